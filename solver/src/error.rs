@@ -1,0 +1,37 @@
+//! Why a solve gives no answer.
+
+/// A refusal. Messages are lower case and name the offending value.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Error {
+    #[error("the solve was cancelled")]
+    Cancelled,
+    #[error("the input needs {needed} bytes of memory, and the limit is {limit}")]
+    OutOfMemory { needed: usize, limit: usize },
+    #[error("{name} must be positive and finite, not {value:?}")]
+    InvalidSize { name: &'static str, value: f64 },
+    #[error("{name} must be finite, not {value:?}")]
+    NotFinite { name: &'static str, value: f64 },
+    #[error("outline is not a valid polygon: {0}")]
+    InvalidOutline(String),
+    #[error("outline has {found} vertices, and the limit is {limit}")]
+    TooManyVertices { found: usize, limit: usize },
+    #[error("a shape of size {size:?} is lost in the rounding of coordinates near {coordinate:?}")]
+    ShapeTooSmall { size: f64, coordinate: f64 },
+    #[error("a shape of size {size:?} near coordinate {coordinate:?} leaves the range of float8")]
+    CoordinateOverflow { size: f64, coordinate: f64 },
+    #[error(
+        "the shape reaches {reach:?} m from its centre, and the limit for geography is {limit} m"
+    )]
+    ShapeTooLarge { reach: f64, limit: f64 },
+    #[error(
+        "only disks can be placed within {limit:.0} m of a pole, and a point lies at latitude {latitude}"
+    )]
+    OrientedAtPole { latitude: f64, limit: f64 },
+    #[error("{name} has the position ({x:?} {y:?}), which is not on the map")]
+    OffTheMap { name: &'static str, x: f64, y: f64 },
+    #[error("the total weight leaves the range of float8")]
+    WeightOverflow,
+    #[error("share {share} is out of reach: the allowed places reach a share of {reachable}")]
+    UnreachableShare { share: f64, reachable: f64 },
+}

@@ -1,0 +1,3 @@
+//! Shapes, surfaces and regions, behind the few tests that the five steps need.
+
+pub(crate) mod unit_map;

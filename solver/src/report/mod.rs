@@ -1,0 +1,1 @@
+//! Turns centres into rows: centred, ordered, counted and drawn.

@@ -1,0 +1,1 @@
+//! Step 5: the shifting scheme, which closes the gap that prices leave.

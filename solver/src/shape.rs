@@ -1,0 +1,120 @@
+//! The shapes that can be placed, checked once at construction.
+
+use geo::{Area, BoundingRect, Centroid, CoordsIter, Validation};
+use geo_types::{Coord, Polygon};
+
+use crate::Error;
+
+/// The most vertices that a polygon shape may have, holes included.
+pub const MAX_VERTICES: usize = 1024;
+
+/// A shape's parameters. Rotations are in radians, counter-clockwise.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "the names are those of the constructors")]
+pub enum Form {
+    Disk {
+        radius: f64,
+    },
+    Rectangle {
+        width: f64,
+        height: f64,
+        rotation: f64,
+    },
+    Ellipse {
+        radius_x: f64,
+        radius_y: f64,
+        rotation: f64,
+    },
+    Polygon {
+        outline: Polygon,
+        anchor: Coord,
+    },
+}
+
+/// A valid, closed shape.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Shape {
+    form: Form,
+}
+
+impl Shape {
+    /// A disk.
+    pub fn disk(radius: f64) -> Result<Self, Error> {
+        let radius = size("radius", radius)?;
+        Ok(Self::new(Form::Disk { radius }))
+    }
+
+    /// A rectangle, turned about its centre.
+    pub fn rectangle(width: f64, height: f64, rotation: f64) -> Result<Self, Error> {
+        Ok(Self::new(Form::Rectangle {
+            width: size("width", width)?,
+            height: size("height", height)?,
+            rotation: finite("rotation", rotation)?,
+        }))
+    }
+
+    /// An ellipse, turned about its centre.
+    pub fn ellipse(radius_x: f64, radius_y: f64, rotation: f64) -> Result<Self, Error> {
+        Ok(Self::new(Form::Ellipse {
+            radius_x: size("radius_x", radius_x)?,
+            radius_y: size("radius_y", radius_y)?,
+            rotation: finite("rotation", rotation)?,
+        }))
+    }
+
+    /// Any valid polygon. The anchor defaults to its centroid.
+    pub fn polygon(outline: Polygon, anchor: Option<Coord>) -> Result<Self, Error> {
+        let invalid = |reason: &str| Error::InvalidOutline(reason.to_owned());
+        let found = outline
+            .coords_count()
+            .saturating_sub(1 + outline.interiors().len());
+        if found.max(outline.interiors().len()) > MAX_VERTICES {
+            return Err(Error::TooManyVertices {
+                found,
+                limit: MAX_VERTICES,
+            });
+        }
+        for corner in outline.coords_iter() {
+            finite("outline", corner.x)?;
+            finite("outline", corner.y)?;
+        }
+        let bounds = outline
+            .bounding_rect()
+            .ok_or_else(|| invalid("it is empty"))?;
+        if !(bounds.width() * bounds.height()).is_finite() {
+            return Err(invalid("its area leaves the range of float8"));
+        }
+        outline
+            .check_validation()
+            .map_err(|reason| invalid(&reason.to_string()))?;
+        let centroid = outline.centroid().filter(|_| outline.unsigned_area() > 0.0);
+        let centroid = centroid.ok_or_else(|| invalid("it has no area"))?;
+        let anchor = anchor.unwrap_or(centroid.0);
+        finite("anchor", anchor.x)?;
+        finite("anchor", anchor.y)?;
+        Ok(Self::new(Form::Polygon { outline, anchor }))
+    }
+
+    /// The parameters that the shape was made from.
+    pub fn form(&self) -> &Form {
+        &self.form
+    }
+
+    fn new(form: Form) -> Self {
+        Self { form }
+    }
+}
+
+fn size(name: &'static str, value: f64) -> Result<f64, Error> {
+    let valid = value > 0.0 && value.is_finite();
+    valid
+        .then_some(value)
+        .ok_or(Error::InvalidSize { name, value })
+}
+
+fn finite(name: &'static str, value: f64) -> Result<f64, Error> {
+    value
+        .is_finite()
+        .then_some(value)
+        .ok_or(Error::NotFinite { name, value })
+}
