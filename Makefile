@@ -1,0 +1,100 @@
+# `make` and `make install` use the tools at hand. Every other target installs what it lacks.
+PG_CONFIG ?= pg_config
+PYTHON ?= python3
+CARGO_TARGET_DIR ?= target
+DATA ?= $(wildcard ../shared/data)
+
+SHELL := bash
+VENV := build/venv
+export PG_CONFIG
+# scripts/setup-rust.sh fills build/rust/bin if the machine has no recent Rust.
+export PATH := $(CURDIR)/build/rust/bin:$(PATH)
+
+# These wait until a recipe runs, since set-up may have only just installed pg_config.
+PG_MAJOR = $(shell $(PG_CONFIG) --version | sed -E 's/[^0-9]*([0-9]+).*/\1/')
+LIBRARY_DIR = $(DESTDIR)$(shell $(PG_CONFIG) --pkglibdir)
+EXTENSION_DIR = $(DESTDIR)$(shell $(PG_CONFIG) --sharedir)/extension
+CARGO = PGRX_PG_CONFIG_PATH="$$(command -v $(PG_CONFIG))" cargo
+FEATURES = --no-default-features --features pg$(PG_MAJOR)
+REGRESS ?= $(sort $(basename $(notdir $(wildcard tests/sql/*.sql))))
+
+.NOTPARALLEL:
+.DELETE_ON_ERROR:
+.PHONY: all install uninstall setup stage psql test test-rust test-sql test-server installcheck \
+	lint lint-rust lint-python lint-shell clean FORCE
+
+all: build/maxcover.so
+
+# Real prerequisites let `sudo make install` follow `make` without needing cargo.
+build/maxcover.so: build/pg_config.txt Cargo.lock $(wildcard Cargo.toml */Cargo.toml) \
+		$(shell find $(wildcard src */src) -name '*.rs')
+	$(CARGO) build --release --locked $(FEATURES)
+	cp $(CARGO_TARGET_DIR)/release/libpg_maxcover.so $@
+
+# Changes only when the server to build for does.
+build/pg_config.txt: FORCE
+	@mkdir -p build
+	@$(PG_CONFIG) --version > /dev/null
+	@$(PG_CONFIG) | cmp -s - $@ || $(PG_CONFIG) > $@
+
+install: all
+	install -d '$(LIBRARY_DIR)' '$(EXTENSION_DIR)'
+	install -m 755 build/maxcover.so '$(LIBRARY_DIR)'
+	install -m 644 maxcover.control sql/maxcover--*.sql '$(EXTENSION_DIR)'
+
+uninstall:
+	rm -f '$(LIBRARY_DIR)/maxcover.so' '$(EXTENSION_DIR)'/maxcover{.control,--*.sql}
+
+setup:
+	@scripts/setup-packages.sh
+	@scripts/setup-rust.sh
+
+$(VENV)/%.installed: requirements/%.txt requirements/base.txt | setup
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	@touch $@
+
+# The private installation that throwaway servers load.
+stage: setup
+	@rm -rf build/stage
+	@$(MAKE) --silent install DESTDIR=build/stage
+
+psql: stage
+	scripts/server.py psql
+
+test: test-rust test-sql test-server
+
+test-rust: setup
+	$(CARGO) test --workspace --locked $(FEATURES)
+
+test-sql: stage
+	scripts/server.py $(MAKE) --no-print-directory installcheck
+
+test-server: stage $(VENV)/test.installed
+	$(VENV)/bin/pytest tests/server $(PYTEST_FLAGS)
+
+# Against the running server that PGHOST and PGPORT name.
+installcheck:
+	@mkdir -p build/regress
+	"$$(dirname "$$($(PG_CONFIG) --pgxs)")/../test/regress/pg_regress" \
+		--bindir="$$($(PG_CONFIG) --bindir)" --inputdir=tests --outputdir=build/regress \
+		--dbname=contrib_regression --load-extension=postgis --load-extension=maxcover \
+		$(REGRESS) || { cat build/regress/regression.diffs; exit 1; }
+
+lint: lint-rust lint-python lint-shell
+
+lint-rust: setup
+	cargo fmt --all --check
+	$(CARGO) clippy --workspace --all-targets --locked $(FEATURES) -- -D warnings
+
+lint-python: $(VENV)/lint.installed
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/mypy
+
+lint-shell:
+	@scripts/setup-packages.sh shellcheck
+	shellcheck scripts/*.sh
+
+clean:
+	rm -rf build $(CARGO_TARGET_DIR)

@@ -1,0 +1,1 @@
+"""Tools for building, packaging and running the extension."""

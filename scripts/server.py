@@ -1,0 +1,220 @@
+#!/usr/bin/env python3
+"""A throwaway PostgreSQL server that loads this checkout's build (`make stage`).
+
+From a shell, it lasts as long as one command, which finds it through the PG* variables:
+
+    scripts/server.py psql -c 'CREATE EXTENSION maxcover CASCADE'
+
+From Python:
+
+    with Server({"work_mem": "64MB"}) as server:
+        psycopg.connect(server.dsn)
+
+Any number can run at once, and nothing is installed in the system's directories.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import pwd
+import secrets
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+STAGE = Path(__file__).resolve().parent.parent / "build" / "stage"
+FIRST_WITH_CONTROL_PATH = 18
+
+
+def pg_config(option: str) -> str:
+    """Asks the pg_config that the PG_CONFIG variable names."""
+    command = [os.environ.get("PG_CONFIG", "pg_config"), option]
+    return subprocess.check_output(command, text=True).strip()
+
+
+class Server:
+    """A new cluster in a temporary directory, running inside a `with` block.
+
+    Every role is trusted on its socket, which only the caller can reach. With `loopback` it also
+    listens on 127.0.0.1, where the superuser `postgres` needs `password`. `stage` is a tree as
+    `make install DESTDIR=...` writes it, or None to use the system's installation.
+    """
+
+    directory: Path
+
+    def __init__(
+        self,
+        settings: Mapping[str, str] | None = None,
+        *,
+        loopback: bool = False,
+        stage: Path | None = STAGE,
+    ) -> None:
+        self.bindir = Path(pg_config("--bindir"))
+        self.port = _free_port() if loopback else 5432
+        self.password = secrets.token_hex()
+        self._stage = stage
+        self._settings = {
+            "listen_addresses": "127.0.0.1" if loopback else "",
+            "port": str(self.port),
+            "fsync": "off",
+            **(settings or {}),
+        }
+        # PostgreSQL refuses to run as root.
+        self._owner = pwd.getpwnam("postgres") if os.geteuid() == 0 else None
+
+    def __enter__(self) -> Server:
+        # Not in the checkout or TMPDIR: its owner must reach it, and socket paths must be short.
+        self.directory = Path(tempfile.mkdtemp(prefix="maxcover-", dir="/tmp"))
+        try:
+            self._create()
+            self.start()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            if (self.data / "postmaster.pid").exists():
+                self.stop("immediate")
+        finally:
+            shutil.rmtree(self.directory)
+
+    @property
+    def data(self) -> Path:
+        """The cluster's data directory."""
+        return self.directory / "data"
+
+    @property
+    def log(self) -> Path:
+        """The server's log file."""
+        return self.directory / "server.log"
+
+    @property
+    def dsn(self) -> str:
+        """Connects the superuser to the database `postgres`."""
+        return f"host={self.directory} port={self.port} user=postgres dbname=postgres"
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """The caller's environment, with PostgreSQL's clients pointed at this server."""
+        return _neutral_environment() | {
+            "PATH": f"{self.bindir}{os.pathsep}{os.environ['PATH']}",
+            "PGHOST": str(self.directory),
+            "PGPORT": str(self.port),
+            "PGUSER": "postgres",
+            "PGPASSWORD": self.password,
+            "PGDATABASE": "postgres",
+        }
+
+    def start(self) -> None:
+        """Starts the server, and waits until it accepts connections."""
+        self._run("pg_ctl", "start", f"--pgdata={self.data}", f"--log={self.log}")
+
+    def stop(self, mode: str = "fast") -> None:
+        """Shuts the server down in one of pg_ctl's modes, and waits for it."""
+        self._run("pg_ctl", "stop", f"--pgdata={self.data}", f"--mode={mode}")
+
+    def _create(self) -> None:
+        settings = {"unix_socket_directories": str(self.directory)}
+        if self._stage is not None:
+            settings |= _install(self._stage, self.directory / "stage")
+        password_file = self.directory / "password"
+        password_file.write_text(self.password)
+        if self._owner:
+            for path in [self.directory, *self.directory.rglob("*")]:
+                os.chown(path, self._owner.pw_uid, self._owner.pw_gid)
+        self._run(
+            "initdb",
+            f"--pgdata={self.data}",
+            "--username=postgres",
+            f"--pwfile={password_file}",
+            "--auth-local=trust",
+            "--auth-host=scram-sha-256",
+            "--encoding=UTF8",
+            "--no-locale",
+            "--no-sync",
+        )
+        with (self.data / "postgresql.conf").open("a") as configuration:
+            for name, value in (settings | self._settings).items():
+                quoted = value.replace("\\", "\\\\").replace("'", "''")
+                print(f"{name} = '{quoted}'", file=configuration)
+
+    def _run(self, program: str, *arguments: str) -> None:
+        result = subprocess.run(
+            [self.bindir / program, *arguments],
+            cwd=self.directory,
+            env=_neutral_environment(),
+            user=self._owner and self._owner.pw_uid,
+            group=self._owner and self._owner.pw_gid,
+            extra_groups=[] if self._owner else None,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        if result.returncode != 0:
+            log = self.log.read_text() if self.log.exists() else ""
+            raise RuntimeError(f"{program} failed:\n{result.stderr}{log}")
+
+
+def _install(stage: Path, private: Path) -> dict[str, str]:
+    """Copies the build to where the server can read it, and returns the settings that find it."""
+    if not stage.is_dir():
+        raise FileNotFoundError(f"{stage} is missing: run `make stage`")
+    shutil.copytree(stage, private)
+    settings = {"dynamic_library_path": f"{private}{pg_config('--pkglibdir')}:$libdir"}
+    if int(pg_config("--version").split()[1][:2]) >= FIRST_WITH_CONTROL_PATH:
+        settings["extension_control_path"] = f"{private}{pg_config('--sharedir')}:$system"
+    else:
+        # Only the Debian and Ubuntu builds of PostgreSQL have this setting.
+        settings["extension_destdir"] = str(private)
+    return settings
+
+
+def _neutral_environment() -> dict[str, str]:
+    """Drops what could point at another server, and what makes pgrx add backtraces to errors."""
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if name == "PG_CONFIG" or not name.startswith(("PG", "RUST_BACKTRACE"))
+    }
+
+
+def _free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def main() -> int:
+    """Runs a command beside a server, and returns its exit status."""
+    parser = argparse.ArgumentParser(description="Run a command beside a throwaway server.")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
+    parser.add_argument("--loopback", action="store_true", help="also listen on 127.0.0.1")
+    parser.add_argument("--stage", type=Path, default=STAGE, help="the installation to load")
+    parser.add_argument("command")
+    parser.add_argument("arguments", nargs=argparse.REMAINDER)
+    options = parser.parse_args()
+    settings = dict(setting.split("=", 1) for setting in options.set)
+
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    with Server(settings, loopback=options.loopback, stage=options.stage) as server:
+        command = subprocess.Popen([options.command, *options.arguments], env=server.environment)
+        # Ctrl-C is for the command: in psql it only cancels a query.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            return command.wait()
+        finally:
+            command.terminate()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

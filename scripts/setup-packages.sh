@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# Installs the missing ones among the Debian or Ubuntu packages given as arguments, or by default
+# those that build and run the extension. Creates no cluster and restarts none.
+set -euo pipefail
+
+no_cluster=/etc/postgresql-common/createcluster.d/maxcover-setup.conf
+
+as_root() {
+    if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+apt_get() {
+    # needrestart would restart a running server once a library under it is upgraded.
+    as_root env DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
+        apt-get --quiet --yes -o DPkg::Lock::Timeout=300 "$@"
+}
+
+install_missing() {
+    local package missing=()
+    for package; do
+        if [[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+            missing+=("$package")
+        fi
+    done
+    ((${#missing[@]})) || return 0
+
+    echo "Installing ${missing[*]}"
+    [[ -v updated ]] || apt_get update
+    updated=yes
+    trap 'as_root rm -f "$no_cluster"' EXIT
+    as_root mkdir -p "$(dirname "$no_cluster")"
+    echo 'create_main_cluster = false' | as_root tee "$no_cluster" >/dev/null
+    apt_get install --no-install-recommends "${missing[@]}"
+}
+
+# That of pg_config if there is one, else the newest installed, else the distribution's.
+postgresql_major() {
+    local version
+    version=$("${PG_CONFIG:-pg_config}" --version 2>/dev/null) ||
+        version=$(compgen -G '/usr/lib/postgresql/*/bin/postgres' | sort -V | tail -n 1) ||
+        version=$(apt-cache depends postgresql | grep -E 'Depends: postgresql-[0-9]+$')
+    [[ $version =~ [0-9]+ ]]
+    echo "${BASH_REMATCH[0]}"
+}
+
+if ! command -v apt-get >/dev/null; then
+    echo "This needs Debian or Ubuntu. Elsewhere, use 'make' and 'make install'." >&2
+    exit 1
+fi
+
+if (($#)); then
+    install_missing "$@"
+else
+    install_missing build-essential ca-certificates curl libclang-dev pkg-config \
+        postgresql-common python3-venv
+    major=$(postgresql_major)
+    install_missing "postgresql-$major" "postgresql-server-dev-$major" \
+        "postgresql-$major-postgis-3" "postgresql-$major-postgis-3-scripts"
+fi
