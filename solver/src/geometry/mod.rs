@@ -1,3 +1,4 @@
 //! Shapes, surfaces and regions, behind the few tests that the five steps need.
 
+pub(crate) mod region;
 pub(crate) mod unit_map;

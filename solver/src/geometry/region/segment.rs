@@ -1,0 +1,168 @@
+//! One piece of a region, and exact tests against it.
+
+use std::cmp::Ordering;
+
+use geo::{Kernel, Orientation, kernels::RobustKernel};
+use geo_types::{Coord, Line, Rect};
+
+use super::Piece;
+
+/// An edge, or a site if its ends are equal.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Segment {
+    pub start: Coord,
+    pub end: Coord,
+    /// 1 if a polygon lies to the left, -1 if to the right, and 0 for roads and sites.
+    inside: i8,
+}
+
+impl Segment {
+    pub fn new(start: Coord, end: Coord, inside: i8) -> Self {
+        Self { start, end, inside }
+    }
+
+    pub fn piece(&self) -> Piece {
+        if self.start == self.end {
+            Piece::Site(self.start)
+        } else {
+            Piece::Edge(Line::new(self.start, self.end))
+        }
+    }
+
+    pub fn bounds_area(&self) -> bool {
+        self.inside != 0
+    }
+
+    pub fn bounds(&self) -> Rect {
+        Rect::new(self.start, self.end)
+    }
+
+    pub fn middle(&self) -> Coord {
+        self.start / 2.0 + self.end / 2.0
+    }
+
+    /// A total order, to break ties whatever the order of the input.
+    pub fn compare(&self, other: &Self) -> Ordering {
+        let key = |s: &Self| {
+            let ends = [s.start.x, s.start.y, s.end.x, s.end.y];
+            (ends.map(f64::to_bits), s.inside)
+        };
+        key(self).cmp(&key(other))
+    }
+
+    /// Whether the segment meets the closed box.
+    pub fn touches(&self, area: Rect) -> bool {
+        let bounds = self.bounds();
+        if !overlap(bounds, area) {
+            return false;
+        }
+        if self.start.x == self.end.x || self.start.y == self.end.y {
+            return true;
+        }
+        let (low, high) = (clamp(area.min(), bounds), clamp(area.max(), bounds));
+        // Only the two corners farthest from the line matter.
+        let (one, other) = if (self.start.x < self.end.x) == (self.start.y < self.end.y) {
+            ((low.x, high.y).into(), (high.x, low.y).into())
+        } else {
+            (low, high)
+        };
+        self.side_of(one) * self.side_of(other) <= 0
+    }
+
+    /// What the segment adds to the winding number of `position`, by a ray to the right.
+    pub fn winding_around(&self, position: Coord) -> i32 {
+        let rises = self.end.y > position.y;
+        if (self.start.y > position.y) == rises || position.x > self.start.x.max(self.end.x) {
+            return 0;
+        }
+        let direction = if rises { 1 } else { -1 };
+        if position.x < self.start.x.min(self.end.x) || self.side_of(position) == direction {
+            direction * i32::from(self.inside)
+        } else {
+            0
+        }
+    }
+
+    /// 1 to the left, -1 to the right and 0 on the line.
+    pub fn side_of(&self, position: Coord) -> i32 {
+        // Exact arithmetic needs products that neither overflow nor vanish.
+        let scale = match self.magnitude() {
+            1e100.. => 0.5f64.powi(600),
+            ..1e-100 => 2f64.powi(600),
+            _ => 1.0,
+        };
+        match RobustKernel::orient2d(self.start * scale, self.end * scale, position * scale) {
+            Orientation::CounterClockwise => 1,
+            Orientation::Clockwise => -1,
+            Orientation::Collinear => 0,
+        }
+    }
+
+    /// Whether the rounded cross product that PostGIS uses keeps `position` on the polygon's side.
+    pub fn looks_inside(&self, position: Coord) -> bool {
+        let (along, to) = (self.end - self.start, position - self.start);
+        let side = (along.x * to.y - to.x * along.y) * f64::from(self.inside);
+        side >= 0.0 || side.is_nan()
+    }
+
+    /// About one rounding error of the ends, towards the polygon.
+    pub fn inward_step(&self) -> Coord {
+        let along = self.end / 2.0 - self.start / 2.0;
+        let left = Coord::from((-along.y, along.x)) / along.x.hypot(along.y);
+        left * (self.magnitude() * f64::EPSILON * f64::from(self.inside))
+    }
+
+    pub fn nearer_end(&self, position: Coord) -> Coord {
+        let distance = |end: Coord| (end.x - position.x).hypot(end.y - position.y);
+        if distance(self.end) < distance(self.start) {
+            self.end
+        } else {
+            self.start
+        }
+    }
+
+    /// The segment's nearest position to `position`, with lengths measured in `units`.
+    pub fn nearest(&self, position: Coord, units: Coord) -> Coord {
+        if self.start.x == self.end.x || self.start.y == self.end.y {
+            return clamp(position, self.bounds());
+        }
+        let along = in_units(self.end - self.start, units);
+        let to = in_units(position - self.start, units);
+        let length = along.x.hypot(along.y);
+        match (along.x / length * to.x + along.y / length * to.y) / length {
+            1.0.. => self.end,
+            part if part > 0.0 => clamp(self.start + (self.end - self.start) * part, self.bounds()),
+            _ => self.start,
+        }
+    }
+
+    fn magnitude(&self) -> f64 {
+        let larger = |end: Coord| end.x.abs().max(end.y.abs());
+        larger(self.start).max(larger(self.end))
+    }
+}
+
+pub(super) fn overlap(a: Rect, b: Rect) -> bool {
+    a.min().x <= b.max().x
+        && b.min().x <= a.max().x
+        && a.min().y <= b.max().y
+        && b.min().y <= a.max().y
+}
+
+pub(super) fn union(a: Rect, b: Rect) -> Rect {
+    Rect::new(
+        (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
+        (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
+    )
+}
+
+pub(super) fn clamp(position: Coord, area: Rect) -> Coord {
+    Coord {
+        x: position.x.max(area.min().x).min(area.max().x),
+        y: position.y.max(area.min().y).min(area.max().y),
+    }
+}
+
+pub(super) fn in_units(vector: Coord, units: Coord) -> Coord {
+    (vector.x / units.x, vector.y / units.y).into()
+}
