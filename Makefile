@@ -21,7 +21,7 @@ REGRESS ?= $(sort $(basename $(notdir $(wildcard tests/sql/*.sql))))
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 .PHONY: all install uninstall setup stage psql test test-rust test-sql test-server installcheck \
-	lint lint-rust lint-python lint-shell clean FORCE
+	lint lint-rust lint-python lint-shell dashboard test-dashboard lint-dashboard clean FORCE
 
 all: build/maxcover.so
 
@@ -59,8 +59,17 @@ stage: setup
 	@rm -rf build/stage
 	@$(MAKE) --silent install DESTDIR=build/stage
 
-psql: stage
-	scripts/server.py psql
+psql: stage $(VENV)/demo.installed
+	scripts/server.py sh -c '$(VENV)/bin/python -m demo.towns && psql'
+
+dashboard:
+	$(MAKE) -C dashboard serve
+
+test-dashboard:
+	$(MAKE) -C dashboard test
+
+lint-dashboard:
+	$(MAKE) -C dashboard lint
 
 test: test-rust test-sql test-server
 

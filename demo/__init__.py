@@ -1,0 +1,1 @@
+"""Italian towns, a query on them, and its map."""
