@@ -1,0 +1,1 @@
+"""The benchmark, and the data sets and queries that it shares with the checks."""

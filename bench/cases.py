@@ -1,0 +1,75 @@
+"""Questions to put to the extension, and the SQL that asks them."""
+
+import ast
+from dataclasses import dataclass
+from datetime import timedelta
+
+from psycopg import sql
+
+DEFAULT_EPSILON = 0.05
+DEFAULT_TIME_LIMIT = timedelta(seconds=30)
+
+
+@dataclass(frozen=True)
+class Case:
+    """`count` copies of `shape`, a constructor call such as `disk(100)`, on a data set."""
+
+    data: str
+    shape: str
+    count: int = 1
+    epsilon: float = DEFAULT_EPSILON
+    on_sites: bool = False
+    """Whether centres must lie on the data set's own points."""
+
+    def __str__(self) -> str:
+        shape = "polygon(…)" if self.shape.startswith("polygon") else self.shape
+        sites = " on its own points" if self.on_sites else ""
+        return f"{self.data}, {self.count:,} `{shape}`{sites}"
+
+    @property
+    def size(self) -> float:
+        """The shape's first argument: a disk's radius, a rectangle's width."""
+        return float(parse_shape(self.shape)[1][0])
+
+    def place(self) -> sql.Composed:
+        """The query for `maxcover.place`."""
+        return self._call("place", self.count, epsilon=self.epsilon)
+
+    def curve(self) -> sql.Composed:
+        """The query for `maxcover.curve`, up to `count`."""
+        return self._call("curve", self.count, epsilon=self.epsilon)
+
+    def fewest(self, share: float) -> sql.Composed:
+        """The query for `maxcover.fewest`, which needs neither `count` nor `epsilon`."""
+        return self._call("fewest", share)
+
+    def _call(self, function: str, amount: float, **named: float) -> sql.Composed:
+        table = sql.Identifier(self.data)
+        points = sql.SQL("SELECT geom, weight FROM {}").format(table).as_string()
+        arguments = [sql.Literal(points), shape_call(self.shape), sql.Literal(amount)]
+        arguments += [sql.SQL("{} => {}").format(sql.Identifier(k), v) for k, v in named.items()]
+        if self.on_sites:
+            arguments.append(sql.SQL("allowed => (SELECT ST_Collect(geom) FROM {})").format(table))
+        return sql.SQL("SELECT * FROM {}({})").format(
+            sql.Identifier("maxcover", function), sql.SQL(", ").join(arguments)
+        )
+
+
+def parse_shape(shape: str) -> tuple[str, list[float | str]]:
+    """Takes `rectangle(3,2)` apart, so that text from a data folder never runs as SQL."""
+    match ast.parse(shape, mode="eval").body:
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+            return name, [ast.literal_eval(argument) for argument in arguments]
+    raise ValueError(f"not a constructor call: {shape}")
+
+
+def shape_call(shape: str) -> sql.Composed:
+    """The constructor call in the `maxcover` schema."""
+    name, arguments = parse_shape(shape)
+    return sql.SQL("{}({})").format(
+        sql.Identifier("maxcover", name), sql.SQL(", ").join(map(sql.Literal, arguments))
+    )
+
+
+# Dense, even inputs, where the price bound is at its weakest.
+HARD_CASES = [Case("uniform_square", "disk(5)", 127), Case("normal_blob", "disk(3)", 40)]
