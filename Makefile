@@ -2,6 +2,7 @@
 PG_CONFIG ?= pg_config
 PYTHON ?= python3
 CARGO_TARGET_DIR ?= target
+# The folder of real data sets that docs/benchmark.md describes. It is optional.
 DATA ?= $(wildcard ../shared/data)
 
 SHELL := bash
@@ -16,12 +17,15 @@ LIBRARY_DIR = $(DESTDIR)$(shell $(PG_CONFIG) --pkglibdir)
 EXTENSION_DIR = $(DESTDIR)$(shell $(PG_CONFIG) --sharedir)/extension
 CARGO = PGRX_PG_CONFIG_PATH="$$(command -v $(PG_CONFIG))" cargo
 FEATURES = --no-default-features --features pg$(PG_MAJOR)
+PYTEST = $(VENV)/bin/pytest $(PYTEST_FLAGS)
+DATA_OPTION = $(if $(DATA),--data='$(DATA)')
 REGRESS ?= $(sort $(basename $(notdir $(wildcard tests/sql/*.sql))))
 
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
-.PHONY: all install uninstall setup stage psql test test-rust test-sql test-server installcheck \
-	lint lint-rust lint-python lint-shell dashboard test-dashboard lint-dashboard clean FORCE
+.PHONY: all install uninstall setup stage package demo demo-figures psql dashboard bench \
+	test test-rust test-sql test-server installcheck test-answers test-docs test-packaging \
+	test-dashboard lint lint-rust lint-python lint-shell lint-dashboard clean FORCE
 
 all: build/maxcover.so
 
@@ -49,7 +53,7 @@ setup:
 	@scripts/setup-packages.sh
 	@scripts/setup-rust.sh
 
-$(VENV)/%.installed: requirements/%.txt requirements/base.txt | setup
+$(VENV)/%.installed: requirements/%.txt $(wildcard requirements/*.txt) | setup
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --requirement $<
 	@touch $@
@@ -59,17 +63,26 @@ stage: setup
 	@rm -rf build/stage
 	@$(MAKE) --silent install DESTDIR=build/stage
 
+package: stage
+	scripts/package.sh $(PG_MAJOR)
+
+demo: stage $(VENV)/demo.installed
+	$(VENV)/bin/python -m demo build/demo.svg
+
+# Refreshes the README's map and sample rows.
+demo-figures: stage $(VENV)/demo.installed
+	$(VENV)/bin/python -m demo docs/images/demo.svg --readme README.md
+
 psql: stage $(VENV)/demo.installed
 	scripts/server.py sh -c '$(VENV)/bin/python -m demo.towns && psql'
 
 dashboard:
 	$(MAKE) -C dashboard serve
 
-test-dashboard:
-	$(MAKE) -C dashboard test
-
-lint-dashboard:
-	$(MAKE) -C dashboard lint
+bench: stage $(VENV)/bench.installed
+	cargo build --release --locked --package maxcover-solver --example solve
+	$(VENV)/bin/python -m bench --solver=$(CARGO_TARGET_DIR)/release/examples/solve \
+		$(DATA_OPTION) $(SECTIONS)
 
 test: test-rust test-sql test-server
 
@@ -80,7 +93,7 @@ test-sql: stage
 	scripts/server.py $(MAKE) --no-print-directory installcheck
 
 test-server: stage $(VENV)/test.installed
-	$(VENV)/bin/pytest tests/server $(PYTEST_FLAGS)
+	$(PYTEST) tests/server
 
 # Against the running server that PGHOST and PGPORT name.
 installcheck:
@@ -89,6 +102,18 @@ installcheck:
 		--bindir="$$($(PG_CONFIG) --bindir)" --inputdir=tests --outputdir=build/regress \
 		--dbname=contrib_regression --load-extension=postgis --load-extension=maxcover \
 		$(REGRESS) || { cat build/regress/regression.diffs; exit 1; }
+
+test-answers: stage $(VENV)/checks.installed
+	$(PYTEST) checks/answers $(DATA_OPTION)
+
+test-docs: stage $(VENV)/checks.installed
+	$(PYTEST) checks/test_docs.py
+
+test-packaging: package $(VENV)/checks.installed
+	$(PYTEST) checks/test_packaging.py
+
+test-dashboard:
+	$(MAKE) -C dashboard test
 
 lint: lint-rust lint-python lint-shell
 
@@ -103,7 +128,10 @@ lint-python: $(VENV)/lint.installed
 
 lint-shell:
 	@scripts/setup-packages.sh shellcheck
-	shellcheck scripts/*.sh
+	shellcheck .ci/run scripts/*.sh
+
+lint-dashboard:
+	$(MAKE) -C dashboard lint
 
 clean:
 	rm -rf build $(CARGO_TARGET_DIR)

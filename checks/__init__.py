@@ -1,0 +1,1 @@
+"""Checks of the whole product: known answers, the manual and the packages."""

@@ -1,0 +1,1 @@
+"""Answers on real and hard inputs, against known optima and a recount by PostGIS."""

@@ -1,0 +1,63 @@
+"""The main job runs from the .deb (`make package`) and from a clone, away from the checkout."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from demo.towns import load_towns
+from scripts.server import Server
+
+ROOT = Path(__file__).resolve().parent.parent
+META = json.loads((ROOT / "META.json").read_text())
+
+
+def check_main_job(installation):
+    with Server(stage=installation) as server, psycopg.connect(server.dsn) as connection:
+        connection.execute("CREATE EXTENSION maxcover CASCADE")
+        load_towns(connection)
+        connection.execute((ROOT / "demo/query.sql").read_text())
+        count, proven, covered, recount = connection.execute("""
+            SELECT count(*), bool_and(proven), sum(weight),
+                   (SELECT sum(population) FROM towns WHERE EXISTS (
+                        SELECT FROM stores
+                        WHERE ST_DWithin(center::geography, towns.geom::geography, 30000)))
+            FROM stores""").fetchone()
+        assert (count, proven, covered) == (20, True, recount)
+
+        # A copy in the system's directories must not stand in for the one under test.
+        mapped = Path(f"/proc/{connection.info.backend_pid}/maps").read_text()
+        assert re.search(rf"{server.directory}/\S+/maxcover\.so", mapped)
+
+
+def test_main_job_runs_from_the_deb(tmp_path):
+    (package,) = ROOT.glob("build/package/*.deb")
+    subprocess.run(["apt-get", "--simulate", "install", package], check=True)
+    subprocess.run(["dpkg-deb", "--extract", package, tmp_path / "root"], check=True)
+    check_main_job(tmp_path / "root")
+
+
+@pytest.mark.timeout(1800)
+def test_main_job_runs_from_a_clone(tmp_path):
+    clone, installation = tmp_path / "clone", tmp_path / "root"
+    subprocess.run(["git", "clone", "--quiet", ROOT.as_uri(), clone], check=True)
+    # Nothing built in the checkout may reach the clone.
+    shared = ("CARGO_TARGET_DIR", "MAKEFLAGS")
+    environment = {name: value for name, value in os.environ.items() if name not in shared}
+    for arguments in ([], ["install", f"DESTDIR={installation}"], ["clean"]):
+        subprocess.run(["make", *arguments], cwd=clone, env=environment, check=True)
+    check_main_job(installation)
+
+
+def test_every_file_states_the_same_version():
+    version, extension = META["version"], META["provides"]["maxcover"]
+    assert extension["version"] == version
+    assert extension["file"] == f"sql/maxcover--{version}.sql"
+    assert (ROOT / extension["file"]).exists()
+    assert f"default_version = '{version}'" in (ROOT / "maxcover.control").read_text()
+    assert f'\nversion = "{version}"' in (ROOT / "Cargo.toml").read_text()
+    assert f"\n## {version}" in (ROOT / "CHANGELOG.md").read_text()
