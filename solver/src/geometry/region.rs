@@ -12,6 +12,7 @@ use geo::CoordsIter;
 use geo_types::{Coord, Line, LineString, Rect};
 use rustc_hash::FxHashSet;
 
+use crate::geometry::orientation::side;
 use crate::{Control, Error, Features};
 use raster::{Lookup, Raster};
 use segment::Segment;
@@ -162,13 +163,12 @@ fn turn(ring: &LineString) -> i8 {
     let corners = &ring.0;
     let key = |&i: &usize| (corners[i].y, corners[i].x);
     let lowest = (0..corners.len()).reduce(|a, b| if key(&b) < key(&a) { b } else { a });
-    let side = lowest.and_then(|lowest| {
+    let turn = lowest.and_then(|lowest| {
         let around = corners[lowest..].iter().chain(&corners[..lowest]);
         let mut others = around.filter(|&&corner| corner != corners[lowest]);
-        let chord = Segment::new(*others.next()?, *others.next_back()?, 0);
-        Some(chord.side_of(corners[lowest]))
+        Some(side(*others.next()?, *others.next_back()?, corners[lowest]))
     });
-    if side == Some(-1) { -1 } else { 1 }
+    if turn == Some(-1) { -1 } else { 1 }
 }
 
 fn push_path(

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use geo::{Kernel, Orientation, kernels::RobustKernel};
 use geo_types::{Coord, Line, Rect};
 
 use super::Piece;
+use crate::geometry::orientation::{magnitude, rounded_side, side};
 
 /// An edge, or a site if its ends are equal.
 #[derive(Clone, Copy, Debug)]
@@ -83,33 +83,21 @@ impl Segment {
         }
     }
 
-    /// 1 to the left, -1 to the right and 0 on the line.
-    pub fn side_of(&self, position: Coord) -> i32 {
-        // Exact arithmetic needs products that neither overflow nor vanish.
-        let scale = match self.magnitude() {
-            1e100.. => 0.5f64.powi(600),
-            ..1e-100 => 2f64.powi(600),
-            _ => 1.0,
-        };
-        match RobustKernel::orient2d(self.start * scale, self.end * scale, position * scale) {
-            Orientation::CounterClockwise => 1,
-            Orientation::Clockwise => -1,
-            Orientation::Collinear => 0,
-        }
+    fn side_of(&self, position: Coord) -> i32 {
+        side(self.start, self.end, position)
     }
 
-    /// Whether the rounded cross product that PostGIS uses keeps `position` on the polygon's side.
+    /// Whether PostGIS's rounding keeps `position` on the polygon's side.
     pub fn looks_inside(&self, position: Coord) -> bool {
-        let (along, to) = (self.end - self.start, position - self.start);
-        let side = (along.x * to.y - to.x * along.y) * f64::from(self.inside);
-        side >= 0.0 || side.is_nan()
+        rounded_side(self.start, self.end, position) * i32::from(self.inside) >= 0
     }
 
     /// About one rounding error of the ends, towards the polygon.
     pub fn inward_step(&self) -> Coord {
         let along = self.end / 2.0 - self.start / 2.0;
         let left = Coord::from((-along.y, along.x)) / along.x.hypot(along.y);
-        left * (self.magnitude() * f64::EPSILON * f64::from(self.inside))
+        let rounding = magnitude(self.start).max(magnitude(self.end)) * f64::EPSILON;
+        left * (rounding * f64::from(self.inside))
     }
 
     pub fn nearer_end(&self, position: Coord) -> Coord {
@@ -134,11 +122,6 @@ impl Segment {
             part if part > 0.0 => clamp(self.start + (self.end - self.start) * part, self.bounds()),
             _ => self.start,
         }
-    }
-
-    fn magnitude(&self) -> f64 {
-        let larger = |end: Coord| end.x.abs().max(end.y.abs());
-        larger(self.start).max(larger(self.end))
     }
 }
 
