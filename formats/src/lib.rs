@@ -1,0 +1,10 @@
+//! The byte and text formats that pg_maxcover reads and writes. Nothing here needs a server, so
+//! all of it can be fuzzed.
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod bytes;
+pub mod ewkb;
+pub mod shape_text;
+pub mod state;
+pub mod stored_point;

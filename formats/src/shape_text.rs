@@ -1,0 +1,203 @@
+//! The text of a shape, which is also how it is stored:
+//!
+//! ```text
+//! disk(15000)
+//! rectangle(200, 100)
+//! ellipse(3, 2, 0.5)
+//! polygon((0 0,4 0,0 3,0 0)) anchor(1 1)
+//! ```
+//!
+//! Numbers are printed with the fewest digits that read back exactly.
+
+use std::fmt::{self, Display, Formatter};
+
+use geo_types::{Coord, LineString, Polygon};
+use maxcover_solver::{Form, Shape};
+
+/// Several times what the largest polygon prints, and a bound on what parsing allocates.
+const MAX_LENGTH: usize = 256 * 1024;
+
+/// Why a text is not a shape.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    /// The text breaks the grammar.
+    #[error("expected {expected} at character {position}")]
+    Syntax {
+        /// What would have been right.
+        expected: &'static str,
+        /// From 1.
+        position: usize,
+    },
+    /// The text is too long to be tried.
+    #[error("the text has {0} bytes, and the limit is {MAX_LENGTH}")]
+    TooLong(usize),
+    /// The text is well formed, but its numbers are no shape.
+    #[error(transparent)]
+    Invalid(#[from] maxcover_solver::Error),
+}
+
+/// Reads a shape. Case and spacing are free.
+pub fn parse(text: &[u8]) -> Result<Shape, Error> {
+    if text.len() > MAX_LENGTH {
+        return Err(Error::TooLong(text.len()));
+    }
+    let mut parser = Parser { text, rest: text };
+    let shape = parser.shape()?;
+    match parser.skip_spaces() {
+        [] => Ok(shape),
+        _ => Err(parser.expected("the end")),
+    }
+}
+
+/// Prints a shape. Equal shapes print the same.
+pub fn print(shape: &Shape) -> String {
+    match shape.form() {
+        Form::Disk { radius } => format!("disk({})", Number(*radius)),
+        &Form::Rectangle {
+            width,
+            height,
+            rotation,
+        } => print_oriented("rectangle", width, height, rotation),
+        &Form::Ellipse {
+            radius_x,
+            radius_y,
+            rotation,
+        } => print_oriented("ellipse", radius_x, radius_y, rotation),
+        Form::Polygon { outline, anchor } => {
+            let rings = std::iter::once(outline.exterior()).chain(outline.interiors());
+            let rings: Vec<_> = rings.map(|ring| print_positions(&ring.0)).collect();
+            let anchor = print_positions(&[*anchor]);
+            format!("polygon({}) anchor{anchor}", rings.join(","))
+        }
+    }
+}
+
+fn print_oriented(name: &str, first: f64, second: f64, rotation: f64) -> String {
+    let (first, second) = (Number(first), Number(second));
+    if rotation == 0.0 {
+        format!("{name}({first}, {second})")
+    } else {
+        format!("{name}({first}, {second}, {})", Number(rotation))
+    }
+}
+
+fn print_positions(positions: &[Coord]) -> String {
+    let pair = |at: &Coord| format!("{} {}", Number(at.x), Number(at.y));
+    let pairs: Vec<_> = positions.iter().map(pair).collect();
+    format!("({})", pairs.join(","))
+}
+
+/// Prints a number much as PostgreSQL prints float8.
+#[derive(Clone, Copy, Debug)]
+pub struct Number(pub f64);
+
+impl Display for Number {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        match self.0 {
+            0.0 => out.write_str("0"),
+            f64::INFINITY => out.write_str("Infinity"),
+            f64::NEG_INFINITY => out.write_str("-Infinity"),
+            value if (1e-4..1e15).contains(&value.abs()) => write!(out, "{value}"),
+            value => write!(out, "{value:e}"),
+        }
+    }
+}
+
+struct Parser<'a> {
+    text: &'a [u8],
+    rest: &'a [u8],
+}
+
+impl<'a> Parser<'a> {
+    fn shape(&mut self) -> Result<Shape, Error> {
+        let shape = if self.accept("disk") {
+            Shape::disk(self.parenthesized(Self::number)?)
+        } else if self.accept("rectangle") {
+            let [width, height, rotation] = self.parenthesized(Self::sizes_and_rotation)?;
+            Shape::rectangle(width, height, rotation)
+        } else if self.accept("ellipse") {
+            let [radius_x, radius_y, rotation] = self.parenthesized(Self::sizes_and_rotation)?;
+            Shape::ellipse(radius_x, radius_y, rotation)
+        } else if self.accept("polygon") {
+            let mut rings = self.list(|ring| ring.list(Self::position).map(LineString))?;
+            let anchor = self
+                .accept("anchor")
+                .then(|| self.parenthesized(Self::position));
+            Shape::polygon(Polygon::new(rings.remove(0), rings), anchor.transpose()?)
+        } else {
+            return Err(self.expected("disk, rectangle, ellipse or polygon"));
+        };
+        Ok(shape?)
+    }
+
+    fn sizes_and_rotation(&mut self) -> Result<[f64; 3], Error> {
+        let first = self.number()?;
+        self.require(",", "a comma")?;
+        let second = self.number()?;
+        let rotation = self.accept(",").then(|| self.number()).transpose()?;
+        Ok([first, second, rotation.unwrap_or(0.0)])
+    }
+
+    fn position(&mut self) -> Result<Coord, Error> {
+        let (x, y) = (self.number()?, self.number()?);
+        Ok(Coord { x, y })
+    }
+
+    fn number(&mut self) -> Result<f64, Error> {
+        let rest = self.skip_spaces();
+        let in_number = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+        let (digits, after) = rest.split_at(rest.iter().take_while(in_number).count());
+        let number = str::from_utf8(digits)
+            .ok()
+            .and_then(|digits| digits.parse().ok());
+        let number = number.ok_or_else(|| self.expected("a number"))?;
+        self.rest = after;
+        Ok(number)
+    }
+
+    /// One item or more.
+    fn list<T>(&mut self, item: impl Fn(&mut Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+        self.parenthesized(|parser| {
+            let mut items = vec![item(parser)?];
+            while parser.accept(",") {
+                items.push(item(parser)?);
+            }
+            Ok(items)
+        })
+    }
+
+    fn parenthesized<T>(
+        &mut self,
+        inside: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.require("(", "an opening parenthesis")?;
+        let value = inside(self)?;
+        self.require(")", "a closing parenthesis")?;
+        Ok(value)
+    }
+
+    fn require(&mut self, token: &str, name: &'static str) -> Result<(), Error> {
+        let found = self.accept(token);
+        found.then_some(()).ok_or_else(|| self.expected(name))
+    }
+
+    fn accept(&mut self, token: &str) -> bool {
+        match self.skip_spaces().split_at_checked(token.len()) {
+            Some((start, after)) if start.eq_ignore_ascii_case(token.as_bytes()) => {
+                self.rest = after;
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn skip_spaces(&mut self) -> &'a [u8] {
+        self.rest = self.rest.trim_ascii_start();
+        self.rest
+    }
+
+    fn expected(&self, expected: &'static str) -> Error {
+        let position = self.text.len() - self.rest.len() + 1;
+        Error::Syntax { expected, position }
+    }
+}

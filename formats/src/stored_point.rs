@@ -1,0 +1,81 @@
+//! Reads a point straight from the form in which PostGIS stores geometry and geography, which is
+//! several times faster than asking PostGIS for WKB.
+//!
+//! After the varlena header come three bytes of SRID, one of flags, optional extended flags, an
+//! optional box of floats, and then the type, the count of members and the coordinates.
+
+use geo_types::Coord;
+
+use crate::bytes::Reader;
+
+const HAS_Z: u8 = 0x01;
+const HAS_M: u8 = 0x02;
+const HAS_BOX: u8 = 0x04;
+const GEODETIC: u8 = 0x08;
+/// In version 1 this bit means read-only, and nothing follows.
+const HAS_EXTENDED_FLAGS: u8 = 0x10;
+/// In version 1 this bit means solid.
+const RESERVED: u8 = 0x20;
+const VERSION_2: u8 = 0x40;
+const LATER_VERSION: u8 = 0x80;
+
+const POINT: u32 = 1;
+const MULTI_POINT: u32 = 4;
+
+/// What a stored value holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stored {
+    /// A point, or a multipoint with one member.
+    Point {
+        /// 0 if unknown.
+        srid: i32,
+        /// As stored, so perhaps not finite.
+        position: Coord,
+    },
+    /// An empty geometry.
+    Empty,
+    /// Any other geometry, or a layout that this reader does not know. PostGIS must be asked.
+    Other,
+}
+
+/// Reads the bytes that follow the varlena header.
+#[inline]
+pub fn read(bytes: &[u8]) -> Stored {
+    read_known(Reader(bytes)).unwrap_or(Stored::Other)
+}
+
+#[inline]
+fn read_known(mut reader: Reader) -> Option<Stored> {
+    let [high, middle, low, flags] = reader.array()?;
+    let srid = i32::from_be_bytes([0, high, middle, low]) << 11 >> 11;
+    reader.slice(preamble_length(flags)?)?;
+
+    let mut header = (reader.u32()?, reader.u32()?);
+    if header == (MULTI_POINT, 1) {
+        header = (reader.u32()?, reader.u32()?);
+    }
+    match header {
+        (POINT, 1) => {
+            let (x, y) = (reader.f64()?, reader.f64()?);
+            let position = Coord { x, y };
+            Some(Stored::Point { srid, position })
+        }
+        (_, 0) => Some(Stored::Empty),
+        _ => None,
+    }
+}
+
+/// The bytes between the flags and the type.
+#[inline]
+fn preamble_length(flags: u8) -> Option<usize> {
+    let has = |bits: u8| flags & bits == bits;
+    if has(LATER_VERSION) || has(VERSION_2 | RESERVED) {
+        return None;
+    }
+    let box_dimensions = match (has(HAS_BOX), has(GEODETIC)) {
+        (false, _) => 0,
+        (true, true) => 3,
+        (true, false) => 2 + usize::from(has(HAS_Z)) + usize::from(has(HAS_M)),
+    };
+    Some(8 * (box_dimensions + usize::from(has(VERSION_2 | HAS_EXTENDED_FLAGS))))
+}
