@@ -1,0 +1,265 @@
+\echo Use "CREATE EXTENSION maxcover CASCADE" to load this file. \quit
+
+-- Types of PostGIS are named without a schema: the server puts it on the path for this script.
+
+GRANT USAGE ON SCHEMA @extschema@ TO PUBLIC;
+
+COMMENT ON SCHEMA @extschema@ IS 'maximum coverage by copies of a shape';
+
+-- shapes
+
+CREATE TYPE shape;
+
+CREATE FUNCTION shape_in(cstring) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_shape_in' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION shape_out(shape) RETURNS cstring
+	AS 'MODULE_PATHNAME', 'maxcover_shape_out' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION shape_recv(internal) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_shape_recv' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION shape_send(shape) RETURNS bytea
+	AS 'MODULE_PATHNAME', 'maxcover_shape_send' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE TYPE shape (
+	INPUT   = shape_in,
+	OUTPUT  = shape_out,
+	RECEIVE = shape_recv,
+	SEND    = shape_send,
+	STORAGE = extended
+);
+
+CREATE FUNCTION disk(radius float8) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_disk' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION rectangle(width float8, height float8, rotation float8 DEFAULT 0) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_rectangle' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION ellipse(radius_x float8, radius_y float8, rotation float8 DEFAULT 0) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_ellipse' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION polygon(outline geometry, anchor geometry DEFAULT NULL) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_polygon' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+COMMENT ON TYPE shape IS 'a shape to place, in the units of the points, or in metres for geography';
+COMMENT ON FUNCTION @extschema@.shape_in IS 'I/O';
+COMMENT ON FUNCTION @extschema@.shape_out IS 'I/O';
+COMMENT ON FUNCTION @extschema@.shape_recv IS 'I/O';
+COMMENT ON FUNCTION @extschema@.shape_send IS 'I/O';
+COMMENT ON FUNCTION @extschema@.disk IS 'a disk';
+COMMENT ON FUNCTION @extschema@.rectangle IS 'a rectangle, turned counter-clockwise by rotation radians';
+COMMENT ON FUNCTION @extschema@.ellipse IS 'an ellipse, turned counter-clockwise by rotation radians';
+COMMENT ON FUNCTION @extschema@.polygon IS 'any valid polygon, held by its anchor or else its centroid';
+
+-- results
+
+CREATE TYPE placement AS (
+	id              integer,
+	geom            geometry,
+	center          geometry,
+	weight          float8,
+	point_count     bigint,
+	weight_inside   float8,
+	covered_weight  float8,
+	existing_weight float8,
+	total_weight    float8,
+	upper_bound     float8,
+	gap             float8,
+	proven          boolean
+);
+
+COMMENT ON TYPE placement IS 'one placed shape, with the totals and the proof of its answer';
+COMMENT ON COLUMN placement.id IS 'from 1; each shape adds at least as much as the next';
+COMMENT ON COLUMN placement.geom IS 'the outline, in the SRID of the points';
+COMMENT ON COLUMN placement.center IS 'the centre or anchor';
+COMMENT ON COLUMN placement.weight IS 'the weight that this shape adds to those before it';
+COMMENT ON COLUMN placement.point_count IS 'the points that this shape adds to those before it';
+COMMENT ON COLUMN placement.weight_inside IS 'all the weight inside this shape, shared or not';
+COMMENT ON COLUMN placement.covered_weight IS 'the weight that all the new shapes cover';
+COMMENT ON COLUMN placement.existing_weight IS 'the weight that was already covered';
+COMMENT ON COLUMN placement.total_weight IS 'the weight of all points';
+COMMENT ON COLUMN placement.upper_bound IS 'no placement of as many shapes covers more';
+COMMENT ON COLUMN placement.gap IS '1 - covered_weight / upper_bound';
+COMMENT ON COLUMN placement.proven IS 'whether the gap is at most epsilon';
+
+-- functions of a query, which may call anything and so are VOLATILE and PARALLEL UNSAFE
+
+CREATE FUNCTION place(
+	points     text,
+	shape      shape,
+	count      integer,
+	epsilon    float8   DEFAULT 0.05,
+	time_limit interval DEFAULT NULL,
+	existing   geometry DEFAULT NULL,
+	allowed    geometry DEFAULT NULL
+) RETURNS SETOF placement
+	AS 'MODULE_PATHNAME', 'maxcover_place' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+
+CREATE FUNCTION fewest(
+	points     text,
+	shape      shape,
+	share      float8   DEFAULT 1,
+	time_limit interval DEFAULT NULL,
+	existing   geometry DEFAULT NULL,
+	allowed    geometry DEFAULT NULL
+) RETURNS TABLE (
+	id                integer,
+	geom              geometry,
+	center            geometry,
+	weight            float8,
+	point_count       bigint,
+	weight_inside     float8,
+	covered_weight    float8,
+	existing_weight   float8,
+	total_weight      float8,
+	upper_bound       float8,
+	gap               float8,
+	proven            boolean,
+	count_lower_bound integer
+)
+	AS 'MODULE_PATHNAME', 'maxcover_fewest' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+
+CREATE FUNCTION curve(
+	points     text,
+	shape      shape,
+	max_count  integer,
+	epsilon    float8   DEFAULT 0.05,
+	time_limit interval DEFAULT NULL,
+	existing   geometry DEFAULT NULL,
+	allowed    geometry DEFAULT NULL
+) RETURNS TABLE (
+	count          integer,
+	covered_weight float8,
+	share          float8,
+	upper_bound    float8,
+	gap            float8,
+	proven         boolean
+)
+	AS 'MODULE_PATHNAME', 'maxcover_curve' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+
+COMMENT ON FUNCTION @extschema@.place IS 'place count shapes to cover the most weight of a query''s points';
+COMMENT ON FUNCTION @extschema@.fewest IS 'cover a share of the weight of a query''s points with few shapes';
+COMMENT ON FUNCTION @extschema@.curve IS 'the weight of a query''s points that each count of shapes covers';
+
+-- the aggregate
+
+CREATE TYPE place_options AS (
+	epsilon    float8,
+	time_limit interval,
+	existing   geometry,
+	allowed    geometry
+);
+
+CREATE FUNCTION options(
+	epsilon    float8   DEFAULT 0.05,
+	time_limit interval DEFAULT NULL,
+	existing   geometry DEFAULT NULL,
+	allowed    geometry DEFAULT NULL
+) RETURNS place_options
+	AS 'MODULE_PATHNAME', 'maxcover_options' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE FUNCTION place_agg_combinefn(internal, internal) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_combinefn' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE FUNCTION place_agg_serialfn(internal) RETURNS bytea
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_serialfn' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION place_agg_deserialfn(bytea, internal) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_deserialfn' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION place_agg_finalfn(internal) RETURNS placement[]
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_finalfn' LANGUAGE C STABLE PARALLEL SAFE;
+
+COMMENT ON TYPE place_options IS 'the optional arguments of place_agg';
+COMMENT ON FUNCTION @extschema@.options IS 'the optional arguments of place_agg, by name';
+COMMENT ON FUNCTION @extschema@.place_agg_combinefn IS 'aggregate combine function';
+COMMENT ON FUNCTION @extschema@.place_agg_serialfn IS 'aggregate serial function';
+COMMENT ON FUNCTION @extschema@.place_agg_deserialfn IS 'aggregate deserial function';
+COMMENT ON FUNCTION @extschema@.place_agg_finalfn IS 'aggregate final function';
+
+-- An aggregate can have no defaults, so there are three forms for each type of point.
+
+CREATE FUNCTION place_agg_transfn(internal, geometry, float8, shape, integer) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_transfn' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE AGGREGATE place_agg(point geometry, weight float8, shape shape, count integer) (
+	STYPE = internal, SFUNC = place_agg_transfn, FINALFUNC = place_agg_finalfn,
+	COMBINEFUNC = place_agg_combinefn, SERIALFUNC = place_agg_serialfn,
+	DESERIALFUNC = place_agg_deserialfn, PARALLEL = SAFE
+);
+
+COMMENT ON FUNCTION place_agg_transfn(internal, geometry, float8, shape, integer)
+	IS 'aggregate transition function';
+COMMENT ON AGGREGATE place_agg(geometry, float8, shape, integer)
+	IS 'place count shapes to cover the most weight of a group''s points';
+
+CREATE FUNCTION place_agg_transfn(internal, geometry, float8, shape, integer, float8) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_transfn' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE AGGREGATE place_agg(point geometry, weight float8, shape shape, count integer, epsilon float8) (
+	STYPE = internal, SFUNC = place_agg_transfn, FINALFUNC = place_agg_finalfn,
+	COMBINEFUNC = place_agg_combinefn, SERIALFUNC = place_agg_serialfn,
+	DESERIALFUNC = place_agg_deserialfn, PARALLEL = SAFE
+);
+
+COMMENT ON FUNCTION place_agg_transfn(internal, geometry, float8, shape, integer, float8)
+	IS 'aggregate transition function';
+COMMENT ON AGGREGATE place_agg(geometry, float8, shape, integer, float8)
+	IS 'place count shapes to cover the most weight of a group''s points';
+
+CREATE FUNCTION place_agg_transfn(internal, geometry, float8, shape, integer, place_options) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_transfn' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE AGGREGATE place_agg(point geometry, weight float8, shape shape, count integer, options place_options) (
+	STYPE = internal, SFUNC = place_agg_transfn, FINALFUNC = place_agg_finalfn,
+	COMBINEFUNC = place_agg_combinefn, SERIALFUNC = place_agg_serialfn,
+	DESERIALFUNC = place_agg_deserialfn, PARALLEL = SAFE
+);
+
+COMMENT ON FUNCTION place_agg_transfn(internal, geometry, float8, shape, integer, place_options)
+	IS 'aggregate transition function';
+COMMENT ON AGGREGATE place_agg(geometry, float8, shape, integer, place_options)
+	IS 'place count shapes to cover the most weight of a group''s points';
+
+CREATE FUNCTION place_agg_transfn(internal, geography, float8, shape, integer) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_transfn' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE AGGREGATE place_agg(point geography, weight float8, shape shape, count integer) (
+	STYPE = internal, SFUNC = place_agg_transfn, FINALFUNC = place_agg_finalfn,
+	COMBINEFUNC = place_agg_combinefn, SERIALFUNC = place_agg_serialfn,
+	DESERIALFUNC = place_agg_deserialfn, PARALLEL = SAFE
+);
+
+COMMENT ON FUNCTION place_agg_transfn(internal, geography, float8, shape, integer)
+	IS 'aggregate transition function';
+COMMENT ON AGGREGATE place_agg(geography, float8, shape, integer)
+	IS 'place count shapes to cover the most weight of a group''s points';
+
+CREATE FUNCTION place_agg_transfn(internal, geography, float8, shape, integer, float8) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_transfn' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE AGGREGATE place_agg(point geography, weight float8, shape shape, count integer, epsilon float8) (
+	STYPE = internal, SFUNC = place_agg_transfn, FINALFUNC = place_agg_finalfn,
+	COMBINEFUNC = place_agg_combinefn, SERIALFUNC = place_agg_serialfn,
+	DESERIALFUNC = place_agg_deserialfn, PARALLEL = SAFE
+);
+
+COMMENT ON FUNCTION place_agg_transfn(internal, geography, float8, shape, integer, float8)
+	IS 'aggregate transition function';
+COMMENT ON AGGREGATE place_agg(geography, float8, shape, integer, float8)
+	IS 'place count shapes to cover the most weight of a group''s points';
+
+CREATE FUNCTION place_agg_transfn(internal, geography, float8, shape, integer, place_options) RETURNS internal
+	AS 'MODULE_PATHNAME', 'maxcover_place_agg_transfn' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE AGGREGATE place_agg(point geography, weight float8, shape shape, count integer, options place_options) (
+	STYPE = internal, SFUNC = place_agg_transfn, FINALFUNC = place_agg_finalfn,
+	COMBINEFUNC = place_agg_combinefn, SERIALFUNC = place_agg_serialfn,
+	DESERIALFUNC = place_agg_deserialfn, PARALLEL = SAFE
+);
+
+COMMENT ON FUNCTION place_agg_transfn(internal, geography, float8, shape, integer, place_options)
+	IS 'aggregate transition function';
+COMMENT ON AGGREGATE place_agg(geography, float8, shape, integer, place_options)
+	IS 'place count shapes to cover the most weight of a group''s points';

@@ -1,0 +1,71 @@
+//! Why a call fails, and the SQLSTATE of each of the solver's refusals.
+
+use maxcover_formats::shape_text::Number;
+use maxcover_solver::Error as Refusal;
+use pgrx::PgSqlErrorCode::*;
+
+use crate::server::{Raised, Report};
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+#[derive(Debug)]
+pub enum Error {
+    /// Ours.
+    Report(Box<Report>),
+    /// The server's.
+    Raised(Raised),
+}
+
+impl From<Report> for Error {
+    #[cold]
+    fn from(report: Report) -> Self {
+        Self::Report(Box::new(report))
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        let report = |code| Report::new(code, refusal.to_string());
+        Self::from(match refusal {
+            Refusal::InvalidSize { name, value } => {
+                out_of_range(name, "positive and finite", value)
+            }
+            Refusal::NotFinite { name, value } => out_of_range(name, "finite", value),
+            Refusal::TooManyVertices { .. } => {
+                report(ERRCODE_PROGRAM_LIMIT_EXCEEDED).hint("Simplify it with ST_Simplify.")
+            }
+            Refusal::ShapeTooLarge { .. } | Refusal::OrientedAtPole { .. } => {
+                report(ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+                    .hint("Project the points with ST_Transform, and pass them as geometry.")
+            }
+            Refusal::ShapeTooSmall { .. } => report(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE)
+                .hint("Use a larger shape, or move the points toward the origin."),
+            Refusal::CoordinateOverflow { .. } | Refusal::WeightOverflow => {
+                report(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE)
+            }
+            _ => report(ERRCODE_INVALID_PARAMETER_VALUE),
+        })
+    }
+}
+
+/// A value that cannot be used.
+#[track_caller]
+pub fn invalid(message: impl Into<String>) -> Report {
+    Report::new(ERRCODE_INVALID_PARAMETER_VALUE, message)
+}
+
+/// A number that breaks the `rule` for `name`.
+#[cold]
+#[track_caller]
+pub fn out_of_range(name: &str, rule: &str, value: f64) -> Report {
+    invalid(format!("{name} must be {rule}, not {}", Number(value)))
+}
+
+/// Refuses NULL for the argument `name`.
+#[inline]
+pub fn required<T>(name: &str, value: Option<T>) -> Result<T> {
+    value.ok_or_else(|| {
+        let message = format!("{name} must not be null");
+        Report::new(ERRCODE_NULL_VALUE_NOT_ALLOWED, message).into()
+    })
+}

@@ -1,0 +1,134 @@
+//! The state of one group of `place_agg`: its arguments and its points.
+
+use maxcover_formats::state::{self, Header};
+use pgrx::PgSqlErrorCode::{ERRCODE_DATA_CORRUPTED, ERRCODE_PROGRAM_LIMIT_EXCEEDED};
+use pgrx::pg_sys::{self, Datum};
+
+use crate::arguments::{Blob, Setup};
+use crate::error::{Result, invalid};
+use crate::memory::Reservation;
+use crate::points::Points;
+use crate::server::{Report, new_varlena};
+
+/// The longest value that the server can hold, less room for the row around it.
+const MAX_STATE_LENGTH: usize = (1 << 30) - pg_sys::BLCKSZ as usize;
+
+/// The arguments that must be the same in every row of a group.
+#[derive(Clone)]
+pub struct Request {
+    pub setup: Setup,
+    pub count: u32,
+    pub epsilon: f64,
+}
+
+impl Request {
+    #[inline]
+    pub fn require_same(&self, other: &Self) -> Result<()> {
+        let (mine, theirs) = (&self.setup, &other.setup);
+        let comparisons = [
+            ("shape", mine.shape == theirs.shape),
+            ("count", self.count == other.count),
+            ("epsilon", self.epsilon == other.epsilon),
+            ("time_limit", mine.time_limit == theirs.time_limit),
+            ("existing", mine.existing == theirs.existing),
+            ("allowed", mine.allowed == theirs.allowed),
+        ];
+        match comparisons.iter().find(|(_, same)| !same) {
+            None => Ok(()),
+            Some((name, _)) => {
+                Err(invalid(format!("{name} must be the same in every row of a group")).into())
+            }
+        }
+    }
+}
+
+pub struct Group {
+    pub request: Request,
+    pub points: Points,
+    _memory: Reservation,
+}
+
+impl Group {
+    pub fn new(request: Request, geography: bool) -> Result<Self> {
+        Ok(Self {
+            request,
+            points: Points::new(geography),
+            _memory: Reservation::new(2 * size_of::<Self>())?,
+        })
+    }
+
+    /// Moves the points of `other` into this group.
+    pub fn absorb(&mut self, other: &mut Self) -> Result<()> {
+        self.request.require_same(&other.request)?;
+        let empty = Points::new(other.points.space().geography);
+        let mut fewer = std::mem::replace(&mut other.points, empty);
+        if fewer.as_slice().len() > self.points.as_slice().len() {
+            std::mem::swap(&mut fewer, &mut self.points);
+        }
+        let moved = fewer.as_slice().iter().copied();
+        self.points.extend(fewer.space().srid, moved)
+    }
+
+    pub fn serialize(&self) -> Result<Datum> {
+        let Request {
+            setup,
+            count,
+            epsilon,
+        } = &self.request;
+        let header = Header {
+            shape: &setup.shape.bytes,
+            count: *count,
+            epsilon: *epsilon,
+            time_limit: setup.time_limit,
+            existing: setup.existing.as_ref().map(|blob| &*blob.bytes),
+            allowed: setup.allowed.as_ref().map(|blob| &*blob.bytes),
+            geography: self.points.space().geography,
+            srid: self.points.space().srid,
+        };
+        let points = self.points.as_slice();
+        let length = state::length(&header, points.len());
+        if length > MAX_STATE_LENGTH {
+            let message = format!(
+                "a partial aggregate of {} points exceeds the 1 GB that a value can hold",
+                points.len()
+            );
+            return Err(Report::new(ERRCODE_PROGRAM_LIMIT_EXCEEDED, message)
+                .hint("Use maxcover.place, or set max_parallel_workers_per_gather to 0.")
+                .into());
+        }
+        let _memory = Reservation::new(length)?;
+        Ok(new_varlena(length, |bytes| {
+            state::write(&header, points, bytes).expect("the length is exact");
+        }))
+    }
+
+    /// Shares the arguments that are the same as in `like`.
+    pub fn deserialize(bytes: &[u8], like: Option<&Setup>) -> Result<Self> {
+        let _memory = Reservation::new(bytes.len())?;
+        let (header, points) = state::read(bytes)
+            .map_err(|corrupt| Report::new(ERRCODE_DATA_CORRUPTED, corrupt.to_string()))?;
+        let geometry = |bytes: Option<&[u8]>, like| {
+            bytes.map(|bytes| Blob::from_bytes(bytes, like)).transpose()
+        };
+        let setup = Setup {
+            shape: Blob::from_bytes(header.shape, like.map(|like| &like.shape))?,
+            time_limit: header.time_limit,
+            existing: geometry(
+                header.existing,
+                like.and_then(|like| like.existing.as_ref()),
+            )?,
+            allowed: geometry(header.allowed, like.and_then(|like| like.allowed.as_ref()))?,
+        };
+        let Header { count, epsilon, .. } = header;
+        let mut group = Self::new(
+            Request {
+                setup,
+                count,
+                epsilon,
+            },
+            header.geography,
+        )?;
+        group.points.extend(header.srid, points)?;
+        Ok(group)
+    }
+}

@@ -1,0 +1,155 @@
+//! Holds the process to `maxcover.max_memory`.
+//!
+//! A failed allocation aborts a Rust program, and the server then resets every connection. So
+//! whatever grows with the input is counted here before it is allocated.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use pgrx::PgSqlErrorCode::{ERRCODE_CONFIGURATION_LIMIT_EXCEEDED, ERRCODE_OUT_OF_MEMORY};
+
+use crate::error::{Error, Result};
+use crate::server::Report;
+use crate::settings;
+
+const MB: usize = 1024 * 1024;
+/// The address space that a thread can take for its stack and its malloc arena.
+const THREAD_ADDRESS_SPACE: usize = 72 * MB;
+
+/// The bytes in all reservations.
+static HELD: AtomicUsize = AtomicUsize::new(0);
+
+/// Memory that counts against the limit until this is dropped.
+#[derive(Default)]
+pub struct Reservation {
+    bytes: usize,
+}
+
+impl Reservation {
+    pub fn new(bytes: usize) -> Result<Self> {
+        let mut reservation = Self::default();
+        reservation.resize(bytes)?;
+        Ok(reservation)
+    }
+
+    pub fn resize(&mut self, bytes: usize) -> Result<()> {
+        let before = HELD.load(Relaxed);
+        let after = (before - self.bytes).saturating_add(bytes);
+        if after > before {
+            // Asking the system costs a call or more, so small steps mostly skip it.
+            let budget = if after / MB > before / MB {
+                Budget::now()
+            } else {
+                Budget::of_setting()
+            };
+            if after > budget.limit {
+                return Err(budget.exceeded(after.saturating_sub(budget.held)));
+            }
+        }
+        HELD.store(after, Relaxed);
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        HELD.fetch_sub(self.bytes, Relaxed);
+    }
+}
+
+/// The memory that may still be taken.
+pub struct Budget {
+    held: usize,
+    limit: usize,
+    /// Whether the operating system is stricter than the setting.
+    capped: bool,
+}
+
+impl Budget {
+    /// `untracked` bytes are in use, and will be charged to this budget by its user.
+    pub fn including(untracked: usize) -> Self {
+        let budget = Self::of_setting();
+        let held = budget.held.saturating_add(untracked);
+        match system_allowance().map(|more| held.saturating_add(more)) {
+            Some(limit) if limit < budget.limit => Self {
+                limit,
+                capped: true,
+                ..budget
+            },
+            _ => budget,
+        }
+    }
+
+    fn now() -> Self {
+        Self::including(0)
+    }
+
+    fn of_setting() -> Self {
+        Self {
+            held: HELD.load(Relaxed),
+            limit: settings::max_memory(),
+            capped: false,
+        }
+    }
+
+    pub fn available(&self) -> usize {
+        self.limit.saturating_sub(self.held)
+    }
+
+    /// The error for needing `more` than is available.
+    pub fn exceeded(&self, more: usize) -> Error {
+        let needed = self.held.saturating_add(more).div_ceil(1024);
+        let limit = self.limit / 1024;
+        let (code, limit, hint) = if self.capped {
+            let limit = format!("the process's resource limits leave {limit} kB");
+            (ERRCODE_OUT_OF_MEMORY, limit, "Raise the server's ulimit")
+        } else {
+            let limit = format!("maxcover.max_memory is {limit} kB");
+            let code = ERRCODE_CONFIGURATION_LIMIT_EXCEEDED;
+            (code, limit, "Raise maxcover.max_memory")
+        };
+        Report::new(
+            code,
+            format!("the input needs at least {needed} kB, and {limit}"),
+        )
+        .hint(format!("{hint}, or solve fewer points at a time."))
+        .into()
+    }
+}
+
+/// The error for an allocation that the system refused.
+pub fn refused(bytes: usize) -> Error {
+    Report::new(ERRCODE_OUT_OF_MEMORY, "out of memory")
+        .detail(format!("Failed on request of size {bytes} for points."))
+        .into()
+}
+
+/// What can safely be allocated under `ulimit -v` and `ulimit -d`, if either is set.
+fn system_allowance() -> Option<usize> {
+    // Each limit, with the field of /proc/self/statm that counts against it.
+    let limits = [(libc::RLIMIT_AS, 0), (libc::RLIMIT_DATA, 5)];
+    let room = limits.into_iter().filter_map(|(resource, field)| {
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        // SAFETY: this only fills in `limit`.
+        unsafe { libc::getrlimit(resource, &raw mut limit) };
+        if limit.rlim_cur == libc::RLIM_INFINITY {
+            return None;
+        }
+        Some((limit.rlim_cur as usize).saturating_sub(bytes_in_use(field)?))
+    });
+    let room = room.min()?;
+    // A quarter is kept for the allocator's waste. Where threads have no room for arenas, malloc
+    // does without them, so small solves can still run.
+    let beside_threads = room.saturating_sub(settings::max_threads() * THREAD_ADDRESS_SPACE);
+    Some((beside_threads / 4 * 3).max(room / 32))
+}
+
+fn bytes_in_use(field: usize) -> Option<usize> {
+    let counts = std::fs::read_to_string("/proc/self/statm").ok()?;
+    let pages: usize = counts.split_whitespace().nth(field)?.parse().ok()?;
+    // SAFETY: sysconf has no preconditions.
+    Some(pages * unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize)
+}

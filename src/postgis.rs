@@ -1,0 +1,187 @@
+//! Calls into PostGIS. Its types and functions are found through the catalog, so neither its
+//! schema nor the caller's `search_path` matters.
+
+use std::ffi::{CStr, c_int};
+
+use geo_types::{Coord, Geometry};
+use maxcover_formats::ewkb;
+use pgrx::IntoDatum;
+use pgrx::pg_sys::{self, Datum, Oid, SysCacheIdentifier};
+
+use crate::server::{Call, Value};
+
+/// Chords to a quarter circle. PostGIS strokes arcs the same way for `ST_Covers`.
+const CHORDS_PER_QUADRANT: f64 = 32.0;
+
+/// The OIDs of the types that this extension shares with PostGIS.
+#[derive(Clone, Copy)]
+pub struct PostGis {
+    pub geometry: Oid,
+    pub geography: Oid,
+    /// `maxcover.placement`, whose `geom` column leads to the rest.
+    pub placement: Oid,
+    schema: Oid,
+}
+
+impl PostGis {
+    pub fn find(call: &Call) -> Self {
+        const GEOM_COLUMN: i16 = 2;
+        // SAFETY: these only read the catalog, with keys of the types that each cache expects.
+        unsafe {
+            let placement = find_type(c"placement", pg_sys::get_func_namespace(call.function()));
+            let geometry = pg_sys::get_atttype(pg_sys::get_typ_typrelid(placement), GEOM_COLUMN);
+            let column = pg_sys::Anum_pg_type_typnamespace;
+            let schema = look_up(SysCacheIdentifier::TYPEOID, column, &[geometry.into()]);
+            Self {
+                geometry,
+                geography: find_type(c"geography", schema),
+                placement,
+                schema,
+            }
+        }
+    }
+
+    /// The schema's name, quoted for use in a query.
+    pub fn quoted_schema<'a>(&self) -> &'a CStr {
+        // SAFETY: the schema exists, and both results live in the current memory context.
+        unsafe {
+            CStr::from_ptr(pg_sys::quote_identifier(pg_sys::get_namespace_name(
+                self.schema,
+            )))
+        }
+    }
+
+    pub fn make_geometry(&self, geometry: &Geometry, srid: i32) -> Datum {
+        receive(self.geometry, ewkb::write(geometry, srid))
+    }
+
+    /// A geometry or geography as EWKB.
+    pub fn ewkb<'a>(&self, value: Value<'a>) -> &'a [u8] {
+        let (mut send, mut is_varlena) = (Oid::INVALID, false);
+        // SAFETY: the two types share their stored form, and a send function returns bytea.
+        unsafe {
+            pg_sys::getTypeBinaryOutputInfo(self.geometry, &raw mut send, &raw mut is_varlena);
+            Value::new(pg_sys::OidSendFunctionCall(send, value.datum()).into()).bytes()
+        }
+    }
+
+    /// A geometry as EWKB, with chords for arcs.
+    pub fn stroked_ewkb<'a>(&self, geometry: Value<'a>) -> &'a [u8] {
+        let types = [
+            self.geometry,
+            pg_sys::FLOAT8OID,
+            pg_sys::INT4OID,
+            pg_sys::INT4OID,
+        ];
+        // SAFETY: the arguments have the types that the function was looked up with.
+        self.ewkb(unsafe {
+            Value::new(pg_sys::OidFunctionCall4Coll(
+                self.function(c"st_curvetoline", &types),
+                Oid::INVALID,
+                geometry.datum(),
+                CHORDS_PER_QUADRANT.into_datum().expect("not null"),
+                0.into(),
+                0.into(),
+            ))
+        })
+    }
+
+    /// Why a geometry is invalid, if it is.
+    pub fn invalidity(&self, geometry: Value) -> Option<String> {
+        let function = self.function(c"st_isvalidreason", &[self.geometry]);
+        // SAFETY: the function takes a geometry and returns text.
+        let reason = unsafe {
+            Value::new(pg_sys::OidFunctionCall1Coll(
+                function,
+                Oid::INVALID,
+                geometry.datum(),
+            ))
+        };
+        let reason = String::from_utf8_lossy(reason.bytes());
+        (reason != "Valid Geometry").then(|| reason.into_owned())
+    }
+
+    /// `ST_Distance` on the spheroid of `srid`, in metres.
+    pub fn geodesic_distance(&self, ends: [Coord; 2], srid: i32) -> f64 {
+        let [from, to] = ends.map(|end| {
+            receive(
+                self.geography,
+                ewkb::write(&Geometry::Point(end.into()), srid),
+            )
+        });
+        let types = [self.geography, self.geography, pg_sys::BOOLOID];
+        let function = self.function(c"st_distance", &types);
+        // SAFETY: the arguments have the types that the function was looked up with.
+        unsafe {
+            let on_spheroid = true.into();
+            Value::new(pg_sys::OidFunctionCall3Coll(
+                function,
+                Oid::INVALID,
+                from,
+                to,
+                on_spheroid,
+            ))
+            .float8()
+        }
+    }
+
+    fn function(&self, name: &CStr, types: &[Oid]) -> Oid {
+        // SAFETY: the cache's keys are a name, an oidvector and an OID.
+        unsafe {
+            let types = pg_sys::buildoidvector(types.as_ptr(), types.len() as c_int);
+            let keys = [name.as_ptr().into(), types.into(), self.schema.into()];
+            look_up(
+                SysCacheIdentifier::PROCNAMEARGSNSP,
+                pg_sys::Anum_pg_proc_oid,
+                &keys,
+            )
+        }
+    }
+}
+
+/// Makes a value of `spatial_type` through its binary input function.
+fn receive(spatial_type: Oid, mut ewkb: Vec<u8>) -> Datum {
+    let length = c_int::try_from(ewkb.len()).expect("a shape has a bounded number of vertices");
+    // The server's string buffers are always terminated.
+    ewkb.push(0);
+    let mut buffer = pg_sys::StringInfoData {
+        data: ewkb.as_mut_ptr().cast(),
+        len: length,
+        maxlen: length + 1,
+        cursor: 0,
+    };
+    let (mut function, mut parameter) = (Oid::INVALID, Oid::INVALID);
+    // SAFETY: the function only reads the buffer, and returns a copy.
+    unsafe {
+        pg_sys::getTypeBinaryInputInfo(spatial_type, &raw mut function, &raw mut parameter);
+        pg_sys::OidReceiveFunctionCall(function, &raw mut buffer, parameter, -1)
+    }
+}
+
+fn find_type(name: &CStr, schema: Oid) -> Oid {
+    let keys = [name.as_ptr().into(), schema.into()];
+    // SAFETY: the cache's keys are a name and an OID.
+    unsafe {
+        look_up(
+            SysCacheIdentifier::TYPENAMENSP,
+            pg_sys::Anum_pg_type_oid,
+            &keys,
+        )
+    }
+}
+
+/// An OID column of the catalog row with these keys.
+///
+/// # Safety
+/// The keys must be of the cache's types.
+unsafe fn look_up(cache: SysCacheIdentifier::Type, column: u32, keys: &[Datum]) -> Oid {
+    let [a, b, c, d] = std::array::from_fn(|i| keys.get(i).copied().unwrap_or(Datum::null()));
+    // SAFETY: by the caller.
+    let found = unsafe { pg_sys::GetSysCacheOid(cache as c_int, column as i16, a, b, c, d) };
+    assert_ne!(
+        found,
+        Oid::INVALID,
+        "an object of maxcover or PostGIS is missing"
+    );
+    found
+}

@@ -1,0 +1,156 @@
+//! The type `maxcover.shape` and its constructors. A shape is stored as its canonical text.
+
+use std::cell::RefCell;
+use std::ffi::c_int;
+
+use maxcover_formats::shape_text;
+use maxcover_solver::{Error as Refusal, Features, Shape};
+use pgrx::PgSqlErrorCode::ERRCODE_INVALID_TEXT_REPRESENTATION;
+use pgrx::pg_sys::{self, Datum};
+
+use crate::error::{Result, invalid};
+use crate::places::Places;
+use crate::postgis::PostGis;
+use crate::server::{Call, Report, Value, sql_function, varlena_from};
+use crate::surface::is_longitude_latitude;
+
+sql_function!(maxcover_shape_in => input);
+sql_function!(maxcover_shape_out => output);
+sql_function!(maxcover_shape_recv => receive);
+sql_function!(maxcover_shape_send => send);
+sql_function!(maxcover_disk => disk);
+sql_function!(maxcover_rectangle => rectangle);
+sql_function!(maxcover_ellipse => ellipse);
+sql_function!(maxcover_polygon => polygon);
+
+pub fn parse(text: &[u8]) -> Result<Shape> {
+    shape_text::parse(text).map_err(|error| match error {
+        shape_text::Error::Invalid(refusal) => refusal.into(),
+        syntax => {
+            let message = format!("invalid input syntax for type shape: {syntax}");
+            Report::new(ERRCODE_INVALID_TEXT_REPRESENTATION, message).into()
+        }
+    })
+}
+
+fn store(shape: &Shape) -> Result<Option<Datum>> {
+    Ok(Some(varlena_from(shape_text::print(shape).as_bytes())))
+}
+
+fn input(call: &mut Call) -> Result<Option<Datum>> {
+    store(&parse(call.strict_argument(0).cstring().to_bytes())?)
+}
+
+fn output(call: &mut Call) -> Result<Option<Datum>> {
+    let text = call.strict_argument(0).bytes();
+    // SAFETY: the server copies that many bytes, and terminates them.
+    let copy = unsafe { pg_sys::pnstrdup(text.as_ptr().cast(), text.len()) };
+    Ok(Some(copy.into()))
+}
+
+/// The binary form is the text, which is ASCII in every encoding.
+fn receive(call: &mut Call) -> Result<Option<Datum>> {
+    let message: pg_sys::StringInfo = call.strict_argument(0).datum().cast_mut_ptr();
+    // SAFETY: a receive function's argument is a string buffer, of which this takes the rest.
+    let text = unsafe {
+        let length: c_int = (*message).len - (*message).cursor;
+        let start = pg_sys::pq_getmsgbytes(message, length);
+        std::slice::from_raw_parts(start.cast(), length as usize)
+    };
+    store(&parse(text)?)
+}
+
+fn send(call: &mut Call) -> Result<Option<Datum>> {
+    Ok(Some(varlena_from(call.strict_argument(0).bytes())))
+}
+
+fn numbers<const N: usize>(call: &Call) -> [f64; N] {
+    std::array::from_fn(|index| call.strict_argument(index).float8())
+}
+
+fn disk(call: &mut Call) -> Result<Option<Datum>> {
+    let [radius] = numbers(call);
+    store(&Shape::disk(radius)?)
+}
+
+fn rectangle(call: &mut Call) -> Result<Option<Datum>> {
+    let [width, height, rotation] = numbers(call);
+    store(&Shape::rectangle(width, height, rotation)?)
+}
+
+fn ellipse(call: &mut Call) -> Result<Option<Datum>> {
+    let [radius_x, radius_y, rotation] = numbers(call);
+    store(&Shape::ellipse(radius_x, radius_y, rotation)?)
+}
+
+/// The last polygon made at a call site. As an aggregate's argument it may be asked for in every
+/// row, and checking it is slow.
+struct LastPolygon {
+    arguments: [Option<Box<[u8]>>; 2],
+    text: String,
+}
+
+fn polygon(call: &mut Call) -> Result<Option<Datum>> {
+    let (Some(outline), anchor) = (call.argument(0), call.argument(1)) else {
+        return Ok(None);
+    };
+    let last = call.cache(RefCell::<Option<LastPolygon>>::default);
+    let arguments = [Some(outline), anchor].map(|argument| argument.map(Value::bytes));
+    if let Some(last) = &*last.borrow()
+        && last.arguments.each_ref().map(Option::as_deref) == arguments
+    {
+        return Ok(Some(varlena_from(last.text.as_bytes())));
+    }
+    let text = shape_text::print(&make_polygon(outline, anchor, &PostGis::find(call))?);
+    let stored = varlena_from(text.as_bytes());
+    let arguments = arguments.map(|bytes| bytes.map(Box::from));
+    last.replace(Some(LastPolygon { arguments, text }));
+    Ok(Some(stored))
+}
+
+fn make_polygon(outline: Value, anchor: Option<Value>, postgis: &PostGis) -> Result<Shape> {
+    let parts = Places::read("outline", postgis.stroked_ewkb(outline))?;
+    let area = match (&parts.features.polygons[..], part_count(&parts.features)) {
+        ([area], 1) => area.clone(),
+        (_, 0) => return Err(Refusal::InvalidOutline("it is empty".to_owned()).into()),
+        _ => return Err(not_single("outline", "polygon", &parts).into()),
+    };
+    if is_longitude_latitude(postgis, parts.srid) {
+        let message = format!(
+            "outline is in SRID {}, whose unit is the degree",
+            parts.srid
+        );
+        return Err(invalid(message)
+            .hint("Draw it in the points' units, or in metres for geography, or project it with ST_Transform.")
+            .into());
+    }
+    let anchor = anchor.map(|anchor| -> Result<_> {
+        let anchor = Places::read("anchor", postgis.stroked_ewkb(anchor))?;
+        anchor.require_srid("outline", parts.srid)?;
+        match (&anchor.features.points[..], part_count(&anchor.features)) {
+            ([position], 1) => Ok(*position),
+            _ => Err(not_single("anchor", "point", &anchor).into()),
+        }
+    });
+    let shape = Shape::polygon(area, anchor.transpose()?);
+    // The rows must be valid by PostGIS's rules, and its reasons say where the fault lies.
+    if matches!(shape, Ok(_) | Err(Refusal::InvalidOutline(_)))
+        && let Some(reason) = postgis.invalidity(outline)
+    {
+        return Err(Refusal::InvalidOutline(reason).into());
+    }
+    Ok(shape?)
+}
+
+fn part_count(features: &Features) -> usize {
+    features.points.len() + features.lines.len() + features.polygons.len()
+}
+
+fn not_single(name: &str, wanted: &str, given: &Places) -> Report {
+    let given = match (given.type_name, part_count(&given.features)) {
+        (kind, 0) => format!("an empty {kind}"),
+        (kind, 1) => format!("a {kind}"),
+        (kind, parts) => format!("a {kind} of {parts} parts"),
+    };
+    invalid(format!("{name} must be one {wanted}, not {given}"))
+}
