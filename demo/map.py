@@ -12,7 +12,7 @@ from psycopg.rows import namedtuple_row
 from demo.towns import CREDIT
 
 WIDTH, HEIGHT = 1000, 680
-PANEL_LEFT, BAR_LEFT, BAR_WIDTH, RANKING_TOP, ROW_HEIGHT = 590, 730, 190, 178, 22
+PANEL_LEFT, BAR_LEFT, BAR_WIDTH, RANKING_TOP, ROW_HEIGHT = 565, 725, 205, 178, 22
 INK, MUTED, UNCOVERED, COVERED, STORE = "#1f2933", "#616e7c", "#a9b4bf", "#d9480f", "#1864ab"
 
 # Fits Italy to the left of the page. ST_AsSVG negates y, and callers of ST_Y must do so too.
@@ -29,7 +29,10 @@ TOWNS = """
 STORES = """
     SELECT id, weight, covered_weight, total_weight, gap, ST_X(page) AS x, -ST_Y(page) AS y,
            ST_AsSVG(pg_temp.to_page(geom), 0, 1) AS outline,
-           (SELECT name FROM towns WHERE ST_Covers(stores.geom, towns.geom)
+           (SELECT name FROM towns
+            WHERE ST_Covers(stores.geom, towns.geom) AND NOT EXISTS (
+                SELECT FROM stores AS earlier
+                WHERE earlier.id < stores.id AND ST_Covers(earlier.geom, towns.geom))
             ORDER BY population DESC LIMIT 1) AS largest_town
     FROM stores, pg_temp.to_page(center) AS page
     ORDER BY id"""
@@ -78,7 +81,7 @@ def _draw_stores(page: Element, stores: list[Any]) -> None:
 def _draw_summary(page: Element, stores: list[Any], town_count: int) -> None:
     answer = stores[0]
     title = f"{len(stores)} stores reach {answer.covered_weight / 1e6:.1f} million people"
-    _add(page, "text", title, x=PANEL_LEFT, y=56, font_size=21, font_weight="bold")
+    _add(page, "text", title, x=PANEL_LEFT, y=56, font_size=20, font_weight="bold")
     share = answer.covered_weight / answer.total_weight
     # Rounded down, so that the claim stays true.
     guarantee = math.floor((1 - answer.gap) * 1000) / 1000
