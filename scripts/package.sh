@@ -26,6 +26,7 @@ gzip -9n <CHANGELOG.md >"$docs/changelog.gz"
     printf '\nThe library is linked with these Rust crates, under their own licences:\n\n'
     cargo tree --locked --edges normal,no-proc-macro --prefix none --format '{p}: {l}' |
         grep -v "($PWD" | sed 's/ (\*)$//' | sort -u
+    printf '\nThe Apache License 2.0 is in /usr/share/common-licenses/Apache-2.0.\n'
 } >"$docs/copyright"
 
 cat >"$work/debian/changelog" <<END
