@@ -43,7 +43,7 @@ pub struct Control {
     deadline: Option<Instant>,
     max_memory: usize,
     vectors: Vectors,
-    spare_threads: AtomicUsize,
+    max_threads: usize,
     memory: AtomicUsize,
     cancelled: AtomicBool,
     out_of_time: AtomicBool,
@@ -52,14 +52,14 @@ pub struct Control {
 }
 
 impl Control {
-    /// Starts the clock. `max_threads` counts the calling thread. `max_memory`, in bytes, counts
+    /// Starts the clock. At most `max_threads` work at once. `max_memory`, in bytes, counts
     /// the problem's points only if the problem owns them.
     pub fn new(max_threads: usize, max_memory: usize, time_limit: Option<Duration>) -> Self {
         Self {
             deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)),
             max_memory,
             vectors: Vectors::default(),
-            spare_threads: AtomicUsize::new(max_threads.saturating_sub(1)),
+            max_threads,
             memory: AtomicUsize::new(0),
             cancelled: AtomicBool::new(false),
             out_of_time: AtomicBool::new(false),
@@ -87,6 +87,10 @@ impl Control {
         if let Ok(mut shared) = self.progress.lock() {
             *shared = Some(progress);
         }
+    }
+
+    pub(crate) fn max_threads(&self) -> usize {
+        self.max_threads
     }
 
     pub(crate) fn vectors(&self) -> Vectors {
@@ -131,11 +135,13 @@ impl Control {
         Ok(reservation)
     }
 
-    /// Ends the search for a reason that would otherwise be an error.
-    pub(crate) fn give_up(&self, error: &Error) {
-        if matches!(error, Error::OutOfMemory { .. }) {
+    /// For work that only improves an answer: lack of memory ends the search, and is no error.
+    pub(crate) fn optional<T>(&self, result: Result<T, Error>) -> Result<Option<T>, Error> {
+        if matches!(result, Err(Error::OutOfMemory { .. })) {
             self.out_of_memory.store(true, Relaxed);
+            return Ok(None);
         }
+        result.map(Some)
     }
 }
 
@@ -160,6 +166,25 @@ impl Reservation<'_> {
                 limit,
             })?;
         self.bytes = bytes;
+        Ok(())
+    }
+
+    /// Makes room for `more` items in the one vector that this reservation stands for.
+    pub(crate) fn grow<T>(&mut self, items: &mut Vec<T>, more: usize) -> Result<(), Error> {
+        if items.len() + more > items.capacity() {
+            let capacity = (items.len() + more).max(items.capacity() * 3 / 2).max(16);
+            self.resize(capacity * size_of::<T>())?;
+            // The system may have less to give than the limit allows.
+            items
+                .try_reserve_exact(capacity - items.len())
+                .map_err(|_| {
+                    let needed = self.control.memory.load(Relaxed);
+                    Error::OutOfMemory {
+                        needed,
+                        limit: needed - self.bytes,
+                    }
+                })?;
+        }
         Ok(())
     }
 }

@@ -1,16 +1,26 @@
 //! Geometric maximum coverage: place copies of a shape to cover the most weight, and prove how
 //! close to the optimum the answer is.
-#![deny(unsafe_code)]
+//!
+//! The five steps are the modules `gather`, `single`, `answer`, `prices` and `scheme`.
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod answer;
+mod bounds;
 mod control;
 mod error;
+mod gather;
 mod geometry;
+mod kernels;
+mod parallel;
+mod prices;
 mod problem;
+mod questions;
 mod report;
 mod scheme;
 mod shape;
 mod single;
+mod solver;
 
 pub use control::{Control, Limit, Progress, Vectors};
 pub use error::Error;
@@ -18,20 +28,28 @@ pub use problem::{
     Curve, CurveRow, Features, Fewest, Method, Placement, Point, Problem, Solution, Spheroid,
     Surface,
 };
+pub use questions::{curve, fewest, place};
 pub use shape::{Form, MAX_VERTICES, Shape};
 
-/// Places up to `count` shapes, covering at least `1 - epsilon` of the optimum unless a limit
-/// strikes.
-pub fn place(_: Problem, _count: usize, _epsilon: f64, _: &Control) -> Result<Solution, Error> {
-    unimplemented!()
+// TUNING
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
 }
-
-/// Covers `share` of the total weight with as few shapes as the search finds.
-pub fn fewest(_: Problem, _share: f64, _: &Control) -> Result<Fewest, Error> {
-    unimplemented!()
-}
-
-/// Solves every count from 1 to `max_count`.
-pub fn curve(_: Problem, _max_count: usize, _epsilon: f64, _: &Control) -> Result<Curve, Error> {
-    unimplemented!()
+pub(crate) fn trace(solver: &solver::Solver, what: &str) {
+    static START: std::sync::LazyLock<(std::time::Instant, f64)> =
+        std::sync::LazyLock::new(|| (std::time::Instant::now(), tune("TRACE", 0.0)));
+    if START.1 > 1.0 || (START.1 > 0.0 && solver.watcher.is_some()) {
+        let (w, t) = (solver.answer.weight as f64, solver.instance().total as f64);
+        eprintln!(
+            "{:7.3} k={} cov {:.6} bound {:.6} ratio {:.5} {what}",
+            START.0.elapsed().as_secs_f64(),
+            solver.count,
+            w / t,
+            solver.bound() as f64 / t,
+            solver.bound() as f64 / w
+        );
+    }
 }

@@ -17,6 +17,13 @@ pub struct Point {
     pub weight: f64,
 }
 
+impl Point {
+    #[inline(always)]
+    pub(crate) fn position(&self) -> Coord {
+        (self.x, self.y).into()
+    }
+}
+
 /// An ellipsoid of revolution with a flattening like the Earth's, below 1/250.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spheroid {

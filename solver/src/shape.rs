@@ -1,9 +1,12 @@
 //! The shapes that can be placed, checked once at construction.
 
-use geo::{Area, BoundingRect, Centroid, CoordsIter, Validation};
+use std::sync::OnceLock;
+
+use geo::{Area, BoundingRect, Centroid, CoordsIter, MapCoords, Validation};
 use geo_types::{Coord, Polygon};
 
 use crate::Error;
+use crate::geometry::{Body, Outline, unit_map::UnitMap};
 
 /// The most vertices that a polygon shape may have, holes included.
 pub const MAX_VERTICES: usize = 1024;
@@ -32,9 +35,17 @@ pub enum Form {
 }
 
 /// A valid, closed shape.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Shape {
     form: Form,
+    /// Built on first use, so that a shape used for many groups pays once.
+    outline: OnceLock<Outline>,
+}
+
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        self.form == other.form
+    }
 }
 
 impl Shape {
@@ -100,8 +111,22 @@ impl Shape {
         &self.form
     }
 
+    pub(crate) fn body(&self) -> Body<'_> {
+        match &self.form {
+            Form::Disk { .. } | Form::Ellipse { .. } => Body::Disk,
+            Form::Rectangle { .. } => Body::Square,
+            Form::Polygon { outline, anchor } => Body::Polygon(self.outline.get_or_init(|| {
+                let map = UnitMap::new(&self.form);
+                Outline::new(outline.map_coords(|corner| map.unit_of(corner - *anchor)))
+            })),
+        }
+    }
+
     fn new(form: Form) -> Self {
-        Self { form }
+        Self {
+            form,
+            outline: OnceLock::new(),
+        }
     }
 }
 

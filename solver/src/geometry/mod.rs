@@ -1,5 +1,20 @@
 //! Shapes, surfaces and regions, behind the few tests that the five steps need.
+//!
+//! Points and centres are kept in the caller's coordinates. The *chart* is where they are
+//! bucketed, and *unit space* is where the shape has size 1.
 
+pub(crate) mod body;
+mod frame;
+pub(crate) mod globe;
+mod grid;
 pub(crate) mod orientation;
+mod outline;
 pub(crate) mod region;
+mod space;
 pub(crate) mod unit_map;
+
+pub(crate) use body::Body;
+pub(crate) use frame::Frame;
+pub(crate) use grid::{Area, Grid, Lattice, Slot};
+pub(crate) use outline::Outline;
+pub(crate) use space::Space;

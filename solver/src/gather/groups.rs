@@ -1,0 +1,90 @@
+//! Coarser copies of the points: runs of neighbours that one centroid can stand for.
+
+use std::ops::Range;
+
+use geo_types::Coord;
+
+use super::Instance;
+use crate::Error;
+
+/// Splits each cell as a quadtree, at most `depth` times, while a part weighs more than `limit`.
+/// Returns the first point of each part, and then the number of points.
+pub(crate) fn by_weight(instance: &Instance, limit: i64, depth: u32) -> Result<Vec<u32>, Error> {
+    let cloud = &instance.cloud;
+    let mut starts = Vec::new();
+    let mut sums = Vec::new();
+    for cell in 0..cloud.cell_count() {
+        instance.scene.control.check()?;
+        let points = cloud.points_of(cell..cell + 1);
+        let mut sum = 0;
+        sums.clear();
+        sums.push(0);
+        sums.extend(instance.weights[points.clone()].iter().map(|weight| {
+            sum += weight;
+            sum
+        }));
+        let tree = Quadtree {
+            codes: &cloud.codes[points.clone()],
+            sums: &sums,
+            limit,
+            depth,
+        };
+        tree.split(0..points.len(), 0, &mut |start| {
+            starts.push((points.start + start) as u32)
+        });
+    }
+    starts.push(cloud.len() as u32);
+    Ok(starts)
+}
+
+/// The centre of weight of these points, which share a cell, and their weight.
+pub(crate) fn centroid(instance: &Instance, members: Range<usize>) -> (Coord, i64) {
+    let (points, weights) = (
+        &instance.cloud.points[members.clone()],
+        &instance.weights[members],
+    );
+    let (first, weight) = (points[0].position(), weights.iter().sum::<i64>());
+    if points.len() == 1 || weight == 0 {
+        return (first, weight);
+    }
+    let scale = 1.0 / weight as f64;
+    let pulls = points
+        .iter()
+        .zip(weights)
+        .map(|(point, &weight)| (point.position() - first) * (weight as f64 * scale));
+    (
+        first + pulls.fold(Coord::zero(), |sum, pull| sum + pull),
+        weight,
+    )
+}
+
+struct Quadtree<'a> {
+    codes: &'a [u16],
+    /// The weight before each point.
+    sums: &'a [i64],
+    limit: i64,
+    depth: u32,
+}
+
+impl Quadtree<'_> {
+    fn split(&self, mut part: Range<usize>, level: u32, emit: &mut impl FnMut(usize)) {
+        if part.len() == 1
+            || level == self.depth
+            || self.sums[part.end] - self.sums[part.start] <= self.limit
+        {
+            return emit(part.start);
+        }
+        if level == 8 {
+            // The codes have no more digits.
+            return part.for_each(emit);
+        }
+        let quadrant = |code: u16| code >> (14 - 2 * level);
+        while !part.is_empty() {
+            let codes = &self.codes[part.clone()];
+            let end =
+                part.start + codes.partition_point(|&code| quadrant(code) == quadrant(codes[0]));
+            self.split(part.start..end, level + 1, emit);
+            part.start = end;
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! A shape in unit space. A point's excess is how far outside it lies, and is negative inside.
+
+use geo_types::Coord;
+
+use super::Outline;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Body<'a> {
+    Disk,
+    Square,
+    Polygon(&'a Outline),
+}
+
+impl Body<'_> {
+    /// The length of a move, such that no point's excess changes by more.
+    #[inline(always)]
+    pub fn norm(self, step: Coord) -> f64 {
+        match self {
+            Self::Square => step.x.abs().max(step.y.abs()),
+            _ => length(step),
+        }
+    }
+
+    pub fn excess(self, point: Coord) -> f64 {
+        match self {
+            Self::Polygon(outline) => outline.distance(point),
+            _ => self.norm(point) - 1.0,
+        }
+    }
+
+    /// Whether the point's excess is at most `tolerance`.
+    #[inline(always)]
+    pub fn holds(self, point: Coord, tolerance: f64) -> bool {
+        let size = 1.0 + tolerance;
+        match self {
+            Self::Disk => point.x * point.x + point.y * point.y <= size * size.abs(),
+            Self::Square => (point.x.abs() <= size) & (point.y.abs() <= size),
+            Self::Polygon(outline) => outline.holds(point, tolerance),
+        }
+    }
+}
+
+/// Of a vector of moderate size, for which `hypot` would only be slower.
+#[inline(always)]
+pub(crate) fn length(vector: Coord) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+#[inline(always)]
+pub(crate) fn dot(a: Coord, b: Coord) -> f64 {
+    a.x * b.x + a.y * b.y
+}

@@ -1,0 +1,160 @@
+//! Flat coordinates around one centre, in which moving the shape is a subtraction.
+//!
+//! That is exact on the plane. On the globe it is nearly so, and every search adds
+//! [`Frame::error`] to its margins, or moves to a nearer frame.
+
+use geo_types::Coord;
+
+use super::body::length;
+use super::globe::{Globe, Solid, Tangent, wrap};
+use super::{Area, Space};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame<'a> {
+    space: &'a Space<'a>,
+    pub origin: Coord,
+    /// Where the origin lies on the chart.
+    anchor: Coord,
+    curved: Option<(&'a Globe, Tangent)>,
+    /// Whether to pay for true geodesics.
+    exact: bool,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(space: &'a Space<'a>, origin: Coord) -> Self {
+        let curved = space
+            .globe
+            .as_ref()
+            .map(|globe| (globe, globe.tangent(origin)));
+        Self {
+            space,
+            origin,
+            anchor: space.spot(origin).middle,
+            curved,
+            exact: false,
+        }
+    }
+
+    /// The quickest frame around `area` whose error is well below `goal`, or else the best one.
+    pub fn within(space: &'a Space<'a>, area: Area, goal: f64) -> Self {
+        let quick = Self::new(space, space.center(area.middle));
+        let exact = Self {
+            exact: true,
+            ..quick
+        };
+        if quick.error(area) - exact.error(area) > goal / 4.0 {
+            exact
+        } else {
+            quick
+        }
+    }
+
+    /// Where a point lies. `solid` is asked for on the globe only.
+    #[inline(always)]
+    pub fn point(&self, position: Coord, solid: impl FnOnce() -> Solid) -> Coord {
+        self.space.map.unit_of(self.offset(position, solid))
+    }
+
+    #[inline(always)]
+    fn offset(&self, position: Coord, solid: impl FnOnce() -> Solid) -> Coord {
+        match &self.curved {
+            None => position - self.origin,
+            Some((globe, _)) if self.exact => globe.offset(self.origin, position),
+            Some((_, tangent)) => tangent.offset(&solid()),
+        }
+    }
+
+    /// What to subtract from points to see them from `center`.
+    pub fn shift(&self, center: Coord) -> Coord {
+        let solid = || {
+            self.curved
+                .map_or([0.0; 3], |(globe, _)| globe.solid(center))
+        };
+        self.space.map.shrink.apply(self.offset(center, solid))
+    }
+
+    /// The shift of the middle of `area`.
+    #[inline(always)]
+    pub fn shift_to(&self, area: Area) -> Coord {
+        if self.curved.is_some() {
+            self.shift(self.space.center(area.middle))
+        } else {
+            area.middle - self.anchor
+        }
+    }
+
+    /// The inverse of [`Self::shift`].
+    pub fn center(&self, shift: Coord) -> Coord {
+        let offset = self.space.map.grow.apply(shift);
+        match self.curved {
+            None => self.origin + offset,
+            Some((globe, _)) => globe.travel(self.origin, offset),
+        }
+    }
+
+    /// How far the shift of any centre in `area` can lie from that of its middle.
+    #[inline]
+    pub fn radius(&self, area: Area) -> f64 {
+        let space = self.space;
+        let Some((globe, _)) = self.curved else {
+            return space.body.norm(area.half);
+        };
+        let extent = space.extent(area);
+        let corner = |side: f64| {
+            space
+                .body
+                .norm(space.map.shrink.apply((extent.x, side * extent.y).into()))
+        };
+        let (distance, turn) = self.remoteness(area);
+        let skew = turn + (distance / globe.least_radius).powi(2);
+        corner(1.0).max(corner(-1.0)) + space.in_units(length(extent) * skew)
+    }
+
+    /// The most by which a point's excess can be off, for any centre in `area`.
+    #[inline]
+    pub fn error(&self, area: Area) -> f64 {
+        let Some((globe, _)) = self.curved else {
+            return 0.0;
+        };
+        let (distance, turn) = self.remoteness(area);
+        let span = distance + self.space.grid.reach.to_radians() * globe.least_radius;
+        // Twice the leading term of the gap between a triangle on the sphere and a flat one.
+        let curvature = distance * (span / globe.least_radius).powi(2);
+        let series = if self.exact {
+            0.0
+        } else {
+            globe.tangent_error(span) + globe.tangent_error(distance)
+        };
+        self.space.in_units(curvature + series + turn * span)
+    }
+
+    /// How far a line that is straight on the chart can stray from a straight one in `area`.
+    pub fn bend(&self, area: Area) -> f64 {
+        let Some((globe, _)) = self.curved else {
+            return 0.0;
+        };
+        let size = length(self.space.extent(area));
+        let angle =
+            area.half.x.to_radians() + (size + self.remoteness(area).0) / globe.least_radius;
+        self.space.in_units(2.0 * size * angle)
+    }
+
+    /// The greatest distance from the origin to `area`, and the greatest angle by which north
+    /// turns on the way, if that matters to the shape.
+    fn remoteness(&self, area: Area) -> (f64, f64) {
+        let apart = Coord {
+            x: wrap(area.middle.x - self.anchor.x).abs(),
+            y: (area.middle.y - self.anchor.y).abs(),
+        };
+        let around = Area {
+            middle: self.anchor,
+            half: apart + area.half,
+        };
+        let turn = if self.space.oriented {
+            around.half.x.to_radians()
+        } else {
+            0.0
+        };
+        (length(self.space.extent(around)), turn)
+    }
+}

@@ -1,0 +1,221 @@
+//! Signed distance to a polygon in unit space, from a table that is exact beside most edges.
+
+use geo::{Contains, LinesIter, Orient, orient::Direction};
+use geo_types::{Coord, Polygon};
+
+use super::body::{dot, length};
+
+/// Table entries along each axis.
+const SIDE: usize = 96;
+/// The table spans the square from `-EXTENT` to `EXTENT`.
+const EXTENT: f64 = 1.5;
+const STEP: f64 = 2.0 * EXTENT / SIDE as f64;
+/// From an entry's middle to beyond its corners.
+const RADIUS: f64 = STEP * 0.7072;
+
+/// A side of the polygon, with the inside on its left.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge {
+    pub start: Coord,
+    /// Of length 1.
+    pub along: Coord,
+    pub length: f64,
+    /// Whether the corners at its start and its end point outward.
+    convex: [bool; 2],
+}
+
+impl Edge {
+    pub fn outward(&self) -> Coord {
+        (self.along.y, -self.along.x).into()
+    }
+
+    /// Negative inside, provided that no other edge is nearer.
+    #[inline(always)]
+    pub fn distance(&self, point: Coord) -> f64 {
+        let offset = point - self.start;
+        let (ahead, aside) = (dot(offset, self.along), dot(offset, self.outward()));
+        let beyond = ahead - ahead.clamp(0.0, self.length);
+        if beyond == 0.0 {
+            return aside;
+        }
+        let distance = length((beyond, aside).into());
+        if self.convex[usize::from(beyond > 0.0)] {
+            distance
+        } else {
+            -distance
+        }
+    }
+}
+
+/// Within one entry, the distance is `slope · point + offset`, give or take `error`.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    slope: Coord,
+    offset: f64,
+    error: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outline {
+    polygon: Polygon,
+    edges: Vec<Edge>,
+    entries: Vec<Entry>,
+    /// For each entry, the edges that can be nearest to a point in it.
+    nearby: Vec<Vec<u16>>,
+}
+
+impl Outline {
+    pub fn new(polygon: Polygon) -> Self {
+        let polygon = polygon.orient(Direction::Default);
+        let mut edges = Vec::new();
+        for ring in [polygon.exterior()].into_iter().chain(polygon.interiors()) {
+            let sides: Vec<_> = ring
+                .lines_iter()
+                .filter(|side| length(side.delta()) > 0.0)
+                .collect();
+            let turns_left = |from: usize| {
+                let (a, b) = (
+                    sides[from % sides.len()].delta(),
+                    sides[(from + 1) % sides.len()].delta(),
+                );
+                a.x * b.y > a.y * b.x
+            };
+            edges.extend(sides.iter().enumerate().map(|(index, side)| Edge {
+                start: side.start,
+                along: side.delta() / length(side.delta()),
+                length: length(side.delta()),
+                convex: [turns_left(index + sides.len() - 1), turns_left(index)],
+            }));
+        }
+        let mut outline = Self {
+            polygon,
+            edges,
+            entries: Vec::new(),
+            nearby: Vec::new(),
+        };
+        let everything: Vec<u16> = (0..outline.edges.len() as u16).collect();
+        let middle = |index: usize, span: usize| (index as f64 + span as f64 / 2.0) * STEP - EXTENT;
+        const BLOCK: usize = 8;
+        let mut blocks = Vec::new();
+        for index in 0..SIDE * SIDE {
+            let (column, row) = (index % SIDE, index / SIDE);
+            if column == 0 && row % BLOCK == 0 {
+                let block = |column| (middle(column, BLOCK), middle(row, BLOCK)).into();
+                blocks = (0..SIDE)
+                    .step_by(BLOCK)
+                    .map(|column| {
+                        outline.contenders(&everything, block(column), RADIUS * BLOCK as f64)
+                    })
+                    .collect();
+            }
+            let point = (middle(column, 1), middle(row, 1)).into();
+            let nearby = outline.contenders(&blocks[column / BLOCK], point, RADIUS);
+            outline.nearby.push(nearby);
+            outline.entries.push(outline.entry(index, point));
+        }
+        outline
+    }
+
+    /// Those of `edges` that are nearest to some point within `radius` of `point`.
+    fn contenders(&self, edges: &[u16], point: Coord, radius: f64) -> Vec<u16> {
+        let distance = |edge: &u16| self.edges[usize::from(*edge)].distance(point).abs();
+        let limit = edges.iter().map(distance).fold(f64::INFINITY, f64::min) + 2.0 * radius;
+        edges
+            .iter()
+            .copied()
+            .filter(|edge| distance(edge) <= limit)
+            .collect()
+    }
+
+    fn entry(&self, index: usize, middle: Coord) -> Entry {
+        if let [only] = self.nearby[index][..] {
+            let edge = self.edges[usize::from(only)];
+            let slope = edge.outward();
+            // An end within reach would bring its other edge along.
+            return Entry {
+                slope,
+                offset: -dot(slope, edge.start),
+                error: 0.0,
+            };
+        }
+        Entry {
+            slope: Coord::zero(),
+            offset: self.measure(index, middle),
+            error: RADIUS,
+        }
+    }
+
+    fn measure(&self, index: usize, point: Coord) -> f64 {
+        let distances = self.nearby[index]
+            .iter()
+            .map(|&edge| self.edges[usize::from(edge)].distance(point));
+        let (mut inside, mut outside) = (f64::INFINITY, f64::INFINITY);
+        for distance in distances {
+            let side = if distance < 0.0 {
+                &mut inside
+            } else {
+                &mut outside
+            };
+            *side = side.min(distance.abs());
+        }
+        let nearest = inside.min(outside);
+        // Equally near edges disagree where rings touch.
+        let in_doubt = (inside - outside).abs() < 1e-12;
+        let is_inside = if in_doubt {
+            self.polygon.contains(&point)
+        } else {
+            inside < outside
+        };
+        if is_inside { -nearest } else { nearest }
+    }
+
+    /// The entry for `point`, and the point of the table nearest to it, which is no farther from
+    /// the polygon.
+    #[inline(always)]
+    fn locate(point: Coord) -> (usize, Coord) {
+        let clamp = |value: f64| value.clamp(-EXTENT, EXTENT - STEP / 1024.0);
+        let point = Coord {
+            x: clamp(point.x),
+            y: clamp(point.y),
+        };
+        let slot = |value: f64| ((value + EXTENT) * (1.0 / STEP)) as i32 as usize;
+        (slot(point.y) * SIDE + slot(point.x), point)
+    }
+
+    /// Exact up to 0.49, and beyond that never too large.
+    pub fn distance(&self, point: Coord) -> f64 {
+        let (index, point) = Self::locate(point);
+        self.measure(index, point)
+    }
+
+    /// The distance and its greatest error.
+    #[inline(always)]
+    pub fn estimate(&self, point: Coord) -> (f64, f64) {
+        let (index, point) = Self::locate(point);
+        let entry = &self.entries[index];
+        (dot(entry.slope, point) + entry.offset, entry.error)
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, point: Coord, tolerance: f64) -> bool {
+        let (distance, error) = self.estimate(point);
+        if (distance - tolerance).abs() < error {
+            self.distance(point) <= tolerance
+        } else {
+            distance <= tolerance
+        }
+    }
+
+    /// Visits the edges within `radius` of `point`.
+    pub fn edges_near(&self, point: Coord, radius: f64, visit: impl FnMut(&Edge)) {
+        let is_near = |edge: &&Edge| edge.distance(point).abs() <= radius;
+        if radius > RADIUS {
+            return self.edges.iter().filter(is_near).for_each(visit);
+        }
+        let nearby = self.nearby[Self::locate(point).0].iter();
+        nearby
+            .map(|&edge| &self.edges[usize::from(edge)])
+            .filter(is_near)
+            .for_each(visit);
+    }
+}

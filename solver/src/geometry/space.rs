@@ -1,0 +1,241 @@
+//! One shape on one surface, with the slack that rounding calls for.
+
+use geo::CoordsIter;
+use geo_types::{Coord, Rect};
+
+use super::body::length;
+use super::globe::{Globe, wrap};
+use super::unit_map::UnitMap;
+use super::{Area, Body, Grid};
+use crate::{Error, Form, Shape, Surface};
+
+/// The slack when coordinates are exact, as a share of the shape's size.
+const LEAST_SLACK: f64 = 2.5e-10;
+/// Beyond this, rounding would show in the answer.
+const GREATEST_SLACK: f64 = 0.005;
+/// Geodesics are good to 15 nm.
+const GEODESIC_SLACK: f64 = 2e-7;
+/// The greatest reach on the Earth, in metres. The error bounds of frames rely on it.
+const GREATEST_REACH: f64 = 2e6;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Space<'a> {
+    pub body: Body<'a>,
+    pub map: UnitMap,
+    pub globe: Option<Globe>,
+    pub grid: Grid,
+    /// Answers count points up to this excess. Bounds hold for a quarter of it, and rounding
+    /// stays below an eighth.
+    pub slack: f64,
+    /// How far the shape extends from its centre, in the surface's units.
+    pub reach: f64,
+    /// Whether turning the shape changes it.
+    pub oriented: bool,
+}
+
+impl<'a> Space<'a> {
+    /// For points within `extent`.
+    pub fn new(shape: &'a Shape, surface: Surface, extent: Rect) -> Result<Self, Error> {
+        let map = UnitMap::new(shape.form());
+        let Coord { x: a, y: b } = map.half_sizes;
+        let reach = match shape.form() {
+            Form::Disk { .. } | Form::Ellipse { .. } => a.max(b),
+            Form::Rectangle { .. } => a.hypot(b),
+            Form::Polygon { outline, anchor } => {
+                let offsets = outline.coords_iter().map(|corner| corner - *anchor);
+                offsets
+                    .map(|offset| offset.x.hypot(offset.y))
+                    .fold(0.0, f64::max)
+            }
+        };
+        let farthest = Coord {
+            x: extent.min().x.abs().max(extent.max().x.abs()),
+            y: extent.min().y.abs().max(extent.max().y.abs()),
+        };
+        let coordinate = farthest.x.max(farthest.y);
+        let oriented = !matches!(shape.form(), Form::Disk { .. });
+        let (globe, rounding) = match surface {
+            Surface::Plane => {
+                if !(coordinate + 16.0 * reach).is_finite() {
+                    return Err(Error::CoordinateOverflow {
+                        size: reach,
+                        coordinate,
+                    });
+                }
+                let span = map.grow.spread((4.0, 4.0).into())
+                    + (map.pivot.x.abs(), map.pivot.y.abs()).into();
+                (
+                    None,
+                    16.0 * f64::EPSILON * length(map.shrink.spread(farthest + span)),
+                )
+            }
+            Surface::Globe(spheroid) => {
+                let globe = Globe::new(spheroid);
+                let limit = GREATEST_REACH.min((0.32 * spheroid.radius).floor());
+                if reach > limit {
+                    return Err(Error::ShapeTooLarge { reach, limit });
+                }
+                // A shape that covers a point this near could lie over the pole.
+                let limit = 2.05 * reach;
+                if oriented && (90.0 - farthest.y).to_radians() * globe.least_radius < limit {
+                    let latitude = if extent.max().y == farthest.y {
+                        farthest.y
+                    } else {
+                        -farthest.y
+                    };
+                    return Err(Error::OrientedAtPole { latitude, limit });
+                }
+                (Some(globe), GEODESIC_SLACK / a.min(b))
+            }
+        };
+        if rounding.is_nan() || rounding > GREATEST_SLACK {
+            return Err(Error::ShapeTooSmall {
+                size: a.min(b),
+                coordinate,
+            });
+        }
+        let grid = Grid {
+            side: 0.0,
+            reach: 0.0,
+            wraps: globe.is_some(),
+        };
+        let space = Self {
+            body: shape.body(),
+            map,
+            globe,
+            grid,
+            slack: 0.0,
+            reach,
+            oriented,
+        };
+        Ok(space.with_slack(LEAST_SLACK + rounding))
+    }
+
+    /// The same with another slack, and a grid to match.
+    pub fn with_slack(mut self, slack: f64) -> Self {
+        let on_chart = |excess: f64| match &self.globe {
+            None => 1.0 + excess,
+            Some(globe) => ((self.reach + excess * length(self.map.half_sizes))
+                / globe.least_radius)
+                .to_degrees(),
+        };
+        // Reports look for a gap between points up to eight times the slack away.
+        let spare = (12.0 * slack).min(slack + 12.0 * GREATEST_SLACK);
+        (self.grid.reach, self.grid.side) = (
+            on_chart(spare),
+            on_chart(spare + 4.0 * slack.min(GREATEST_SLACK)),
+        );
+        self.slack = slack;
+        self
+    }
+
+    /// Where a point lies on the chart.
+    #[inline(always)]
+    pub fn chart(&self, point: Coord) -> Coord {
+        if self.grid.wraps {
+            point
+        } else {
+            self.map.shrink.apply(point)
+        }
+    }
+
+    /// Where the shape with this centre lies on the chart.
+    pub fn spot(&self, center: Coord) -> Area {
+        Area::point(if self.grid.wraps {
+            center
+        } else {
+            self.chart(center + self.map.pivot)
+        })
+    }
+
+    /// The inverse of [`Self::spot`].
+    pub fn center(&self, chart: Coord) -> Coord {
+        if self.grid.wraps {
+            (wrap(chart.x), chart.y).into()
+        } else {
+            self.map.grow.apply(chart) - self.map.pivot
+        }
+    }
+
+    /// A box around the centres of `area`. On the globe it ends at the antimeridian.
+    pub fn centers(&self, area: Area) -> Rect {
+        let Some(globe) = &self.globe else {
+            let spare = self.slack / 8.0;
+            let half = self.map.grow.spread(area.half + (spare, spare).into());
+            let middle = self.center(area.middle);
+            return Rect::new(middle - half, middle + half);
+        };
+        let spare = (GEODESIC_SLACK / 16.0 / globe.least_radius).to_degrees();
+        let (middle, half) = (self.center(area.middle), area.half + (spare, spare).into());
+        Rect::new(middle - half, middle + half)
+    }
+
+    /// Half the sides of `area`, in the surface's units on the globe and in unit space otherwise.
+    pub fn extent(&self, area: Area) -> Coord {
+        let Some(globe) = &self.globe else {
+            return area.half;
+        };
+        let parallel = area.latitudes().0.to_radians().cos();
+        Coord {
+            x: area.half.x * parallel,
+            y: area.half.y,
+        } * globe.greatest_radius.to_radians()
+    }
+
+    /// Four equal parts, each as near to square in unit space as may be.
+    #[inline]
+    pub fn split(&self, area: Area) -> [Area; 4] {
+        let (mut columns, mut rows) = (2, 2);
+        if self.grid.wraps {
+            let extent = self.extent(area);
+            let (wide, high) = (
+                length(self.map.shrink.x) * extent.x,
+                length(self.map.shrink.y) * extent.y,
+            );
+            if wide > 2.5 * high {
+                (columns, rows) = (4, 1);
+            } else if high > 2.5 * wide {
+                (columns, rows) = (1, 4);
+            }
+        }
+        let half = Coord {
+            x: area.half.x / f64::from(columns),
+            y: area.half.y / f64::from(rows),
+        };
+        [0, 1, 2, 3].map(|part: i32| {
+            let steps = (
+                2 * (part % columns) + 1 - columns,
+                2 * (part / columns) + 1 - rows,
+            );
+            let offset = Coord {
+                x: f64::from(steps.0) * half.x,
+                y: f64::from(steps.1) * half.y,
+            };
+            Area {
+                middle: area.middle + offset,
+                half,
+            }
+        })
+    }
+
+    /// Where `point` lies in the unit space of the shape at `center`, without approximation.
+    pub fn unit(&self, center: Coord, point: Coord) -> Coord {
+        self.map.unit_of(match &self.globe {
+            None => point - center,
+            Some(globe) => globe.offset(center, point),
+        })
+    }
+
+    /// A position in three dimensions, in which distances are no shorter than in unit space.
+    pub fn solid(&self, point: Coord) -> [f64; 3] {
+        match &self.globe {
+            None => [self.chart(point).x, self.chart(point).y, 0.0],
+            Some(globe) => globe.solid(point).map(|at| self.in_units(at)),
+        }
+    }
+
+    /// What a distance on the surface can at most come to in unit space.
+    pub fn in_units(&self, distance: f64) -> f64 {
+        distance / self.map.half_sizes.x.min(self.map.half_sizes.y)
+    }
+}

@@ -1,0 +1,36 @@
+//! Worker threads that live for one solve. Results never depend on how many there are.
+
+use rayon::prelude::*;
+
+/// Runs `solve` with up to `threads` workers, which have ended when this returns. If the system
+/// refuses threads, `solve` runs on the caller's.
+pub(crate) fn with_threads<T: Send>(threads: usize, solve: impl FnOnce() -> T + Send) -> T {
+    let mut solve = Some(solve);
+    let mut run = || solve.take().expect("the solve runs once")();
+    if threads > 1 {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        if let Ok(result) = pool.build_scoped(|thread| thread.run(), |pool| pool.install(&mut run))
+        {
+            return result;
+        }
+    }
+    run()
+}
+
+/// Maps `items` in order, in parallel inside [`with_threads`].
+pub(crate) fn map<I, T, C>(
+    items: I,
+    work: impl Fn(<I as IntoIterator>::Item) -> T + Sync + Send,
+) -> C
+where
+    I: IntoIterator + IntoParallelIterator<Item = <I as IntoIterator>::Item>,
+    T: Send,
+    C: FromIterator<T> + FromParallelIterator<T>,
+{
+    // Outside a pool, rayon would start its global one, which outlives the query.
+    if rayon::current_thread_index().is_some() {
+        items.into_par_iter().map(work).collect()
+    } else {
+        items.into_iter().map(work).collect()
+    }
+}

@@ -1,0 +1,344 @@
+//! Step 4: the proof. Give each point a price between 0 and its weight. Then `k` shapes cover at
+//! most the weight less the prices, plus `k` times the most price that one placement can hold.
+//! The best prices solve the covering linear program, whose columns step 2 supplies.
+
+mod certificate;
+pub(crate) mod relaxation;
+
+use fastrand::Rng;
+use geo_types::Coord;
+
+use crate::bounds::Line;
+use crate::control::Reservation;
+use crate::gather::{Instance, groups, tiles};
+use crate::single::{Hit, Query, scale_up};
+use crate::{Error, parallel};
+use relaxation::{Budget, Column, Covering, Relaxation};
+
+const UPDATES_PER_ROUND: usize = 6;
+const IDLE_ROUNDS: u8 = 4;
+
+/// A placement, by the share of each group that it covers.
+struct Footprint {
+    center: Coord,
+    entries: Vec<(u32, f32)>,
+    idle_rounds: u8,
+}
+
+impl Covering for Footprint {
+    fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.entries
+            .iter()
+            .map(|&(group, share)| (group as usize, f64::from(share)))
+    }
+}
+
+pub(crate) struct Prices<'a, 'b> {
+    instance: &'b Instance<'a>,
+    /// Neighbouring points share one factor.
+    group_of: Vec<u32>,
+    group_weights: Vec<f64>,
+    factors: Vec<f64>,
+    columns: Vec<Column<Footprint>>,
+    budget: Budget,
+    /// For each tile, a bound on one shape's weight.
+    ceilings: Vec<i64>,
+    /// For each tile, a bound on one shape's price. This and `base` hold after a whole round.
+    pub peaks: Vec<i64>,
+    /// The weight less the prices.
+    pub base: i64,
+    random: Rng,
+    _memory: Reservation<'a>,
+    column_memory: Reservation<'a>,
+}
+
+/// What a round found.
+pub(crate) struct Round {
+    pub line: Line,
+    /// Where the bound is heading, if no column is missing.
+    pub estimate: i64,
+    pub new_columns: usize,
+}
+
+impl<'a, 'b> Prices<'a, 'b> {
+    /// Starts from an answer in which one more shape is worth `price`. The groups are fine
+    /// enough to prove `epsilon`.
+    pub fn new(
+        instance: &'b Instance<'a>,
+        centers: &[Coord],
+        price: i64,
+        epsilon: f64,
+    ) -> Result<Self, Error> {
+        let control = instance.scene.control;
+        let mut memory = control.reserve(4 * instance.cloud.len() + 32 * instance.tiles.len())?;
+        let depth = match epsilon {
+            0.03.. => 3,
+            0.015.. => 4,
+            0.002.. => 5,
+            _ => 9,
+        };
+        let starts = groups::by_weight(instance, (price as f64 * epsilon / 4.0) as i64, depth)?;
+        memory.resize(4 * instance.cloud.len() + 32 * (instance.tiles.len() + starts.len()))?;
+        let (mut group_of, mut group_weights) = (
+            Vec::with_capacity(instance.cloud.len()),
+            Vec::with_capacity(starts.len()),
+        );
+        for (group, ends) in starts.windows(2).enumerate() {
+            group_of.resize(ends[1] as usize, group as u32);
+            group_weights.push(
+                instance.weights[ends[0] as usize..ends[1] as usize]
+                    .iter()
+                    .sum::<i64>() as f64,
+            );
+        }
+        let mut prices = Self {
+            instance,
+            factors: vec![1.0; group_weights.len()],
+            group_of,
+            group_weights,
+            columns: Vec::new(),
+            budget: Budget {
+                count: centers.len(),
+                price: price as f64,
+            },
+            ceilings: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
+            peaks: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
+            base: 0,
+            random: Rng::with_seed(0),
+            _memory: memory,
+            column_memory: control.reserve(0)?,
+        };
+        prices.add_columns(centers, 1.0)?;
+        for column in &prices.columns {
+            let weight: f64 = column
+                .covering
+                .entries()
+                .map(|(group, share)| share * prices.group_weights[group])
+                .sum();
+            for (group, _) in column.covering.entries() {
+                prices.factors[group] = prices.factors[group].min(price as f64 / weight);
+            }
+        }
+        Ok(prices)
+    }
+
+    /// The price of a point.
+    #[inline(always)]
+    pub fn of(&self, index: usize) -> i64 {
+        relaxation::price(
+            self.instance.weights[index],
+            self.factors[self.group_of[index] as usize],
+        )
+    }
+
+    /// What one more shape is worth.
+    pub fn of_shape(&self) -> i64 {
+        self.budget.price as i64
+    }
+
+    /// No shape in the tile covers more weight.
+    pub fn ceiling(&self, tile: usize) -> i64 {
+        self.ceilings[tile]
+    }
+
+    /// The placements that the linear program uses, and how much of each.
+    pub fn support(&self) -> Vec<(Coord, f64)> {
+        let used = self.columns.iter().filter(|column| column.amount > 0.0);
+        used.map(|column| (column.covering.center, column.amount))
+            .collect()
+    }
+
+    pub fn add_columns(&mut self, centers: &[Coord], amount: f64) -> Result<(), Error> {
+        let control = self.instance.scene.control;
+        let bytes = |column: &Column<Footprint>| {
+            size_of_val(column) + 16 + 8 * column.covering.entries.capacity()
+        };
+        let mut used: usize = self.columns.iter().map(bytes).sum();
+        for centers in centers.chunks(512) {
+            let columns: Result<Vec<_>, Error> = parallel::map(centers, |&center| {
+                control.check()?;
+                Ok(Column {
+                    covering: self.footprint(center),
+                    budget: 0,
+                    amount,
+                })
+            });
+            let columns = columns?;
+            used += columns.iter().map(bytes).sum::<usize>();
+            self.column_memory.resize(used)?;
+            self.columns.extend(columns);
+        }
+        Ok(())
+    }
+
+    fn footprint(&self, center: Coord) -> Footprint {
+        let mut covered: Vec<(u32, i64)> = Vec::with_capacity(64);
+        self.instance.cloud.covered(center, |index| {
+            match (covered.last_mut(), self.group_of[index]) {
+                (Some(last), group) if last.0 == group => last.1 += self.instance.weights[index],
+                (_, group) => covered.push((group, self.instance.weights[index])),
+            }
+        });
+        covered.retain(|&(_, weight)| weight > 0);
+        let share = |&(group, weight): &(u32, i64)| {
+            (
+                group,
+                (weight as f64 / self.group_weights[group as usize]) as f32,
+            )
+        };
+        Footprint {
+            center,
+            entries: covered.iter().map(share).collect(),
+            idle_rounds: 0,
+        }
+    }
+
+    /// Improves the prices for `count` shapes, and certifies them. The searches go no closer than
+    /// `tolerance`, nor than needed for a bound of `target`.
+    pub fn round(&mut self, count: usize, target: i64, tolerance: f64) -> Result<Round, Error> {
+        let (instance, control) = (self.instance, self.instance.scene.control);
+        self.budget.count = count;
+        let scale = self.budget.price.max(0.05 * target as f64 / count as f64);
+        let budgets = std::slice::from_mut(&mut self.budget);
+        let mut relaxation = Relaxation {
+            weights: &self.group_weights,
+            factors: &mut self.factors,
+            budgets,
+            most: f64::MAX,
+            scale,
+        };
+        relaxation.ascend(
+            &mut self.columns,
+            UPDATES_PER_ROUND,
+            &mut self.random,
+            || control.stopped(),
+        );
+        self.columns.retain_mut(|column| {
+            column.covering.idle_rounds = if column.amount > 0.0 {
+                0
+            } else {
+                column.covering.idle_rounds + 1
+            };
+            column.covering.idle_rounds < IDLE_ROUNDS
+        });
+
+        let cell_prices = self.cell_prices()?;
+        self.base = instance.total - cell_prices.iter().sum::<i64>();
+        let floor = self.of_shape().min(instance.total);
+        let headroom = (target.saturating_sub(self.base) / count as i64).saturating_sub(floor);
+        let enough = scale_up(floor, tolerance).max(floor + (headroom / 5 * 4).min(floor / 5));
+        let contenders: Vec<usize> = (0..instance.tiles.len())
+            .filter(|&tile| self.ceilings[tile] > floor)
+            .collect();
+        let surveys: Result<Vec<_>, Error> = parallel::map(&contenders, |&tile| {
+            self.survey(
+                tile,
+                &cell_prices,
+                Query {
+                    area: instance.area(tile),
+                    floor,
+                    tolerance,
+                    enough,
+                },
+            )
+        });
+        let (surveys, mut centers) = (surveys?, Vec::new());
+        self.peaks.clone_from(&self.ceilings);
+        for (&tile, survey) in contenders.iter().zip(surveys) {
+            (self.ceilings[tile], self.peaks[tile]) = (survey.ceiling, survey.peak);
+            centers.extend(survey.hits.into_iter().flatten().map(|hit| hit.center));
+        }
+        let line = certificate::best_line(instance, &cell_prices, &self.peaks, count)?;
+        if instance.round_down(line.at(count)) > target {
+            control.optional(self.add_columns(&centers, 0.0))?;
+        }
+        Ok(Round {
+            line,
+            estimate: Line {
+                base: self.base,
+                slope: floor,
+            }
+            .at(count),
+            new_columns: centers.len(),
+        })
+    }
+
+    fn cell_prices(&self) -> Result<Vec<i64>, Error> {
+        const CHUNK: usize = 512;
+        let cloud = &self.instance.cloud;
+        let mut sums = vec![0; cloud.cell_count()];
+        let chunks: Vec<_> = sums.chunks_mut(CHUNK).enumerate().collect();
+        parallel::map::<_, _, Result<(), Error>>(chunks, |(chunk, sums)| {
+            for (cell, sum) in (chunk * CHUNK..).zip(sums) {
+                self.instance.scene.control.check()?;
+                *sum = cloud
+                    .points_of(cell..cell + 1)
+                    .map(|index| self.of(index))
+                    .sum();
+            }
+            Ok(())
+        })?;
+        Ok(sums)
+    }
+
+    fn survey(&self, tile: usize, cell_prices: &[i64], query: Query) -> Result<Survey, Error> {
+        let (instance, space) = (self.instance, self.instance.scene.space);
+        let mut survey = Survey {
+            ceiling: self.ceilings[tile],
+            peak: 0,
+            hits: [None; 4],
+        };
+        survey.peak = survey.ceiling.min(tiles::ceiling(
+            instance.tiles[tile].slot,
+            &instance.cloud,
+            cell_prices,
+        ));
+        if survey.peak <= query.floor || instance.scene.control.stopped() {
+            return instance.scene.control.check().map(|()| survey);
+        }
+        let mut is_full_price = true;
+        instance.cloud.points_near(query.area, |points| {
+            if let (Some(&first), Some(&last)) = (
+                self.group_of[points.clone()].first(),
+                self.group_of[points].last(),
+            ) {
+                is_full_price = is_full_price
+                    && self.factors[first as usize..=last as usize]
+                        .iter()
+                        .all(|&factor| factor == 1.0);
+            }
+        });
+        // One column for each quarter of the tile fills the program faster than one for the tile.
+        let notice = |hit: Hit| {
+            let offset = space.spot(hit.center).middle - query.area.middle;
+            let best =
+                &mut survey.hits[usize::from(offset.x > 0.0) + 2 * usize::from(offset.y > 0.0)];
+            *best = best.filter(|best| best.weight >= hit.weight).or(Some(hit));
+        };
+        // A bound on the weights themselves lasts, and spares later rounds if it is below the floor.
+        let floor = query.floor;
+        let query = if is_full_price {
+            Query {
+                floor: scale_up(floor, -0.35),
+                ..query
+            }
+        } else {
+            query
+        };
+        let outcome = instance.search_noticing(&query, |index| self.of(index), notice)?;
+        survey.peak = survey.peak.min(outcome.bound);
+        if is_full_price {
+            survey.ceiling = survey.peak;
+        }
+        survey.hits = survey.hits.map(|hit| hit.filter(|hit| hit.weight > floor));
+        Ok(survey)
+    }
+}
+
+/// What a search of one tile on the prices found.
+struct Survey {
+    ceiling: i64,
+    peak: i64,
+    /// The best placement above the floor in each quarter.
+    hits: [Option<Hit>; 4],
+}

@@ -1,0 +1,64 @@
+//! Where do this many shapes cover the most?
+
+use super::{nothing, prove, with_census};
+use crate::answer::Greedy;
+use crate::solver::{GREEDY_TOLERANCE, Solver};
+use crate::{Control, Error, Method, Problem, Solution, report};
+
+/// Places up to `count` shapes, covering at least `1 - epsilon` of the optimum unless a limit
+/// strikes.
+///
+/// ```
+/// use maxcover_solver::{Control, Method, Point, Problem, Shape, Surface, place};
+///
+/// let points = [(0.0, 3.0), (2.0, 4.0), (4.0, 4.0), (6.0, 3.0)];
+/// let problem = Problem {
+///     points: points.map(|(x, weight)| Point { x, y: 0.0, weight }).to_vec().into(),
+///     surface: Surface::Plane,
+///     shape: &Shape::disk(1.1)?,
+///     existing: None,
+///     allowed: None,
+///     method: Method::Auto,
+/// };
+/// let solution = place(problem, 2, 0.05, &Control::new(1, 1 << 20, None))?;
+/// assert_eq!((solution.covered_weight, solution.proven), (14.0, true));
+/// # Ok::<(), maxcover_solver::Error>(())
+/// ```
+pub fn place(
+    problem: Problem,
+    count: usize,
+    epsilon: f64,
+    control: &Control,
+) -> Result<Solution, Error> {
+    if problem.points.is_empty() {
+        return Ok(nothing());
+    }
+    let Problem {
+        shape,
+        surface,
+        method,
+        ..
+    } = problem;
+    with_census(problem, control, |census, watcher| {
+        let instance = &census.instance;
+        let mut solver = match method {
+            Method::Auto => Solver::greedy(instance, count, watcher.into())?,
+            Method::Shifting => Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count),
+        };
+        solver.watcher = Some(watcher);
+        crate::trace(&solver, "greedy");
+        if count > 0 {
+            prove(&mut solver, epsilon, method)?;
+        }
+        // A limit may end the scheme before it has an answer worth the name.
+        if method == Method::Shifting && !solver.is_proven(epsilon) {
+            let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
+            greedy.extend_to(count)?;
+            solver.answer.consider(&greedy.answer.centers)?;
+        }
+        let (centers, bound) = (std::mem::take(&mut solver.answer.centers), solver.bound());
+        crate::trace(&solver, "solved");
+        drop(solver);
+        report::solution(census, shape.form(), surface, &centers, bound, epsilon)
+    })
+}

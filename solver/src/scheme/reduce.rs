@@ -1,0 +1,109 @@
+//! Shrinks a dense cell to fewer points, at a cost to the bound that is known.
+
+use geo_types::Coord;
+use rustc_hash::FxHashMap;
+
+use crate::Error;
+use crate::gather::{Instance, Scene, gather};
+use crate::single::partition;
+use crate::single::sweep::Weighted;
+use crate::solver::Solver;
+
+/// Cells with fewer points for each shape gain nothing from it.
+const DENSE: usize = 4096;
+const GREATEST_SLACK: f64 = 0.1;
+const ROUNDS: usize = 12;
+
+/// An answer for `count` shapes and a true bound, from a smaller copy of the cell. `covered` is what
+/// some answer covers. `None` if no copy within `epsilon` has half the points or fewer.
+pub(super) fn solve(
+    cell: &Instance,
+    count: usize,
+    covered: i64,
+    epsilon: f64,
+) -> Result<Option<(Vec<Coord>, i64)>, Error> {
+    if cell.cloud.len() / count < DENSE || epsilon == 0.0 {
+        return Ok(None);
+    }
+    let _memory = cell.scene.control.reserve(96 * cell.cloud.len())?;
+    let space = cell.scene.space;
+    let (points, slack, error) = if cell.is_plain_square() {
+        // Each square's four edges cut one strip each.
+        let limit = (epsilon / 4.0 * covered as f64 / (4 * count) as f64) as i64;
+        (
+            by_medians(cell, limit),
+            4.0 * space.slack,
+            4 * limit * count as i64,
+        )
+    } else {
+        // Bounds hold for a shape that is larger by a quarter of the slack.
+        let slack = (epsilon / 4.0).min(GREATEST_SLACK);
+        (
+            by_nearness(cell, slack / 5.0)?,
+            slack + 4.0 * space.slack,
+            0,
+        )
+    };
+    if points.is_empty() || 2 * points.len() > cell.cloud.len() {
+        return Ok(None);
+    }
+    let wider = space.clone().with_slack(slack);
+    let reduced = gather(
+        Scene {
+            space: &wider,
+            ..cell.scene
+        },
+        &points,
+    )?;
+    let mut solver = Solver::greedy(&reduced, count, None)?;
+    solver.run(epsilon / 3.0, ROUNDS)?;
+    Ok(Some((
+        solver.answer.centers.clone(),
+        solver.bound().saturating_add(error),
+    )))
+}
+
+/// The paper's partition, in which no strip weighs more than `limit`.
+fn by_medians(cell: &Instance, limit: i64) -> Vec<(Coord, i64)> {
+    let (map, origin) = (cell.scene.space.map, cell.cloud.points[0].position());
+    let weighted = cell
+        .cloud
+        .points
+        .iter()
+        .zip(&cell.weights)
+        .map(|(point, &weight)| {
+            let Coord { x, y } = map.unit_of(point.position() - origin);
+            Weighted { x, y, weight }
+        });
+    let merged = partition::reduce(&weighted.collect::<Vec<_>>(), limit);
+    merged
+        .into_iter()
+        .map(|point| {
+            (
+                origin + map.offset_of((point.x, point.y).into()),
+                point.weight,
+            )
+        })
+        .collect()
+}
+
+/// Moves each point by at most `distance` in unit space, onto another.
+fn by_nearness(cell: &Instance, distance: f64) -> Result<Vec<(Coord, i64)>, Error> {
+    let space = cell.scene.space;
+    // The diagonal of a cube is 1.74 of its sides, and a layout on the globe stretches by up to 2%.
+    let cube = |position: Coord| {
+        space
+            .solid(position)
+            .map(|at| (at * 1.8 / distance).floor().to_bits())
+    };
+    let (mut merged, mut places) = (Vec::<(Coord, i64)>::new(), FxHashMap::default());
+    for (point, &weight) in cell.cloud.points.iter().zip(&cell.weights) {
+        cell.scene.control.check()?;
+        let place = *places.entry(cube(point.position())).or_insert(merged.len());
+        match merged.get_mut(place) {
+            Some(other) => other.1 += weight,
+            None => merged.push((point.position(), weight)),
+        }
+    }
+    Ok(merged)
+}

@@ -1,0 +1,143 @@
+//! The paper's Algorithms 3 and 4 as they stand: cells of the full side, and every shift.
+//!
+//! Lines are a shape's width apart, so a placement is cut along each axis in at most one of the
+//! `s` shifts. Kept on its heavier side, it loses at most half its weight for each axis. The
+//! shifts' optima therefore sum to at least `s - axes / 2` times the true one (Lemmas 4 and 8).
+
+use std::collections::BTreeSet;
+
+use geo_types::Coord;
+use rustc_hash::FxHashSet;
+
+use super::ledger::Ledger;
+use crate::bounds::target;
+use crate::gather::Instance;
+use crate::geometry::Body;
+use crate::solver::Solver;
+use crate::{Error, parallel};
+
+/// Shifts that run side by side.
+const BATCH: usize = 4;
+/// A side that no input spans, which stands for "no grid".
+const ENDLESS: i64 = 1 << 50;
+
+/// A point's place among the lines, on each axis.
+type Band = [i64; 3];
+
+/// Leaves the scheme's best answer and its bound with the solver.
+pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
+    let (whole, count) = (solver.instance(), solver.count);
+    let (space, control) = (whole.scene.space, whole.scene.control);
+    let _memory = control.reserve(160 * whole.cloud.len())?;
+    let width = if space.grid.wraps {
+        space.in_units(2.0 * space.reach)
+    } else {
+        2.0
+    } * (1.0 + 4.0 * space.slack);
+    let mut bands: Vec<Band> = Vec::with_capacity(whole.cloud.len());
+    let mut occupied = FxHashSet::default();
+    for point in &whole.cloud.points {
+        control.check()?;
+        let band = space
+            .solid(point.position())
+            .map(|at| (at / width).floor() as i64);
+        occupied.extend(band.into_iter().enumerate());
+        bands.push(band);
+    }
+    let side = (6.0 / (inner_square(space.body).powi(2) * epsilon))
+        .ceil()
+        .min(ENDLESS as f64) as i64;
+    // Shifts with no line between two bands that hold points cut nothing, and one stands for all.
+    let lines = occupied
+        .iter()
+        .filter(|&&(axis, band)| occupied.contains(&(axis, band - 1)));
+    let cutting: BTreeSet<i64> = lines.map(|(_, band)| band.rem_euclid(side)).collect();
+    let harmless = (0..side).find(|shift| !cutting.contains(shift));
+    let cutting = cutting.into_iter().filter(|_| side < ENDLESS);
+    let shifts: Vec<i64> = harmless.into_iter().chain(cutting).collect();
+
+    let mut sum = 0_i128;
+    for shifts in shifts.chunks(BATCH) {
+        let results: Result<Vec<_>, Error> = parallel::map(shifts, |&shift| {
+            let cells = cells(whole, &bands, side, shift)?;
+            solve(&cells, count, epsilon * 2.0 / 3.0, whole)
+        });
+        for (&shift, (centers, bound)) in shifts.iter().zip(results?) {
+            solver.answer.consider(&centers)?;
+            sum += i128::from(bound);
+            if Some(shift) == harmless {
+                solver.bounds.cap(count, bound);
+            }
+        }
+        solver.report();
+        if control.stopped() {
+            return control.check();
+        }
+    }
+    if harmless.is_none() {
+        let axes = if space.grid.wraps { 3 } else { 2 };
+        solver
+            .bounds
+            .cap(count, (2 * sum / i128::from(2 * side - axes)) as i64);
+    }
+    Ok(())
+}
+
+/// The paper's σ: the side of a square inside the shape, over that of the square around it. The
+/// bound does not rest on it, so polygons take the figure of convex ones.
+fn inner_square(body: Body) -> f64 {
+    match body {
+        Body::Square => 1.0,
+        Body::Disk => std::f64::consts::FRAC_1_SQRT_2,
+        Body::Polygon(_) => 0.5,
+    }
+}
+
+fn cells<'a>(
+    whole: &Instance<'a>,
+    bands: &[Band],
+    side: i64,
+    shift: i64,
+) -> Result<Vec<Instance<'a>>, Error> {
+    let _memory = whole.scene.control.reserve(16 * bands.len())?;
+    let mut members = std::collections::BTreeMap::<Band, Vec<usize>>::new();
+    for (index, band) in bands
+        .iter()
+        .enumerate()
+        .filter(|&(index, _)| whole.weights[index] > 0)
+    {
+        whole.scene.control.check()?;
+        members
+            .entry(band.map(|band| (band - shift).div_euclid(side)))
+            .or_default()
+            .push(index);
+    }
+    members
+        .into_values()
+        .map(|points| {
+            whole.part(
+                points
+                    .into_iter()
+                    .map(|point| (point, whole.weights[point])),
+                None,
+            )
+        })
+        .collect()
+}
+
+/// An answer within `epsilon` of a bound, for shapes that each count one cell's points only.
+fn solve<'a>(
+    cells: &[Instance<'a>],
+    count: usize,
+    epsilon: f64,
+    whole: &Instance<'a>,
+) -> Result<(Vec<Coord>, i64), Error> {
+    let mut ledger = Ledger::open(cells, count, vec![0], whole.scene.control)?;
+    let mut balance = ledger.balance(false)?;
+    while balance.bound > target(balance.covered, epsilon)
+        && let Some(next) = ledger.refine(&balance, epsilon, u32::MAX)?
+    {
+        balance = next;
+    }
+    Ok((ledger.centers(&balance), balance.bound))
+}

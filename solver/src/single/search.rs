@@ -1,0 +1,280 @@
+//! Branch and bound over boxes of centres, depth first with the most promising box first.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::stack::Stack;
+use super::{Goal, Hit};
+use crate::Error;
+use crate::gather::{Instance, Scene};
+use crate::geometry::region::Piece;
+use crate::geometry::{Area, Frame};
+use crate::kernels::{PADDING, Test};
+
+/// With more sites or edges than this in a box, splitting it is cheaper than trying them.
+const FEW_PIECES: usize = 8;
+/// Boxes shrink below any slack long before this.
+const MAX_DEPTH: u32 = 160;
+/// How many points to handle between looks at the clock.
+const POINTS_PER_LOOK: usize = 1 << 14;
+
+/// A box of centres.
+#[derive(Clone)]
+pub(super) struct Node<'a> {
+    pub area: Area,
+    pub frame: Frame<'a>,
+    /// The points that only some of its centres cover.
+    pub undecided: Range<usize>,
+    /// The weight that all of them cover.
+    pub certain: i64,
+    /// No centre in it covers more.
+    bound: i64,
+    pub depth: u32,
+    /// Whether all its centres are allowed.
+    pub free: bool,
+    /// Whether only the frame's error keeps it open.
+    blurred: bool,
+}
+
+pub(super) struct Search<'a, 'b, G> {
+    pub instance: &'b Instance<'a>,
+    pub scene: Scene<'a>,
+    pub stack: &'b mut Stack<'a>,
+    pub goal: &'b mut G,
+    /// The most that any closed box could hold.
+    bound: i64,
+    points_seen: usize,
+    stopped: bool,
+}
+
+/// Offers `goal` the placements in `area`, and returns a bound on all that it did not want.
+pub(super) fn run<G: Goal>(
+    instance: &Instance,
+    area: Area,
+    weight: impl Fn(usize) -> i64,
+    goal: &mut G,
+) -> Result<i64, Error> {
+    let scene = instance.scene;
+    instance.stacks.with(scene.control, |stack| {
+        let frame = Frame::new(scene.space, scene.space.center(area.middle));
+        let mut search = Search {
+            instance,
+            scene,
+            stack,
+            goal,
+            bound: 0,
+            points_seen: 0,
+            stopped: scene.control.limit().is_some(),
+        };
+        let mut root = Node {
+            area,
+            frame,
+            undecided: 0..0,
+            certain: 0,
+            bound: 0,
+            depth: 0,
+            free: scene.allowed.is_none(),
+            blurred: false,
+        };
+        if search.survey_borders(&mut root).is_none() {
+            return Ok(0);
+        }
+        root.undecided = search.stack.load(instance, &frame, area, weight)?;
+        root.bound = search.stack.lists.weights[root.undecided.clone()]
+            .iter()
+            .sum::<u64>() as i64;
+        if root.bound <= search.goal.cutoff() {
+            return Ok(root.bound);
+        }
+        let test = search.test(&frame, area, frame.error(area));
+        search.enter(root, test)?;
+        Ok(search.bound)
+    })
+}
+
+impl<'a, G: Goal> Search<'a, '_, G> {
+    #[inline]
+    fn test(&self, frame: &Frame, area: Area, error: f64) -> Test {
+        Test {
+            shift: frame.shift_to(area),
+            margin: frame.radius(area) + error + self.scene.space.slack / 4.0,
+        }
+    }
+
+    pub fn close(&mut self, bound: i64) {
+        self.bound = self.bound.max(bound);
+    }
+
+    /// Lists the sites and edges in a box, and tells whether that is all of them. `None` if no
+    /// centre in it is allowed.
+    fn survey_borders(&mut self, node: &mut Node) -> Option<bool> {
+        let (space, pieces) = (self.scene.space, &mut self.stack.pieces);
+        pieces.clear();
+        let Some(allowed) = self.scene.allowed.filter(|_| !node.free) else {
+            return Some(true);
+        };
+        if !allowed.pieces_in(space.centers(node.area), FEW_PIECES, pieces) {
+            return Some(false);
+        }
+        if pieces.iter().all(|piece| matches!(piece, Piece::Site(_)))
+            && allowed.covers(space.center(node.area.middle))
+        {
+            node.free = true;
+            pieces.clear();
+        }
+        (node.free || !pieces.is_empty()).then_some(true)
+    }
+
+    /// Searches a box that still has its parent's list.
+    fn enter(&mut self, mut node: Node<'a>, test: Test) -> Result<(), Error> {
+        let Scene {
+            space,
+            kernels,
+            control,
+            ..
+        } = self.scene;
+        let Some(few_borders) = self.survey_borders(&mut node) else {
+            return Ok(());
+        };
+        self.points_seen += node.undecided.len() + 64;
+        if self.points_seen > POINTS_PER_LOOK {
+            self.points_seen = 0;
+            control.check()?;
+            self.stopped = control.stopped();
+        }
+
+        // A whole tile decides few points.
+        if node.depth > 0 || test.margin < 0.9 {
+            let (parent, start) = (
+                node.undecided.clone(),
+                (node.undecided.end + 1).next_multiple_of(PADDING),
+            );
+            let room = self.stack.make_room(start, parent.len(), space.grid.wraps);
+            if room.is_err() && self.goal.has_answer() {
+                self.close(node.bound);
+                return control.optional(room).map(|_| self.stopped = true);
+            }
+            room?;
+            let (undecided, certain) = kernels.sift(
+                space.body,
+                &mut self.stack.lists,
+                parent.clone(),
+                test,
+                start,
+            );
+            // A tight cluster stays undecided for many levels, which then share one list.
+            if undecided.len() < parent.len() || space.grid.wraps {
+                node.undecided = undecided;
+            }
+            node.certain += certain;
+        }
+        if space.grid.wraps && (node.depth > 0 || test.margin < 0.9) {
+            self.sharpen(&mut node)?;
+        }
+
+        if few_borders {
+            match self.settle(&node)? {
+                Some(true) => return Ok(()),
+                Some(false) => node.blurred = true,
+                None => {}
+            }
+        }
+        if !node.free && !G::WANTS_ALL {
+            self.try_nearest_allowed(&node)?;
+        }
+        if node.depth == MAX_DEPTH || node.frame.radius(node.area) < space.slack / 64.0 {
+            self.close(node.bound);
+            return Ok(());
+        }
+        self.branch(&node)
+    }
+
+    fn branch(&mut self, node: &Node<'a>) -> Result<(), Error> {
+        let Scene {
+            space,
+            kernels,
+            allowed,
+            ..
+        } = self.scene;
+        let error = node.frame.error(node.area);
+        let areas = space.split(node.area);
+        let tests = areas.map(|area| self.test(&node.frame, area, error));
+        let sums = kernels.weigh(
+            space.body,
+            &self.stack.lists,
+            node.undecided.clone(),
+            &tests,
+            space.slack / 2.0 - error,
+        );
+        let mut order = [0, 1, 2, 3];
+        order.sort_unstable_by_key(|&part| {
+            (Reverse(sums[part].possible + sums[part].from_middle), part)
+        });
+        let mut finished = [false; 4];
+        for part in order {
+            let weight = node.certain + sums[part].from_middle;
+            let is_whole = sums[part].from_middle >= sums[part].possible;
+            if weight > self.goal.floor() && (is_whole || !G::WANTS_ALL) {
+                let center = space.center(areas[part].middle);
+                if node.free || allowed.is_some_and(|allowed| allowed.covers(center)) {
+                    self.goal.offer(Hit { center, weight })?;
+                    finished[part] = is_whole;
+                }
+            }
+        }
+        for (rank, part) in order
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, part)| !finished[part])
+        {
+            let bound = node.bound.min(node.certain + sums[part].possible);
+            // Out of time, a search dives once.
+            if bound <= self.goal.cutoff()
+                || (self.stopped && self.goal.has_answer() && (rank > 0 || node.depth > 6))
+            {
+                self.close(bound);
+            } else {
+                self.enter(
+                    Node {
+                        area: areas[part],
+                        bound,
+                        depth: node.depth + 1,
+                        ..node.clone()
+                    },
+                    tests[part],
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves to a frame around the box, once the old one's error is no longer small beside it.
+    fn sharpen(&mut self, node: &mut Node<'a>) -> Result<(), Error> {
+        let space = self.scene.space;
+        let goal = if node.blurred {
+            0.0
+        } else {
+            node.frame.radius(node.area) / 6.0
+        }
+        .max(space.slack / 16.0);
+        let error = node.frame.error(node.area);
+        if error <= goal {
+            return Ok(());
+        }
+        let frame = Frame::within(space, node.area, goal);
+        if frame.error(node.area) < error / 2.0 {
+            let lists = &mut self.stack.lists;
+            for at in node.undecided.clone() {
+                self.scene.control.check()?;
+                lists.place(
+                    at,
+                    self.instance
+                        .cloud
+                        .local(&frame, lists.indices[at] as usize),
+                );
+            }
+            node.frame = frame;
+        }
+        Ok(())
+    }
+}

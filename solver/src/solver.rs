@@ -1,0 +1,277 @@
+//! Steps 2 to 4 for one count: better the answer and lower the bound until they meet or stall.
+
+use geo_types::Coord;
+
+use crate::Error;
+use crate::answer::{Answer, Effort, Greedy};
+use crate::bounds::{Bounds, target};
+use crate::gather::Instance;
+use crate::prices::Prices;
+
+/// An answer proven this close is not worth annealing, even if epsilon is larger.
+const GOOD_ENOUGH: f64 = 0.004;
+/// How close to the best each choice of the first greedy is.
+pub(crate) const GREEDY_TOLERANCE: f64 = 0.02;
+/// Up to this many points, step 5 is quicker than many rounds of prices.
+const FEW_POINTS: usize = 2000;
+/// Rounds over which the gap must shrink for more of them to follow.
+const STALL_ROUNDS: usize = 12;
+
+/// Is told the covered weight and the bound as they change.
+pub(crate) type Watcher<'b> = &'b (dyn Fn(i64, i64) + Sync);
+
+pub(crate) struct Solver<'a, 'b> {
+    pub answer: Answer<'a, 'b>,
+    pub count: usize,
+    pub bounds: Bounds,
+    /// Present after a whole round of prices.
+    pub prices: Option<Prices<'a, 'b>>,
+    /// What one more shape is worth.
+    pub price: i64,
+    /// Places that may deserve a shape.
+    pub spares: Vec<Coord>,
+    pub watcher: Option<Watcher<'b>>,
+    /// Of annealing, since the count last changed.
+    passes: u32,
+    rounds: u32,
+    seed: u64,
+}
+
+impl<'a, 'b> Solver<'a, 'b> {
+    /// Starts from the greedy answer, which has `count` shapes unless it covers all in reach.
+    pub fn new(greedy: Greedy<'a, 'b>, count: usize) -> Self {
+        let (price, spares) = (greedy.last_gain(), greedy.spares(count / 4 + 2));
+        let Greedy { answer, bounds, .. } = greedy;
+        Self {
+            answer,
+            count,
+            bounds,
+            prices: None,
+            price,
+            spares,
+            watcher: None,
+            passes: 0,
+            rounds: 0,
+            seed: 0,
+        }
+    }
+
+    pub fn greedy(
+        instance: &'b Instance<'a>,
+        count: usize,
+        watcher: Option<Watcher<'b>>,
+    ) -> Result<Self, Error> {
+        let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
+        let first_bound = greedy.bounds.at(instance, count);
+        // One shape is left to the closer search in `run`.
+        while count > 1 && greedy.answer.centers.len() < count && greedy.step()? {
+            watcher.inspect(|watcher| watcher(greedy.answer.weight, first_bound));
+        }
+        Ok(Self {
+            watcher,
+            ..Self::new(greedy, count)
+        })
+    }
+
+    pub fn instance(&self) -> &'b Instance<'a> {
+        self.answer.instance
+    }
+
+    pub fn bound(&self) -> i64 {
+        self.bounds
+            .at(self.instance(), self.count)
+            .max(self.answer.weight)
+    }
+
+    /// Whether the answer is proven, or a limit has struck.
+    pub fn is_done(&self, epsilon: f64) -> bool {
+        self.report();
+        self.is_proven(epsilon) || self.instance().scene.control.stopped()
+    }
+
+    pub fn is_proven(&self, epsilon: f64) -> bool {
+        self.bound() <= target(self.answer.weight, epsilon)
+    }
+
+    pub fn report(&self) {
+        self.watcher
+            .inspect(|watcher| watcher(self.answer.weight, self.bound()));
+    }
+
+    /// Changes to `centers`, topped up to the count, if that covers more.
+    pub fn adopt(&mut self, centers: &[Coord]) -> Result<(), Error> {
+        let mut other = Answer::new(self.instance(), centers)?;
+        let spares: Vec<_> = self
+            .spares
+            .iter()
+            .chain(&self.answer.centers)
+            .map(|&center| (center, 1.0))
+            .collect();
+        other.fill(self.count, &spares)?;
+        if other.weight > self.answer.weight {
+            self.answer = other;
+        }
+        Ok(())
+    }
+
+    /// Turns to another count, keeping what was learnt. `start` is an answer for it.
+    pub fn retarget(&mut self, count: usize, start: &[Coord]) -> Result<(), Error> {
+        if count != self.count {
+            (self.count, self.passes) = (count, 0);
+            self.spares
+                .extend(self.answer.thin_out(|left, _| left >= count)?);
+        }
+        self.top_up()?;
+        self.answer.consider(start).map(drop)
+    }
+
+    /// Gives the shapes that are not in use to spare places.
+    pub fn top_up(&mut self) -> Result<(), Error> {
+        let spares: Vec<_> = self.spares.iter().map(|&center| (center, 1.0)).collect();
+        self.answer.fill(self.count, &spares)
+    }
+
+    /// Works toward a proof of `epsilon` for up to `rounds` rounds of prices.
+    pub fn run(&mut self, epsilon: f64, rounds: usize) -> Result<(), Error> {
+        if self.count == 1 {
+            return self.place_one(epsilon.min(GOOD_ENOUGH / 2.0));
+        }
+        let control = self.instance().scene.control;
+        control.optional(self.improve_and_prove(epsilon, rounds))?;
+        control.check()
+    }
+
+    fn place_one(&mut self, epsilon: f64) -> Result<(), Error> {
+        let instance = self.instance();
+        let tolerance = (0.9 * epsilon - 1e-8).max(0.0);
+        if instance.is_plain_square() {
+            let outcome = instance.best_square(tolerance)?;
+            self.bounds.add(crate::bounds::Line {
+                base: 0,
+                slope: outcome.bound,
+            });
+            if let Some(hit) = outcome.best.filter(|hit| hit.weight > self.answer.weight) {
+                self.answer.reset(&[hit.center])?;
+            }
+        } else {
+            let mut greedy = Greedy::new(instance, tolerance)?;
+            greedy.step()?;
+            self.bounds.merge(&greedy.bounds);
+            if greedy.answer.weight > self.answer.weight {
+                self.answer = greedy.answer;
+            }
+        }
+        // The last fraction of a percent is cheap for one shape.
+        if self.bound() > self.answer.weight {
+            instance
+                .scene
+                .control
+                .optional(self.answer.polish(1.0 / 16.0, tolerance / 16.0))?;
+        }
+        Ok(())
+    }
+
+    fn improve_and_prove(&mut self, epsilon: f64, rounds: usize) -> Result<(), Error> {
+        if self.passes == 0 && !self.is_done(epsilon.min(GOOD_ENOUGH)) {
+            self.improve(epsilon)?;
+        }
+        let rounds = if self.instance().cloud.len() <= FEW_POINTS {
+            rounds.min(STALL_ROUNDS)
+        } else {
+            rounds
+        };
+        let mut excesses = Vec::new();
+        for round in 0..rounds {
+            if self.is_done(epsilon) {
+                break;
+            }
+            let estimate = self.price_round(epsilon)?;
+            let (bound, target) = (self.bound(), target(self.answer.weight, epsilon));
+            // The prices alone will not get there.
+            if round % 4 == 3
+                && estimate + (bound - estimate) / 3 > target
+                && !self.is_done(epsilon)
+            {
+                self.follow_prices(epsilon)?;
+            }
+            excesses.push(bound - target);
+            if round >= STALL_ROUNDS && bound - target > excesses[round - STALL_ROUNDS] / 8 * 7 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// One pass of annealing, longer and finer each time.
+    pub fn improve(&mut self, epsilon: f64) -> Result<(), Error> {
+        let level = self.passes.min(24);
+        self.passes += 1;
+        self.seed += 1;
+        let effort = Effort {
+            shapes: [24, 10, 40, 16][level as usize % 4],
+            steps: (crate::tune("STEPS", 1500.0) * 1.2_f64.powi(level as i32)) as usize,
+            depth: if level < 3 { 3 } else { 4 },
+            tolerance: (epsilon / 10.0).clamp(2e-4, 4e-3),
+            price: self.price.max(1),
+            seed: self.seed,
+        };
+        self.answer.improve(&mut self.spares, &effort)?;
+        crate::trace(self, "improve");
+        self.top_up()
+    }
+
+    /// Returns where the bound is heading.
+    fn price_round(&mut self, epsilon: f64) -> Result<i64, Error> {
+        let mut prices = match self.prices.take() {
+            Some(prices) => prices,
+            None => Prices::new(
+                self.instance(),
+                &self.answer.centers,
+                self.price.max(1),
+                epsilon,
+            )?,
+        };
+        let tolerance = (0.08 * 0.85_f64.powi(self.rounds as i32))
+            .max(epsilon / 4.0)
+            .max(1e-3);
+        let tolerance = if self.instance().cloud.len() <= FEW_POINTS {
+            tolerance.min(epsilon / 4.0)
+        } else {
+            tolerance
+        };
+        self.rounds += 1;
+        let round = prices.round(self.count, target(self.answer.weight, epsilon), tolerance)?;
+        self.bounds.add(round.line);
+        self.prices = Some(prices);
+        crate::trace(
+            self,
+            &format!(
+                "round est {:.5} new {}",
+                round.estimate as f64 / self.answer.weight as f64,
+                round.new_columns
+            ),
+        );
+        Ok(round.estimate.min(self.bound()))
+    }
+
+    /// Rounds the linear program's answer, and anneals the better of that and the current one.
+    fn follow_prices(&mut self, epsilon: f64) -> Result<(), Error> {
+        let Some(prices) = &self.prices else {
+            return Ok(());
+        };
+        let mut support = prices.support();
+        self.price = prices.of_shape().max(self.price / 4);
+        let mut rounded = Answer::new(self.instance(), &[])?;
+        rounded.fill(self.count, &support)?;
+        if rounded.weight > self.answer.weight {
+            self.answer = rounded;
+        }
+        support.retain(|&(center, _)| self.answer.gain(center) > self.price / 4 * 3);
+        self.spares = support.into_iter().map(|(center, _)| center).collect();
+        self.improve(epsilon)?;
+        let centers = self.answer.centers.clone();
+        self.prices
+            .as_mut()
+            .map_or(Ok(()), |prices| prices.add_columns(&centers, 0.0))
+    }
+}
