@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use geo::{Area, BoundingRect, Centroid, CoordsIter, MapCoords, Validation};
+use geo::{Area, BoundingRect, Centroid, CoordsIter, Intersects, MapCoords, Validation};
 use geo_types::{Coord, Polygon};
 
 use crate::Error;
@@ -92,9 +92,20 @@ impl Shape {
         let bounds = outline
             .bounding_rect()
             .ok_or_else(|| invalid("it is empty"))?;
-        if !(bounds.width() * bounds.height()).is_finite() {
+        if !(4.0 * bounds.width().max(bounds.height()))
+            .powi(2)
+            .is_finite()
+        {
             return Err(invalid("its area leaves the range of float8"));
         }
+        // Validation would overflow on a far hole, and takes minus zero for another place than zero.
+        if !outline
+            .coords_iter()
+            .all(|corner| bounds.intersects(&corner))
+        {
+            return Err(invalid("a hole reaches outside its exterior ring"));
+        }
+        let outline = outline.map_coords(|corner| corner + Coord::zero());
         outline
             .check_validation()
             .map_err(|reason| invalid(&reason.to_string()))?;
