@@ -2,6 +2,7 @@
 
 use std::ffi::CStr;
 
+use maxcover_formats::stored_numeric;
 use pgrx::PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH;
 use pgrx::pg_sys::{self, Oid};
 
@@ -43,13 +44,18 @@ impl WeightType {
             Self::Int8 => bits as i64 as f64,
             Self::Float4 => f64::from(f32::from_bits(bits as u32)),
             Self::Float8 => weight.float8(),
-            // SAFETY: the column is numeric, and the function needs nothing but its argument.
-            Self::Numeric => unsafe {
-                pgrx::direct_function_call(pg_sys::numeric_float8, &[Some(weight.datum())])
-                    .expect("a cast is not null")
-            },
+            Self::Numeric => {
+                stored_numeric::to_float8(weight.bytes()).unwrap_or_else(|| cast_numeric(weight))
+            }
         }
     }
+}
+
+#[cold]
+fn cast_numeric(numeric: Value) -> f64 {
+    // SAFETY: the value is numeric, and the function needs nothing but its argument.
+    unsafe { pgrx::direct_function_call(pg_sys::numeric_float8, &[Some(numeric.datum())]) }
+        .expect("a cast is not null")
 }
 
 /// Where a row holds its point and its weight.

@@ -7,4 +7,5 @@ mod bytes;
 pub mod ewkb;
 pub mod shape_text;
 pub mod state;
+pub mod stored_numeric;
 pub mod stored_point;
