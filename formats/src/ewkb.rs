@@ -83,15 +83,18 @@ fn read_header(mut reader: Reader) -> Option<Header> {
 
 /// Takes a geometry apart, dropping Z, M and empty members.
 pub fn features(bytes: &[u8]) -> Result<Features, Error> {
-    require_simple(bytes)?;
-    let geometry = Wkb::try_new(bytes).map_err(|error| Error::Unreadable(error.to_string()))?;
     let mut features = Features::default();
-    collect(&geometry, &mut features)?;
+    collect(&parse(bytes)?, &mut features)?;
     features.lines.retain(|line| !line.0.is_empty());
     features
         .polygons
         .retain(|polygon| !polygon.exterior().0.is_empty());
     Ok(features)
+}
+
+fn parse(bytes: &[u8]) -> Result<Wkb<'_>, Error> {
+    require_simple(bytes)?;
+    Wkb::try_new(bytes).map_err(|error| Error::Unreadable(error.to_string()))
 }
 
 fn require_simple(bytes: &[u8]) -> Result<(), Error> {
@@ -114,7 +117,12 @@ fn collect(geometry: &Wkb, features: &mut Features) -> Result<(), Error> {
         GeometryType::LineString(line) => lines.push(line.to_line_string()),
         GeometryType::Polygon(polygon) => polygons.push(polygon.to_polygon()),
         GeometryType::MultiPoint(multi) => {
-            points.extend(multi.points().filter_map(|one| Some(one.try_to_point()?.0)));
+            // The wkb crate's own iterator panics on a damaged member.
+            let length = 5 + 8 * multi.dim().size();
+            let start = multi.buf().len() - length * multi.num_points();
+            for member in multi.buf()[start..].chunks_exact(length) {
+                collect(&parse(member)?, features)?;
+            }
         }
         GeometryType::MultiLineString(multi) => {
             lines.extend(multi.line_strings().map(|one| one.to_line_string()));

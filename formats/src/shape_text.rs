@@ -149,10 +149,11 @@ impl<'a> Parser<'a> {
         let (digits, after) = rest.split_at(rest.iter().take_while(in_number).count());
         let number = str::from_utf8(digits)
             .ok()
-            .and_then(|digits| digits.parse().ok());
+            .and_then(|digits| digits.parse::<f64>().ok());
         let number = number.ok_or_else(|| self.expected("a number"))?;
         self.rest = after;
-        Ok(number)
+        // Adding 0 turns -0 into 0, which is how it prints.
+        Ok(number + 0.0)
     }
 
     /// One item or more.

@@ -1,0 +1,70 @@
+//! The text of shapes.
+
+#[path = "properties/shape_text.rs"]
+mod property;
+
+use maxcover_formats::shape_text::{Error, parse, print};
+
+#[test]
+fn prints_one_text_for_each_shape() {
+    for (given, canonical) in [
+        (" DISK ( 1.5e4 ) ", "disk(15000)"),
+        ("disk(5e-324)", "disk(5e-324)"),
+        ("rectangle(2,1,-0)", "rectangle(2, 1)"),
+        ("ellipse(1e15, .1, -3)", "ellipse(1e15, 0.1, -3)"),
+        (
+            "POLYGON((0 0, 3 0, 0 3))",
+            "polygon((0 0,3 0,0 3,0 0)) anchor(1 1)",
+        ),
+    ] {
+        assert_eq!(print(&parse(given.as_bytes()).unwrap()), canonical);
+        property::check(given.as_bytes());
+    }
+}
+
+#[test]
+fn says_where_the_syntax_breaks() {
+    for (given, message) in [
+        (
+            "",
+            "expected disk, rectangle, ellipse or polygon at character 1",
+        ),
+        ("disk(1m)", "expected a number at character 6"),
+        (
+            "disk(1, 2)",
+            "expected a closing parenthesis at character 7",
+        ),
+        ("ellipse(1)", "expected a comma at character 10"),
+        ("disk(1) x", "expected the end at character 9"),
+    ] {
+        assert_eq!(parse(given.as_bytes()).unwrap_err().to_string(), message);
+    }
+}
+
+#[test]
+fn the_longest_polygon_reads_back() {
+    let count = maxcover_solver::MAX_VERTICES;
+    let vertex = |index| {
+        let (sin, cos) = (std::f64::consts::TAU * index as f64 / count as f64).sin_cos();
+        format!("{:e} {:e}", (cos - 2.0) * 1e-40, (sin - 2.0) * 1e-40)
+    };
+    let vertices: Vec<_> = (0..count).map(vertex).collect();
+    let text = format!("polygon(({}))", vertices.join(","));
+    parse(text.as_bytes()).unwrap();
+    property::check(text.as_bytes());
+}
+
+#[test]
+fn refuses_a_huge_text_unread() {
+    assert_eq!(
+        parse(&vec![b' '; 1 << 20]).err(),
+        Some(Error::TooLong(1 << 20))
+    );
+}
+
+/// Found by fuzzing: validation took -0 and 0 for different places.
+#[test]
+fn negative_zero_is_zero() {
+    let shape = parse(b"polygon((-0 0,9 0,0 9,0 0),(1 3,0 0,3 4))").unwrap();
+    assert!(print(&shape).starts_with("polygon((0 0,9 0,"));
+}
