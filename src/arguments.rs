@@ -70,7 +70,7 @@ impl Blob {
     #[inline]
     pub fn from_value<'a>(
         value: Value<'a>,
-        encode: impl FnOnce(Value<'a>) -> &'a [u8],
+        encode: impl FnOnce(Value<'a>) -> Result<&'a [u8]>,
         like: Option<&Rc<Self>>,
     ) -> Result<Rc<Self>> {
         let fingerprint = value.fingerprint();
@@ -78,7 +78,7 @@ impl Blob {
             Some(like) if fingerprint.is_some() && like.fingerprint.as_deref() == fingerprint => {
                 Ok(Rc::clone(like))
             }
-            _ => Self::new(encode(value), fingerprint),
+            _ => Self::new(encode(value)?, fingerprint),
         }
     }
 
@@ -115,17 +115,25 @@ impl Setup {
         like: Option<&Self>,
         postgis: &PostGis,
     ) -> Result<Self> {
-        let geometry = |value: Option<Value<'a>>, like| {
-            let encode = |geometry| postgis.stroked_ewkb(geometry);
+        let geometry = |name, value: Option<Value<'a>>, like| {
+            let encode = |geometry| postgis.stroked_ewkb(name, geometry);
             let blob = value.map(|value| Blob::from_value(value, encode, like));
             blob.transpose()
         };
         let shape = required("shape", shape)?;
         Ok(Self {
-            shape: Blob::from_value(shape, Value::bytes, like.map(|like| &like.shape))?,
+            shape: Blob::from_value(shape, |text| Ok(text.bytes()), like.map(|like| &like.shape))?,
             time_limit: time_limit(limit)?,
-            existing: geometry(existing, like.and_then(|like| like.existing.as_ref()))?,
-            allowed: geometry(allowed, like.and_then(|like| like.allowed.as_ref()))?,
+            existing: geometry(
+                "existing",
+                existing,
+                like.and_then(|like| like.existing.as_ref()),
+            )?,
+            allowed: geometry(
+                "allowed",
+                allowed,
+                like.and_then(|like| like.allowed.as_ref()),
+            )?,
         })
     }
 }

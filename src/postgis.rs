@@ -3,14 +3,26 @@
 
 use std::ffi::{CStr, c_int};
 
-use geo_types::{Coord, Geometry};
+use geo_types::{Coord, Geometry, GeometryCollection};
 use maxcover_formats::ewkb;
-use pgrx::IntoDatum;
 use pgrx::pg_sys::{self, Datum, Oid, SysCacheIdentifier};
 
-use crate::server::{Call, Value};
+use crate::error::{Error, Result, invalid};
+use crate::server::{Call, Value, catch};
 
-/// Chords to a quarter circle. PostGIS strokes arcs the same way for `ST_Covers`.
+// Without pgrx's guard, for use with `catch`.
+unsafe extern "C-unwind" {
+    fn OidFunctionCall4Coll(
+        id: Oid,
+        collation: Oid,
+        a: Datum,
+        b: Datum,
+        c: Datum,
+        d: Datum,
+    ) -> Datum;
+}
+
+/// As PostGIS strokes arcs for `ST_Covers`, so that the two agree.
 const CHORDS_PER_QUADRANT: f64 = 32.0;
 
 /// The OIDs of the types that this extension shares with PostGIS.
@@ -65,25 +77,56 @@ impl PostGis {
         }
     }
 
-    /// A geometry as EWKB, with chords for arcs.
-    pub fn stroked_ewkb<'a>(&self, geometry: Value<'a>) -> &'a [u8] {
+    /// The geometry argument `name` as EWKB, with chords for arcs.
+    pub fn stroked_ewkb<'a>(&self, name: &str, geometry: Value<'a>) -> Result<&'a [u8]> {
         let types = [
             self.geometry,
             pg_sys::FLOAT8OID,
             pg_sys::INT4OID,
             pg_sys::INT4OID,
         ];
+        let stroke = self.function(c"st_curvetoline", &types);
+        let per_quadrant = CHORDS_PER_QUADRANT.to_bits().into();
+        let (tolerance_type, flags) = (0.into(), 0.into());
+        let geometry = self.plain_if_empty(geometry);
         // SAFETY: the arguments have the types that the function was looked up with.
-        self.ewkb(unsafe {
-            Value::new(pg_sys::OidFunctionCall4Coll(
-                self.function(c"st_curvetoline", &types),
-                Oid::INVALID,
-                geometry.datum(),
-                CHORDS_PER_QUADRANT.into_datum().expect("not null"),
-                0.into(),
-                0.into(),
-            ))
-        })
+        let stroked = unsafe {
+            catch(|| {
+                OidFunctionCall4Coll(
+                    stroke,
+                    Oid::INVALID,
+                    geometry,
+                    per_quadrant,
+                    tolerance_type,
+                    flags,
+                )
+            })
+            .map(|datum| Value::new(datum))
+        };
+        // PostGIS reports a curve that it cannot handle as an internal error.
+        Ok(self.ewkb(stroked.map_err(|error| match error {
+            Error::Raised(raised) => match raised.internal_message() {
+                Some(reason) => {
+                    invalid(format!("could not stroke the arcs of {name}: {reason}")).into()
+                }
+                None => Error::Raised(raised),
+            },
+            other => other,
+        })?))
+    }
+
+    /// PostGIS cannot stroke an empty curve, so this gives an empty collection in its place.
+    fn plain_if_empty(&self, geometry: Value) -> Datum {
+        let ask = |name| {
+            let function = self.function(name, &[self.geometry]);
+            // SAFETY: the function was looked up as taking a geometry.
+            unsafe { pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry.datum()) }
+        };
+        if ask(c"st_isempty").value() == 0 {
+            return geometry.datum();
+        }
+        let empty = Geometry::GeometryCollection(GeometryCollection::empty());
+        self.make_geometry(&empty, ask(c"st_srid").value() as i32)
     }
 
     /// Why a geometry is invalid, if it is.

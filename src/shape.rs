@@ -109,7 +109,8 @@ fn polygon(call: &mut Call) -> Result<Option<Datum>> {
 }
 
 fn make_polygon(outline: Value, anchor: Option<Value>, postgis: &PostGis) -> Result<Shape> {
-    let parts = Places::read("outline", postgis.stroked_ewkb(outline))?;
+    let read = |name, geometry| Places::read(name, postgis.stroked_ewkb(name, geometry)?);
+    let parts = read("outline", outline)?;
     let area = match (&parts.features.polygons[..], part_count(&parts.features)) {
         ([area], 1) => area.clone(),
         (_, 0) => return Err(Refusal::InvalidOutline("it is empty".to_owned()).into()),
@@ -125,21 +126,20 @@ fn make_polygon(outline: Value, anchor: Option<Value>, postgis: &PostGis) -> Res
             .into());
     }
     let anchor = anchor.map(|anchor| -> Result<_> {
-        let anchor = Places::read("anchor", postgis.stroked_ewkb(anchor))?;
+        let anchor = read("anchor", anchor)?;
         anchor.require_srid("outline", parts.srid)?;
         match (&anchor.features.points[..], part_count(&anchor.features)) {
             ([position], 1) => Ok(*position),
             _ => Err(not_single("anchor", "point", &anchor).into()),
         }
     });
-    let shape = Shape::polygon(area, anchor.transpose()?);
-    // The rows must be valid by PostGIS's rules, and its reasons say where the fault lies.
-    if matches!(shape, Ok(_) | Err(Refusal::InvalidOutline(_)))
-        && let Some(reason) = postgis.invalidity(outline)
-    {
-        return Err(Refusal::InvalidOutline(reason).into());
-    }
-    Ok(shape?)
+    Shape::polygon(area, anchor.transpose()?).map_err(|refusal| match refusal {
+        // PostGIS's reason says where the fault lies.
+        Refusal::InvalidOutline(reason) => {
+            Refusal::InvalidOutline(postgis.invalidity(outline).unwrap_or(reason)).into()
+        }
+        other => other.into(),
+    })
 }
 
 fn part_count(features: &Features) -> usize {
@@ -148,7 +148,7 @@ fn part_count(features: &Features) -> usize {
 
 fn not_single(name: &str, wanted: &str, given: &Places) -> Report {
     let given = match (given.type_name, part_count(&given.features)) {
-        (kind, 0) => format!("an empty {kind}"),
+        (_, 0) => "an empty geometry".to_owned(),
         (kind, 1) => format!("a {kind}"),
         (kind, parts) => format!("a {kind} of {parts} parts"),
     };

@@ -82,10 +82,22 @@ impl Report {
     }
 }
 
-/// An error that the server raised. It must reach the SQL function's caller, since only aborting
-/// the transaction cleans up after it.
+/// An error that the server raised. It or another must reach the SQL function's caller, since
+/// only aborting the transaction cleans up after it.
 #[derive(Debug)]
 pub struct Raised(NonNull<pg_sys::ErrorData>);
+
+impl Raised {
+    /// The message, if the error has no SQLSTATE of its own.
+    pub fn internal_message(&self) -> Option<String> {
+        // SAFETY: the copy lives in the memory context of the call, and always has a message.
+        unsafe {
+            let data = self.0.as_ref();
+            let internal = data.sqlerrcode == PgSqlErrorCode::ERRCODE_INTERNAL_ERROR as c_int;
+            internal.then(|| printable(CStr::from_ptr(data.message)))
+        }
+    }
+}
 
 /// An error that owns no Rust memory, and so can be thrown.
 pub(super) enum Throwable {
