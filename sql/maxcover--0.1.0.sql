@@ -69,6 +69,16 @@ CREATE TYPE placement AS (
 	proven          boolean
 );
 
+-- postgres_fdw sends place_agg to a remote server only if its result type belongs to the extension.
+-- Array types do so by themselves only in later versions of PostgreSQL.
+DO $$
+BEGIN
+	ALTER EXTENSION maxcover ADD TYPE @extschema@.placement[];
+EXCEPTION WHEN object_not_in_prerequisite_state THEN
+	NULL;
+END $$;
+
+COMMENT ON TYPE placement[] IS 'the result of place_agg';
 COMMENT ON TYPE placement IS 'one placed shape, with the totals and the proof of its answer';
 COMMENT ON COLUMN placement.id IS 'from 1; each shape adds at least as much as the next';
 COMMENT ON COLUMN placement.geom IS 'the outline, in the SRID of the points';
