@@ -120,6 +120,8 @@ lint: lint-rust lint-python lint-shell
 lint-rust: setup
 	cargo fmt --all --check
 	$(CARGO) clippy --workspace --all-targets --locked $(FEATURES) -- -D warnings
+	cargo fmt --manifest-path fuzz/Cargo.toml --check
+	cargo clippy --manifest-path fuzz/Cargo.toml --all-targets --locked -- -D warnings
 
 lint-python: $(VENV)/lint.installed
 	$(VENV)/bin/ruff format --check
