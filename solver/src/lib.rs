@@ -11,6 +11,7 @@ mod control;
 mod error;
 mod gather;
 mod geometry;
+mod head_start;
 mod kernels;
 mod parallel;
 mod prices;
@@ -45,7 +46,11 @@ pub(crate) fn trace(solver: &solver::Solver, what: &str) {
         let (w, t) = (solver.answer.weight as f64, solver.instance().total as f64);
         eprintln!(
             "{:7.3} k={} cov {:.6} bound {:.6} ratio {:.5} {what}",
-            START.0.elapsed().as_secs_f64(),
+            {
+                let s = std::fs::read_to_string("/proc/self/stat").unwrap();
+                let f: Vec<_> = s.split(' ').collect();
+                (f[13].parse::<f64>().unwrap() + f[14].parse::<f64>().unwrap()) / 100.0
+            },
             solver.count,
             w / t,
             solver.bound() as f64 / t,

@@ -24,8 +24,12 @@ pub(crate) struct Solver<'a, 'b> {
     pub answer: Answer<'a, 'b>,
     pub count: usize,
     pub bounds: Bounds,
+    /// A bound this low ends the work, whatever the answer.
+    pub enough: i64,
     /// Present after a whole round of prices.
     pub prices: Option<Prices<'a, 'b>>,
+    /// Prices that no round has certified.
+    pending: Option<Prices<'a, 'b>>,
     /// What one more shape is worth.
     pub price: i64,
     /// Places that may deserve a shape.
@@ -46,7 +50,9 @@ impl<'a, 'b> Solver<'a, 'b> {
             answer,
             count,
             bounds,
+            enough: 0,
             prices: None,
+            pending: None,
             price,
             spares,
             watcher: None,
@@ -73,6 +79,16 @@ impl<'a, 'b> Solver<'a, 'b> {
         })
     }
 
+    /// Goes on from a solver on the coarse copy whose groups begin at `starts`.
+    pub fn take_over(&mut self, rough: Solver, starts: &[u32], epsilon: f64) -> Result<(), Error> {
+        (self.price, self.spares, self.passes, self.rounds) =
+            (rough.price, rough.spares, rough.passes, rough.rounds);
+        if let Some(rough) = rough.prices.filter(|_| !self.is_done(epsilon)) {
+            self.pending = Some(Prices::refine(self.instance(), &rough, starts, epsilon)?);
+        }
+        Ok(())
+    }
+
     pub fn instance(&self) -> &'b Instance<'a> {
         self.answer.instance
     }
@@ -86,7 +102,12 @@ impl<'a, 'b> Solver<'a, 'b> {
     /// Whether the answer is proven, or a limit has struck.
     pub fn is_done(&self, epsilon: f64) -> bool {
         self.report();
-        self.is_proven(epsilon) || self.instance().scene.control.stopped()
+        self.bound() <= self.target(epsilon) || self.instance().scene.control.stopped()
+    }
+
+    /// The bound that would end the work.
+    pub fn target(&self, epsilon: f64) -> i64 {
+        target(self.answer.weight, epsilon).max(self.enough)
     }
 
     pub fn is_proven(&self, epsilon: f64) -> bool {
@@ -186,7 +207,7 @@ impl<'a, 'b> Solver<'a, 'b> {
                 break;
             }
             let estimate = self.price_round(epsilon)?;
-            let (bound, target) = (self.bound(), target(self.answer.weight, epsilon));
+            let (bound, target) = (self.bound(), self.target(epsilon));
             // The prices alone will not get there.
             if round % 4 == 3
                 && estimate + (bound - estimate) / 3 > target
@@ -222,7 +243,7 @@ impl<'a, 'b> Solver<'a, 'b> {
 
     /// Returns where the bound is heading.
     fn price_round(&mut self, epsilon: f64) -> Result<i64, Error> {
-        let mut prices = match self.prices.take() {
+        let mut prices = match self.prices.take().or(self.pending.take()) {
             Some(prices) => prices,
             None => Prices::new(
                 self.instance(),
@@ -240,7 +261,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             tolerance
         };
         self.rounds += 1;
-        let round = prices.round(self.count, target(self.answer.weight, epsilon), tolerance)?;
+        let round = prices.round(self.count, self.target(epsilon), tolerance)?;
         self.bounds.add(round.line);
         self.prices = Some(prices);
         crate::trace(
@@ -269,9 +290,9 @@ impl<'a, 'b> Solver<'a, 'b> {
         support.retain(|&(center, _)| self.answer.gain(center) > self.price / 4 * 3);
         self.spares = support.into_iter().map(|(center, _)| center).collect();
         self.improve(epsilon)?;
-        let centers = self.answer.centers.clone();
+        let centers = self.answer.centers.iter().map(|&center| (center, 0.0));
         self.prices
             .as_mut()
-            .map_or(Ok(()), |prices| prices.add_columns(&centers, 0.0))
+            .map_or(Ok(()), |prices| prices.add_columns(centers))
     }
 }

@@ -4,35 +4,41 @@ use std::ops::Range;
 
 use geo_types::Coord;
 
-use super::Instance;
-use crate::Error;
+use super::{Cloud, Instance};
+use crate::{Error, Point, parallel};
+
+/// Cells or groups that one thread takes at a time.
+const CHUNK: usize = 1024;
 
 /// Splits each cell as a quadtree, at most `depth` times, while a part weighs more than `limit`.
 /// Returns the first point of each part, and then the number of points.
 pub(crate) fn by_weight(instance: &Instance, limit: i64, depth: u32) -> Result<Vec<u32>, Error> {
     let cloud = &instance.cloud;
-    let mut starts = Vec::new();
-    let mut sums = Vec::new();
-    for cell in 0..cloud.cell_count() {
-        instance.scene.control.check()?;
-        let points = cloud.points_of(cell..cell + 1);
-        let mut sum = 0;
-        sums.clear();
-        sums.push(0);
-        sums.extend(instance.weights[points.clone()].iter().map(|weight| {
-            sum += weight;
-            sum
-        }));
-        let tree = Quadtree {
-            codes: &cloud.codes[points.clone()],
-            sums: &sums,
-            limit,
-            depth,
-        };
-        tree.split(0..points.len(), 0, &mut |start| {
-            starts.push((points.start + start) as u32)
+    let parts: Result<Vec<_>, Error> =
+        parallel::map(0..cloud.cell_count().div_ceil(CHUNK), |chunk| {
+            let (mut starts, mut sums) = (Vec::new(), Vec::new());
+            for cell in chunk * CHUNK..cloud.cell_count().min((chunk + 1) * CHUNK) {
+                instance.scene.control.check()?;
+                let (points, mut sum) = (cloud.points_of(cell..cell + 1), 0);
+                sums.clear();
+                sums.push(0);
+                sums.extend(instance.weights[points.clone()].iter().map(|weight| {
+                    sum += weight;
+                    sum
+                }));
+                let tree = Quadtree {
+                    codes: &cloud.codes[points.clone()],
+                    sums: &sums,
+                    limit,
+                    depth,
+                };
+                tree.split(0..points.len(), 0, &mut |start| {
+                    starts.push((points.start + start) as u32)
+                });
+            }
+            Ok(starts)
         });
-    }
+    let mut starts = parts?.concat();
     starts.push(cloud.len() as u32);
     Ok(starts)
 }
@@ -55,6 +61,46 @@ pub(crate) fn centroid(instance: &Instance, members: Range<usize>) -> (Coord, i6
     (
         first + pulls.fold(Coord::zero(), |sum, pull| sum + pull),
         weight,
+    )
+}
+
+/// One point for each group, with the same tiles. Nothing that is found on it proves anything.
+pub(crate) fn coarse_copy<'a>(
+    instance: &Instance<'a>,
+    starts: &[u32],
+) -> Result<Instance<'a>, Error> {
+    let (scene, count) = (instance.scene, starts.len() - 1);
+    let cell = |position: Coord| scene.space.grid.locate(scene.space.chart(position)).0;
+    let memory = scene
+        .control
+        .reserve(count * (size_of::<Point>() + size_of::<i64>()))?;
+    let (mut points, mut weights) = (vec![Point::default(); count], vec![0; count]);
+    let chunks: Vec<_> = points
+        .chunks_mut(CHUNK)
+        .zip(weights.chunks_mut(CHUNK))
+        .enumerate()
+        .collect();
+    parallel::map::<_, _, Result<(), Error>>(chunks, |(chunk, (points, weights))| {
+        for ((point, weight), ends) in points
+            .iter_mut()
+            .zip(weights)
+            .zip(starts[chunk * CHUNK..].windows(2))
+        {
+            let first = instance.cloud.points[ends[0] as usize].position();
+            let (position, sum) = centroid(instance, ends[0] as usize..ends[1] as usize);
+            // Rounding must not take it out of its cell.
+            let stays = position == first || cell(position) == cell(first);
+            ((point.x, point.y), *weight) = (if stays { position } else { first }.x_y(), sum);
+        }
+        scene.control.check()
+    })?;
+    drop(memory);
+    let slots: Vec<_> = instance.tiles.iter().map(|tile| tile.slot).collect();
+    Instance::new(
+        scene,
+        Cloud::new(points, scene.space, scene.control)?,
+        weights,
+        Some(&slots),
     )
 }
 
@@ -81,8 +127,10 @@ impl Quadtree<'_> {
         let quadrant = |code: u16| code >> (14 - 2 * level);
         while !part.is_empty() {
             let codes = &self.codes[part.clone()];
-            let end =
-                part.start + codes.partition_point(|&code| quadrant(code) == quadrant(codes[0]));
+            let end = part.start
+                + codes
+                    .partition_point(|&code| quadrant(code) == quadrant(codes[0]))
+                    .max(1);
             self.split(part.start..end, level + 1, emit);
             part.start = end;
         }

@@ -61,14 +61,52 @@ pub(crate) struct Round {
 }
 
 impl<'a, 'b> Prices<'a, 'b> {
-    /// Starts from an answer in which one more shape is worth `price`. The groups are fine
-    /// enough to prove `epsilon`.
+    /// Starts from an answer in which one more shape is worth `price`.
     pub fn new(
         instance: &'b Instance<'a>,
         centers: &[Coord],
         price: i64,
         epsilon: f64,
     ) -> Result<Self, Error> {
+        let mut prices = Self::at_full(instance, price, epsilon)?;
+        prices.add_columns(centers.iter().map(|&center| (center, 1.0)))?;
+        for column in &prices.columns {
+            let weight: f64 = column
+                .covering
+                .entries()
+                .map(|(group, share)| share * prices.group_weights[group])
+                .sum();
+            for (group, _) in column.covering.entries() {
+                prices.factors[group] = prices.factors[group].min(price as f64 / weight);
+            }
+        }
+        Ok(prices)
+    }
+
+    /// Starts from the prices of a coarse copy, whose points stand for those from `starts` on.
+    pub fn refine(
+        instance: &'b Instance<'a>,
+        rough: &Prices,
+        starts: &[u32],
+        epsilon: f64,
+    ) -> Result<Self, Error> {
+        let mut prices = Self::at_full(instance, rough.of_shape(), epsilon)?;
+        prices.add_columns(
+            rough
+                .columns
+                .iter()
+                .map(|column| (column.covering.center, column.amount)),
+        )?;
+        for (ends, &group) in starts.windows(2).zip(&rough.group_of) {
+            let [first, last] =
+                [ends[0], ends[1] - 1].map(|point| prices.group_of[point as usize] as usize);
+            prices.factors[first..=last].fill(rough.factors[group as usize]);
+        }
+        Ok(prices)
+    }
+
+    /// Every point at its weight, in groups fine enough to prove `epsilon`.
+    fn at_full(instance: &'b Instance<'a>, price: i64, epsilon: f64) -> Result<Self, Error> {
         let control = instance.scene.control;
         let mut memory = control.reserve(4 * instance.cloud.len() + 32 * instance.tiles.len())?;
         let depth = match epsilon {
@@ -91,14 +129,14 @@ impl<'a, 'b> Prices<'a, 'b> {
                     .sum::<i64>() as f64,
             );
         }
-        let mut prices = Self {
+        Ok(Self {
             instance,
             factors: vec![1.0; group_weights.len()],
             group_of,
             group_weights,
             columns: Vec::new(),
             budget: Budget {
-                count: centers.len(),
+                count: 0,
                 price: price as f64,
             },
             ceilings: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
@@ -107,19 +145,7 @@ impl<'a, 'b> Prices<'a, 'b> {
             random: Rng::with_seed(0),
             _memory: memory,
             column_memory: control.reserve(0)?,
-        };
-        prices.add_columns(centers, 1.0)?;
-        for column in &prices.columns {
-            let weight: f64 = column
-                .covering
-                .entries()
-                .map(|(group, share)| share * prices.group_weights[group])
-                .sum();
-            for (group, _) in column.covering.entries() {
-                prices.factors[group] = prices.factors[group].min(price as f64 / weight);
-            }
-        }
-        Ok(prices)
+        })
     }
 
     /// The price of a point.
@@ -148,14 +174,18 @@ impl<'a, 'b> Prices<'a, 'b> {
             .collect()
     }
 
-    pub fn add_columns(&mut self, centers: &[Coord], amount: f64) -> Result<(), Error> {
+    /// Each with how much of a shape stands there.
+    pub fn add_columns(
+        &mut self,
+        centers: impl Iterator<Item = (Coord, f64)>,
+    ) -> Result<(), Error> {
         let control = self.instance.scene.control;
         let bytes = |column: &Column<Footprint>| {
             size_of_val(column) + 16 + 8 * column.covering.entries.capacity()
         };
         let mut used: usize = self.columns.iter().map(bytes).sum();
-        for centers in centers.chunks(512) {
-            let columns: Result<Vec<_>, Error> = parallel::map(centers, |&center| {
+        for centers in Vec::from_iter(centers).chunks(512) {
+            let columns: Result<Vec<_>, Error> = parallel::map(centers, |&(center, amount)| {
                 control.check()?;
                 Ok(Column {
                     covering: self.footprint(center),
@@ -250,7 +280,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         }
         let line = certificate::best_line(instance, &cell_prices, &self.peaks, count)?;
         if instance.round_down(line.at(count)) > target {
-            control.optional(self.add_columns(&centers, 0.0))?;
+            control.optional(self.add_columns(centers.iter().map(|&center| (center, 0.0))))?;
         }
         Ok(Round {
             line,

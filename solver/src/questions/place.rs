@@ -3,7 +3,7 @@
 use super::{nothing, prove, with_census};
 use crate::answer::Greedy;
 use crate::solver::{GREEDY_TOLERANCE, Solver};
-use crate::{Control, Error, Method, Problem, Solution, report};
+use crate::{Control, Error, Method, Problem, Solution, head_start, report};
 
 /// Places up to `count` shapes, covering at least `1 - epsilon` of the optimum unless a limit
 /// strikes.
@@ -42,7 +42,7 @@ pub fn place(
     with_census(problem, control, |census, watcher| {
         let instance = &census.instance;
         let mut solver = match method {
-            Method::Auto => Solver::greedy(instance, count, watcher.into())?,
+            Method::Auto => head_start::solver(instance, count, epsilon, watcher)?,
             Method::Shifting => Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count),
         };
         solver.watcher = Some(watcher);
@@ -55,6 +55,7 @@ pub fn place(
             let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
             greedy.extend_to(count)?;
             solver.answer.consider(&greedy.answer.centers)?;
+            solver.bounds.merge(&greedy.bounds);
         }
         let (centers, bound) = (std::mem::take(&mut solver.answer.centers), solver.bound());
         crate::trace(&solver, "solved");

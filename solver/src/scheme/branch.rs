@@ -32,7 +32,7 @@ pub(super) fn close_gap(solver: &mut Solver, epsilon: f64, effort: u32) -> Resul
     if solver.is_done(epsilon) || catalogue::size(instance) > 30.0 * limit {
         return Ok(());
     }
-    let cutoff = cutoff(instance, solver.answer.weight, epsilon);
+    let cutoff = cutoff(instance, solver.target(epsilon));
     let Some(catalogue) = catalogue::list(
         instance,
         solver.prices.as_ref(),
@@ -74,6 +74,7 @@ pub(super) fn close_gap(solver: &mut Solver, epsilon: f64, effort: u32) -> Resul
             .collect(),
         scale: price.max(0.05 * solver.answer.weight as f64 / count as f64),
         epsilon,
+        enough: solver.enough,
         covered: solver.answer.weight,
         centers: Vec::new(),
         work_left: (limit as usize).saturating_mul(SEARCH_PER_LIMIT),
@@ -94,9 +95,9 @@ pub(super) fn close_gap(solver: &mut Solver, epsilon: f64, effort: u32) -> Resul
     Ok(())
 }
 
-/// Bounds up to this prove `covered`, once they are rounded down.
-fn cutoff(instance: &Instance, covered: i64, epsilon: f64) -> i64 {
-    instance.round_down(target(covered, epsilon)) + instance.granule - 1
+/// Bounds up to this meet `target`, once they are rounded down.
+fn cutoff(instance: &Instance, target: i64) -> i64 {
+    instance.round_down(target) + instance.granule - 1
 }
 
 struct Tree<'a, 'b> {
@@ -104,6 +105,7 @@ struct Tree<'a, 'b> {
     weights: Vec<f64>,
     scale: f64,
     epsilon: f64,
+    enough: i64,
     covered: i64,
     /// Of the best answer, if this search found it.
     centers: Vec<Coord>,
@@ -152,7 +154,10 @@ impl<'c> Fork<'_, 'c> {
 
 impl<'a> Tree<'a, '_> {
     fn cutoff(&self) -> i64 {
-        cutoff(self.instance, self.covered, self.epsilon)
+        cutoff(
+            self.instance,
+            target(self.covered, self.epsilon).max(self.enough),
+        )
     }
 
     /// Returns a bound on the answers under `root`, which is at most `bound`.

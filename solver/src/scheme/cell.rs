@@ -119,8 +119,9 @@ impl<'a, 'b> Cell<'a, 'b> {
         })
     }
 
-    /// Works on `count`, harder than last time.
-    pub fn refine(&mut self, count: usize, epsilon: f64) -> Result<(), Error> {
+    /// Works on `count`, harder than last time, until its bound has fallen by `excess` or is within
+    /// `epsilon`.
+    pub fn refine(&mut self, count: usize, epsilon: f64, excess: i64) -> Result<(), Error> {
         if self.lacks_greedy(count) {
             // A loose bound asks for far more shapes than a tight one will.
             self.greedy
@@ -163,9 +164,14 @@ impl<'a, 'b> Cell<'a, 'b> {
                 .chain(&self.greedy.spares(3)),
         );
         solver.retarget(count, self.centers(count))?;
+        solver.enough = entry(&self.upper, count) - excess.max(1);
         solver.run(epsilon, ROUNDS * (effort as usize + 1))?;
         let outcome = branch::close_gap(&mut solver, epsilon, effort);
         self.record(count, &solver.answer);
+        // A goal that was met says nothing of the effort that the next one needs.
+        if solver.bound() <= solver.enough {
+            self.efforts.insert(count, effort);
+        }
         self.solver = Some(solver);
         self.tabulate().and(outcome)
     }

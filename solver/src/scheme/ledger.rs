@@ -137,12 +137,13 @@ impl<'a, 'b> Ledger<'a, 'b> {
     }
 
     /// Refines those counts of the bound that are not within `epsilon` and have had the least
-    /// effort. Returns the new balance, or `None` if there are none with up to `most_effort`.
+    /// effort, toward a bound of `target`. Returns the new balance, or `None` if there are none with up to `most_effort`.
     pub fn refine(
         &mut self,
         balance: &Balance,
         epsilon: f64,
         most_effort: u32,
+        target: i64,
     ) -> Result<Option<Balance>, Error> {
         let effort = |cell: &Cell, count: usize| {
             cell.effort(count, epsilon)
@@ -166,7 +167,9 @@ impl<'a, 'b> Ledger<'a, 'b> {
             .filter(|(cell, count)| least.is_some() && effort(cell, *count) == least)
             .collect();
         parallel::map::<_, _, Result<(), Error>>(jobs, |(cell, count)| {
-            self.control.optional(cell.refine(count, epsilon)).map(drop)
+            self.control
+                .optional(cell.refine(count, epsilon, balance.bound - target))
+                .map(drop)
         })?;
         self.balance(least.is_none()).map(Some)
     }

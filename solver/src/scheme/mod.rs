@@ -11,7 +11,7 @@ mod share;
 pub(crate) mod shifts;
 
 use crate::Error;
-use crate::bounds::Line;
+use crate::bounds::{Line, target};
 use crate::solver::Solver;
 use cuts::{Cut, Division};
 use ledger::Ledger;
@@ -103,7 +103,12 @@ fn attempt(
                 return Ok(false);
             }
             // Easy cells go well below epsilon, to leave room for the hard ones.
-            match ledger.refine(&balance, epsilon / 3.0, effort)? {
+            match ledger.refine(
+                &balance,
+                epsilon / 3.0,
+                effort,
+                target(solver.answer.weight, epsilon) - division.constant,
+            )? {
                 Some(next) => balance = next,
                 None if balance.uses_outside => break,
                 None if effort < most_effort && ledger.is_open(&balance, epsilon / 3.0) => {

@@ -56,11 +56,15 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     let cutting = cutting.into_iter().filter(|_| side < ENDLESS);
     let shifts: Vec<i64> = harmless.into_iter().chain(cutting).collect();
 
+    let axes = if space.grid.wraps { 3 } else { 2 };
+    // What the cuts leave of epsilon, less a little for rounding.
+    let loss = axes as f64 / (2 * side - axes) as f64;
+    let within_shift = (0.99 * (epsilon - loss)).max(0.0);
     let mut sum = 0_i128;
     for shifts in shifts.chunks(BATCH) {
         let results: Result<Vec<_>, Error> = parallel::map(shifts, |&shift| {
             let cells = cells(whole, &bands, side, shift)?;
-            solve(&cells, count, epsilon * 2.0 / 3.0, whole)
+            solve(&cells, count, within_shift, whole)
         });
         for (&shift, (centers, bound)) in shifts.iter().zip(results?) {
             solver.answer.consider(&centers)?;
@@ -75,7 +79,6 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
         }
     }
     if harmless.is_none() {
-        let axes = if space.grid.wraps { 3 } else { 2 };
         solver
             .bounds
             .cap(count, (2 * sum / i128::from(2 * side - axes)) as i64);
@@ -135,7 +138,12 @@ fn solve<'a>(
     let mut ledger = Ledger::open(cells, count, vec![0], whole.scene.control)?;
     let mut balance = ledger.balance(false)?;
     while balance.bound > target(balance.covered, epsilon)
-        && let Some(next) = ledger.refine(&balance, epsilon, u32::MAX)?
+        && let Some(next) = ledger.refine(
+            &balance,
+            epsilon,
+            u32::MAX,
+            target(balance.covered, epsilon),
+        )?
     {
         balance = next;
     }

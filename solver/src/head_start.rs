@@ -1,0 +1,64 @@
+//! Where each shape covers many points, steps 3 and 4 first run on a coarse copy. That leaves the
+//! real points a polish and, as a rule, one round of prices.
+
+use crate::Error;
+use crate::answer::{Answer, Greedy};
+use crate::gather::{Instance, groups};
+use crate::solver::{GREEDY_TOLERANCE, Solver, Watcher};
+
+/// The copy's cells are an eighth of the shape's reach.
+const DEPTH: u32 = 3;
+/// A copy pays if it has this many times fewer points.
+const SHRINKAGE: usize = 3;
+const FROM_POINTS: usize = 20_000;
+const ROUNDS: usize = 10;
+
+/// A solver with a first answer.
+pub(crate) fn solver<'a, 'b>(
+    instance: &'b Instance<'a>,
+    count: usize,
+    epsilon: f64,
+    watcher: Watcher<'b>,
+) -> Result<Solver<'a, 'b>, Error> {
+    let is_worthwhile =
+        instance.cloud.len() >= FROM_POINTS && (2..instance.tiles.len()).contains(&count);
+    match is_worthwhile.then(|| from_coarse_copy(instance, count, epsilon, watcher)) {
+        Some(Ok(Some(solver))) => Ok(solver),
+        None | Some(Ok(None) | Err(Error::OutOfMemory { .. })) => {
+            Solver::greedy(instance, count, Some(watcher))
+        }
+        Some(Err(error)) => Err(error),
+    }
+}
+
+fn from_coarse_copy<'a, 'b>(
+    instance: &'b Instance<'a>,
+    count: usize,
+    epsilon: f64,
+    watcher: Watcher<'b>,
+) -> Result<Option<Solver<'a, 'b>>, Error> {
+    let mut solver = Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count);
+    solver.watcher = Some(watcher);
+    solver.report();
+    // A ceiling is a few times what a shape there covers, and a shape should span many groups.
+    let mut ceilings: Vec<i64> = instance.tiles.iter().map(|tile| tile.ceiling).collect();
+    let limit = *ceilings.select_nth_unstable(instance.tiles.len() - count).1
+        / crate::tune("LIM", 512.0) as i64;
+    let starts = groups::by_weight(instance, limit, DEPTH)?;
+    if starts.len() * SHRINKAGE > instance.cloud.len() {
+        return Ok(None);
+    }
+    let coarse = groups::coarse_copy(instance, &starts)?;
+    let mut rough = Solver::greedy(&coarse, count, None)?;
+    // With shapes to spare, what matters is the last few real points.
+    if rough.answer.centers.len() < count || rough.answer.weight == coarse.total {
+        return Ok(None);
+    }
+    crate::trace(&solver, &format!("coarse greedy {}", starts.len()));
+    rough.run(0.9 * epsilon.max(0.04), ROUNDS)?;
+    crate::trace(&solver, "coarse run");
+    solver.answer = Answer::new(instance, &rough.answer.centers)?;
+    solver.answer.polish(1.0 / 8.0, 0.002)?;
+    solver.take_over(rough, &starts, epsilon)?;
+    Ok(Some(solver))
+}
