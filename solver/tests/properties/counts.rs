@@ -44,14 +44,10 @@ fn check_fewest(case: &Case, share: f64) {
     assert_eq!(solution.proven, count_lower_bound == count);
     if let Some(fewer) = count_lower_bound.checked_sub(1) {
         let covered = exact.optimum(fewer);
-        assert!(
-            covered < exact.reachable(),
-            "{fewer} shapes cover all there is"
-        );
-        assert!(
-            existing + covered < wanted * (1.0 + 1e-12),
-            "{fewer} shapes are enough"
-        );
+        // The slack may bring a share in reach that no exact placement covers.
+        let is_short = existing + covered < wanted * (1.0 - 1e-12);
+        let is_close = existing + covered < wanted * (1.0 + 1e-12) && covered < exact.reachable();
+        assert!(is_short || is_close, "{fewer} shapes are enough");
         // Sums of whole numbers and their halves have no rounding to hide behind.
         let whole = case.points.iter().all(|point| point.weight.fract() == 0.0);
         assert!(!(whole && share == 0.5) || existing + covered < wanted);

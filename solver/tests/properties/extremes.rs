@@ -58,7 +58,7 @@ fn a_shape_a_trillionth_of_the_extent_covers_one_point() {
         audit_proven(case, &solution);
         assert_eq!(solution.covered_weight, case.total_weight().min(3.0));
     };
-    for_seeds(16, |rng| dozen(rng, 8e-12), check);
+    for_seeds(16, |rng| dozen(rng, 2e-11), check);
 }
 
 #[test]

@@ -90,6 +90,55 @@ fn outline(rng: &mut Rng) -> Polygon {
     }
 }
 
+/// A valid polygon that is hard on a distance function.
+pub fn awkward_polygon(rng: &mut Rng, size: f64) -> Shape {
+    let thin = pick(rng, &[0.5f64.powi(6), 0.5f64.powi(20), 0.5f64.powi(40)]);
+    let ring = |corners: &[(f64, f64)]| LineString::from(corners.to_vec());
+    let square = ring(&[
+        (-1., -1.),
+        (0., -1.),
+        (1., -1.),
+        (1., 1.),
+        (1., 1.),
+        (-1., 1.),
+    ]);
+    let needle = ring(&[
+        (-1., 0.),
+        (0., -thin),
+        (0., -1.),
+        (1., 0.),
+        (0., 1.),
+        (0., thin),
+    ]);
+    let slit = ring(&[
+        (-1., -1.),
+        (1., -1.),
+        (1., -thin),
+        (-0.25, 0.),
+        (1., thin),
+        (0., 1.),
+    ]);
+    let at_edge = ring(&[(1., 0.), (0., 0.5), (0., -0.5)]);
+    let at_corner = ring(&[(-1., -1.), (0., -0.5), (-0.5, 0.)]);
+    let rim = |half: f64| {
+        Rect::new((-half, -half), (half, half))
+            .to_polygon()
+            .into_inner()
+            .0
+    };
+    let outline = match rng.u8(..6) {
+        0 => Polygon::new(needle, vec![]),
+        1 => Polygon::new(slit, vec![]),
+        2 => Polygon::new(square, vec![at_edge]),
+        3 => Polygon::new(square, vec![at_corner]),
+        4 => Polygon::new(square, vec![rim(0.96875)]),
+        _ => Polygon::new(star(rng, Coord::zero(), 0.9..1.0, 40), vec![rim(thin)]),
+    };
+    // A power of two leaves touching rings touching.
+    let scale = size.log2().floor().exp2();
+    Shape::polygon(outline.map_coords(|c| c * scale), Some(Coord::zero())).unwrap()
+}
+
 /// A shape that reaches about `size` from its middle.
 pub fn shape(rng: &mut Rng, kind: Kind, size: f64) -> Shape {
     let mut half = || {
@@ -148,7 +197,7 @@ fn weights(rng: &mut Rng, count: usize) -> Vec<f64> {
 }
 
 /// Draws a case with shapes of about `size`, then moves it by `origin`.
-fn around(
+pub fn around(
     rng: &mut Rng,
     kind: Kind,
     layout: Layout,

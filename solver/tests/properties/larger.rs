@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use geo_types::Coord;
-use maxcover_solver::{Method, Point, Solution};
+use maxcover_solver::{Form, Method, Point, Shape, Solution};
 
 use crate::audit::{assert_at_most, audit_proven};
 use crate::brute_force::BruteForce;
@@ -99,23 +99,37 @@ fn no_site_beats_the_bound_of_a_free_placement() {
 fn swarms_keep_the_optimum_of_their_centres() {
     const SWARM: f64 = 0.02;
     let generate = |rng: &mut Rng| {
-        let mut case = generate::laid_out(rng, Kind::Disk, Layout::Random, 20);
+        let count = pick(rng, &[6, 20]);
+        let mut case = generate::laid_out(rng, Kind::Disk, Layout::Random, count);
+        let kind = pick(rng, &[Kind::Disk, Kind::Rectangle]);
+        case.shape = generate::shape(rng, kind, Model::new(&case).reach());
         case.epsilon = case.epsilon.max(0.01);
         case
     };
     let check = |case: &Case| {
-        let (radius, mut rng) = (Model::new(case).reach(), Rng::with_seed(2));
+        let (model, mut rng) = (Model::new(case), Rng::with_seed(2));
+        let size = if case.points.len() > 6 { 128 } else { 4096 };
         let mut member = |point: &Point| {
-            let aside = Coord::from((rng.f64() - 0.5, rng.f64() - 0.5)) * (SWARM * radius);
-            weighted(position(point) + aside, point.weight / 128.0)
+            let aside = Coord::from((rng.f64() - 0.5, rng.f64() - 0.5)) * SWARM;
+            weighted(
+                position(point) + model.offset_of(aside),
+                point.weight / size as f64,
+            )
         };
-        let members = case.points.iter().flat_map(|point| [point; 128]);
+        let members = case.points.iter().flat_map(|point| vec![point; size]);
         let solution = proven(&Case {
             points: members.map(&mut member).collect(),
             ..case.clone()
         });
         let optimum = |factor: f64| {
-            let shape = disk(radius * factor);
+            let shape = match *case.shape.form() {
+                Form::Rectangle {
+                    width,
+                    height,
+                    rotation,
+                } => Shape::rectangle(width * factor, height * factor, rotation).unwrap(),
+                _ => disk(model.reach() * factor),
+            };
             BruteForce::exact(&Case {
                 shape,
                 ..case.clone()

@@ -12,9 +12,11 @@ mod model;
 mod seeds;
 
 mod counts;
+mod delicate;
 mod examples;
 mod extremes;
 mod larger;
 mod limits;
 mod optimum;
+mod planted;
 mod repeatable;
