@@ -14,7 +14,7 @@ use crate::bounds::target;
 use crate::gather::Instance;
 use crate::geometry::Body;
 use crate::solver::Solver;
-use crate::{Error, parallel};
+use crate::{Control, Error, parallel};
 
 /// Shifts that run side by side.
 const BATCH: usize = 4;
@@ -62,9 +62,16 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     let within_shift = (0.99 * (epsilon - loss)).max(0.0);
     let mut sum = 0_i128;
     for shifts in shifts.chunks(BATCH) {
+        let (best, bound) = (solver.answer.weight, solver.bound());
+        let watch = |covered: i64| {
+            _ = solver
+                .watcher
+                .inspect(|watcher| watcher(covered.max(best), bound))
+        };
+        watch(best);
         let results: Result<Vec<_>, Error> = parallel::map(shifts, |&shift| {
             let cells = cells(whole, &bands, side, shift)?;
-            solve(&cells, count, within_shift, whole)
+            solve(&cells, count, within_shift, whole.scene.control, watch)
         });
         for (&shift, (centers, bound)) in shifts.iter().zip(results?) {
             solver.answer.consider(&centers)?;
@@ -73,7 +80,7 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
                 solver.bounds.cap(count, bound);
             }
         }
-        solver.report();
+
         if control.stopped() {
             return control.check();
         }
@@ -133,9 +140,10 @@ fn solve<'a>(
     cells: &[Instance<'a>],
     count: usize,
     epsilon: f64,
-    whole: &Instance<'a>,
+    control: &'a Control,
+    watch: impl Fn(i64),
 ) -> Result<(Vec<Coord>, i64), Error> {
-    let mut ledger = Ledger::open(cells, count, vec![0], whole.scene.control)?;
+    let mut ledger = Ledger::open(cells, count, vec![0], control)?;
     let mut balance = ledger.balance(false)?;
     while balance.bound > target(balance.covered, epsilon)
         && let Some(next) = ledger.refine(
@@ -146,6 +154,7 @@ fn solve<'a>(
         )?
     {
         balance = next;
+        watch(balance.covered);
     }
     Ok((ledger.centers(&balance), balance.bound))
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use geo::Intersects;
 use geo_types::{Coord, Line, Rect};
 
 use super::search::{Node, Search};
@@ -39,7 +40,8 @@ impl<G: Goal> Search<'_, '_, G> {
         }
         let space = self.scene.space;
         let half = if space.grid.wraps {
-            node.frame.radius(node.area)
+            // Wider than the box, so that a face that only the error brings near can be reached.
+            node.frame.radius(node.area) + 2.0 * node.frame.error(node.area)
         } else {
             node.area.half.x.max(node.area.half.y)
         };
@@ -163,36 +165,85 @@ impl<G: Goal> Search<'_, '_, G> {
         Ok(true)
     }
 
-    /// What the allowed centre nearest to `center` is sure to cover, if it lies in the box.
+    /// What the allowed centre nearest to `center` is sure to cover.
     fn realise(&self, node: &Node, center: Coord) -> Option<Hit> {
-        let space = self.scene.space;
-        let center = match self.scene.allowed {
-            Some(allowed) => allowed.snap(center, space.centers(node.area))?,
-            None => center,
+        let (space, lists) = (self.scene.space, &self.stack.lists);
+        let center = self.nearest_allowed(node, center)?;
+        let (shift, tolerance) = (node.frame.shift(center), 0.8 * space.slack);
+        let error = match self.contains(node, center) {
+            true => node.frame.error(node.area),
+            false if space.grid.wraps && self.keeps_the_certain(node, center) => f64::INFINITY,
+            false => return None,
         };
-        let (shift, tolerance) = (
-            self.shift_within(node, center)?,
-            0.8 * space.slack - node.frame.error(node.area),
-        );
-        let points = node.undecided.clone().map(|at| self.stack.lists.point(at));
-        let held = points
-            .map(|(point, weight)| i64::from(space.body.holds(point - shift, tolerance)) * weight);
+        let is_held = |&at: &usize| {
+            let holds = |error: f64| {
+                space
+                    .body
+                    .holds(lists.point(at).0 - shift, tolerance + error)
+            };
+            let position = || self.instance.cloud.points[lists.indices[at] as usize].position();
+            holds(-error)
+                || (error > 0.0
+                    && holds(error)
+                    && space.body.holds(space.unit(center, position()), tolerance))
+        };
+        let held = node
+            .undecided
+            .clone()
+            .filter(is_held)
+            .map(|at| lists.point(at).1);
         Some(Hit {
             center,
             weight: node.certain + held.sum::<i64>(),
         })
     }
 
-    /// The shift of a centre for which the box's decisions hold.
-    fn shift_within(&self, node: &Node, center: Coord) -> Option<Coord> {
-        let (space, shift) = (self.scene.space, node.frame.shift(center));
-        let distance = space.body.norm(shift - node.frame.shift_to(node.area));
-        (distance <= node.frame.radius(node.area) + space.slack / 4.0).then_some(shift)
+    fn nearest_allowed(&self, node: &Node, center: Coord) -> Option<Coord> {
+        self.scene.allowed.map_or(Some(center), |allowed| {
+            allowed.snap(center, self.scene.space.centers(node.area))
+        })
+    }
+
+    /// Whether the box's decisions hold for this centre.
+    fn contains(&self, node: &Node, center: Coord) -> bool {
+        let space = self.scene.space;
+        if space.grid.wraps {
+            return space.centers(node.area).intersects(&center);
+        }
+        let distance = space
+            .body
+            .norm(node.frame.shift(center) - node.frame.shift_to(node.area));
+        distance <= node.frame.radius(node.area) + space.slack / 4.0
+    }
+
+    /// Whether a centre outside the box covers all that the whole box does.
+    fn keeps_the_certain(&self, node: &Node, center: Coord) -> bool {
+        let (cloud, undecided) = (
+            &self.instance.cloud,
+            &self.stack.lists.indices[node.undecided.clone()],
+        );
+        let mut certain = Vec::new();
+        cloud.covered(self.scene.space.center(node.area.middle), |index| {
+            certain.extend(
+                (self.instance.weights[index] > 0
+                    && undecided.binary_search(&(index as u64)).is_err())
+                .then_some(index),
+            );
+        });
+        let mut missing = &certain[..];
+        cloud.covered(center, |index| {
+            missing = missing.strip_prefix(&[index]).unwrap_or(missing)
+        });
+        missing.is_empty()
     }
 
     /// Without this, a search along roads would have no answer to prune by until its leaves.
     pub fn try_nearest_allowed(&mut self, node: &Node) -> Result<(), Error> {
-        match self.realise(node, self.scene.space.center(node.area.middle)) {
+        let nearest = self.nearest_allowed(node, self.scene.space.center(node.area.middle));
+        match nearest
+            .filter(|&center| self.contains(node, center))
+            .and_then(|center| self.realise(node, center))
+        {
             Some(hit) if hit.weight > self.goal.floor() => self.goal.offer(hit),
             _ => Ok(()),
         }
@@ -201,7 +252,9 @@ impl<G: Goal> Search<'_, '_, G> {
     fn try_sites(&mut self, node: &Node) -> Result<bool, Error> {
         let (space, error) = (self.scene.space, node.frame.error(node.area));
         let site = |piece: &Piece| match *piece {
-            Piece::Site(site) => Some((site, self.shift_within(node, site)?)),
+            Piece::Site(site) => self
+                .contains(node, site)
+                .then(|| (site, node.frame.shift(site))),
             Piece::Edge(_) => None,
         };
         let sites: Vec<_> = self.stack.pieces.iter().filter_map(site).collect();
