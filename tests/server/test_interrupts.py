@@ -1,0 +1,140 @@
+"""Every way of ending a query ends a solve, and leaves no thread."""
+
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import psycopg
+import pytest
+
+from tests.server.support import (
+    ENDLESS,
+    HANG_SECONDS,
+    assert_works,
+    connect,
+    load_points,
+    value,
+    wait_until,
+)
+
+each_function = pytest.mark.parametrize("query", ENDLESS.values(), ids=ENDLESS)
+
+
+@pytest.fixture
+def start():
+    """Starts a query, and waits until the solver runs. Returns its future and its backend."""
+    client = ThreadPoolExecutor(1)
+
+    def start(session, query):
+        backend = psutil.Process(session.info.backend_pid)
+        session.execute(f"SET maxcover.time_limit = '{2 * HANG_SECONDS}s'")
+        future = client.submit(session.execute, query)
+        wait_until(lambda: future.done() or backend.num_threads() > 1)
+        return future, backend
+
+    yield start
+    client.shutdown(wait=False)
+
+
+@each_function
+def test_cancel(session, start, query):
+    future, backend = start(session, query)
+    session.cancel()
+    assert isinstance(future.exception(HANG_SECONDS), psycopg.errors.QueryCanceled)
+    wait_until(lambda: backend.num_threads() == 1)
+    assert_works(session)
+
+
+@each_function
+def test_terminate(session, admin, start, query):
+    future, backend = start(session, query)
+    admin.execute("SELECT pg_terminate_backend(%s)", [backend.pid])
+    assert isinstance(future.exception(HANG_SECONDS), psycopg.errors.AdminShutdown)
+    wait_until(lambda: not backend.is_running())
+    assert_works(admin)
+
+
+def test_fast_shutdown(new_server, start):
+    server = new_server()
+    with connect(server) as session:
+        load_points(session)
+        future, _ = start(session, ENDLESS["place_agg"])
+        server.stop("fast")
+        assert isinstance(future.exception(HANG_SECONDS), psycopg.errors.AdminShutdown)
+    assert "database system is shut down" in server.log.read_text()
+
+
+def test_a_lost_client_is_noticed(server):
+    session = connect(server)
+    backend = psutil.Process(session.info.backend_pid)
+    session.execute("SET client_connection_check_interval = 50; SET maxcover.time_limit = 0")
+    session.pgconn.send_query(ENDLESS["place"].encode())
+    wait_until(lambda: backend.num_threads() > 1)
+    session.close()
+    wait_until(lambda: not backend.is_running())
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT maxcover.place('TABLE million', 'disk(200)', 1000, epsilon => 0)",
+        "SELECT maxcover.place_agg(geom, weight, 'disk(200)', 1000, 0) FROM million",
+    ],
+    ids=["place", "parallel place_agg"],
+)
+def test_statement_timeout_in_every_phase(session, query):
+    backend = psutil.Process(session.info.backend_pid)
+    for milliseconds in (1, 10, 40, 80, 120, 160, 240, 400, 800, 1600):
+        session.execute(f"SET statement_timeout = {milliseconds}")
+        with pytest.raises(psycopg.errors.QueryCanceled, match="statement timeout"):
+            session.execute(query)
+        wait_until(lambda: backend.num_threads() == 1)
+    session.execute("RESET statement_timeout")
+    assert_works(session)
+
+
+def test_timeout_while_notices_are_being_sent(session):
+    session.execute("SET maxcover.progress_interval = 1")
+    for milliseconds in range(50, 100):
+        session.execute(f"SET statement_timeout = {milliseconds}")
+        with pytest.raises(psycopg.errors.QueryCanceled):
+            session.execute(ENDLESS["place_agg"])
+    session.execute("RESET statement_timeout")
+    assert session.messages
+    assert_works(session)
+
+
+def test_harmless_interrupts_do_not_end_a_solve(session, admin, start):
+    future, backend = start(session, ENDLESS["place"])
+    admin.execute("SELECT pg_reload_conf(), pg_log_backend_memory_contexts(%s)", [backend.pid])
+    # DROP DATABASE waits until every backend has answered a barrier.
+    admin.execute(f"SET statement_timeout = '{HANG_SECONDS}s'")
+    admin.execute("CREATE DATABASE passing")
+    admin.execute("DROP DATABASE passing")
+    assert not future.done()
+    session.cancel()
+    assert isinstance(future.exception(HANG_SECONDS), psycopg.errors.QueryCanceled)
+
+
+def test_solver_threads_block_the_signals_that_the_server_handles(session, start):
+    future, backend = start(session, ENDLESS["place_agg"])
+    # The first solver thread lasts as long as the solve, and the others inherit its mask.
+    thread = min(it.id for it in backend.threads() if it.id != backend.pid)
+    status = Path(f"/proc/{backend.pid}/task/{thread}/status").read_text()
+    session.cancel()
+    future.exception(HANG_SECONDS)
+    blocked = int(status.partition("SigBlk:")[2].split()[0], 16)
+    for name in ("SIGINT", "SIGTERM", "SIGQUIT", "SIGHUP", "SIGALRM", "SIGUSR1", "SIGURG"):
+        assert blocked >> (signal.Signals[name] - 1) & 1, name
+
+
+def test_a_cancel_can_be_caught(session):
+    session.execute("SET statement_timeout = 300")
+    session.execute(f"""
+        DO $$ BEGIN
+            {ENDLESS["place"].replace("SELECT", "PERFORM")};
+        EXCEPTION WHEN query_canceled THEN
+            CREATE TEMP TABLE caught AS SELECT true;
+        END $$""")
+    assert value(session, "TABLE caught")
