@@ -68,3 +68,14 @@ fn negative_zero_is_zero() {
     let shape = parse(b"polygon((-0 0,9 0,0 9,0 0),(1 3,0 0,3 4))").unwrap();
     assert!(print(&shape).starts_with("polygon((0 0,9 0,"));
 }
+
+/// Found by fuzzing: validation overflowed.
+#[test]
+fn refuses_holes_at_the_end_of_float8() {
+    for text in [
+        "polygon((3 0,8 5,9 9,0 9,0 0),(1e308 1,1 0,1 9))",
+        "polygon((0 0,9 0,9e154 9,3 1),(10 .9,0 3,0 1e308))",
+    ] {
+        assert!(matches!(parse(text.as_bytes()), Err(Error::Invalid(_))));
+    }
+}
