@@ -44,7 +44,7 @@ fn from_coarse_copy<'a, 'b>(
     let mut ceilings: Vec<i64> = instance.tiles.iter().map(|tile| tile.ceiling).collect();
     let limit = *ceilings.select_nth_unstable(instance.tiles.len() - count).1
         / crate::tune("LIM", 512.0) as i64;
-    let starts = groups::by_weight(instance, limit, DEPTH)?;
+    let starts = groups::by_weight(instance, limit, crate::tune("DEPTH", DEPTH as f64) as u32)?;
     if starts.len() * SHRINKAGE > instance.cloud.len() {
         return Ok(None);
     }

@@ -82,7 +82,7 @@ impl<'a, 'b> Solver<'a, 'b> {
     /// Goes on from a solver on the coarse copy whose groups begin at `starts`.
     pub fn take_over(&mut self, rough: Solver, starts: &[u32], epsilon: f64) -> Result<(), Error> {
         (self.price, self.spares, self.passes, self.rounds) =
-            (rough.price, rough.spares, rough.passes, rough.rounds);
+            (rough.price, rough.spares, rough.passes, rough.rounds.min(5));
         if let Some(rough) = rough.prices.filter(|_| !self.is_done(epsilon)) {
             self.pending = Some(Prices::refine(self.instance(), &rough, starts, epsilon)?);
         }

@@ -9,6 +9,7 @@ pub(crate) mod globe;
 mod grid;
 pub(crate) mod orientation;
 mod outline;
+pub(crate) mod raster;
 pub(crate) mod region;
 mod space;
 pub(crate) mod unit_map;

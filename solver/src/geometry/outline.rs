@@ -1,9 +1,12 @@
 //! Signed distance to a polygon in unit space, from a table that is exact beside most edges.
 
+use std::sync::OnceLock;
+
 use geo::{Contains, LinesIter, Orient, orient::Direction};
 use geo_types::{Coord, Polygon};
 
 use super::body::{dot, length};
+use super::raster::Raster;
 
 /// Table entries along each axis.
 const SIDE: usize = 96;
@@ -62,6 +65,7 @@ pub(crate) struct Outline {
     entries: Vec<Entry>,
     /// For each entry, the edges that can be nearest to a point in it.
     nearby: Vec<Vec<u16>>,
+    raster: OnceLock<Raster>,
 }
 
 impl Outline {
@@ -92,6 +96,7 @@ impl Outline {
             edges,
             entries: Vec::new(),
             nearby: Vec::new(),
+            raster: OnceLock::new(),
         };
         let everything: Vec<u16> = (0..outline.edges.len() as u16).collect();
         let middle = |index: usize, span: usize| (index as f64 + span as f64 / 2.0) * STEP - EXTENT;
@@ -186,6 +191,18 @@ impl Outline {
     pub fn distance(&self, point: Coord) -> f64 {
         let (index, point) = Self::locate(point);
         self.measure(index, point)
+    }
+
+    #[inline(always)]
+    pub fn raster(&self) -> &Raster {
+        self.raster.get_or_init(|| {
+            Raster::new(|point| match self.estimate(point) {
+                (distance, error) if error == 0.0 || distance.abs() > 4.0 * error => {
+                    distance - error.copysign(distance)
+                }
+                _ => self.distance(point),
+            })
+        })
     }
 
     /// The distance and its greatest error.

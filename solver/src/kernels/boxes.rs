@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use bytemuck::{cast, cast_slice};
+use bytemuck::{cast_slice, cast_slice_mut};
 use geo_types::Coord;
 
 use super::gauge::Gauge;
@@ -12,6 +12,9 @@ use crate::geometry::Body;
 
 /// Lists start at multiples of this, and are filled up to one with points that weigh nothing.
 pub(crate) const PADDING: usize = 8;
+
+/// Points that are looked up together.
+const BATCH: usize = 128;
 
 /// Lists of points, one after another. Everything is stored as bits, to move in the same way.
 #[derive(Debug, Default, PartialEq)]
@@ -122,19 +125,6 @@ fn total<S: Lanes>(sum: S::u64s) -> i64 {
     lanes::<_, u64>(&sum).iter().sum::<u64>() as i64
 }
 
-#[inline(always)]
-fn read<S: Lanes, G: Gauge>(
-    simd: S,
-    gauge: G,
-    x: S::u64s,
-    y: S::u64s,
-    test: &Test,
-) -> [S::f64s; 2] {
-    let x = simd.sub_f64s(cast(x), simd.splat_f64s(test.shift.x));
-    let y = simd.sub_f64s(cast(y), simd.splat_f64s(test.shift.y));
-    gauge.read(simd, x, y, test.margin)
-}
-
 struct Weigh<'a> {
     lists: &'a Lists,
     list: Range<usize>,
@@ -158,22 +148,34 @@ impl Kernel for Weigh<'_> {
         let weights: &[S::u64s] = cast_slice(&lists.weights[list]);
         let edge = simd.splat_f64s(gauge.level(tolerance));
         let (mut from_middle, mut possible) = ([simd.splat_u64s(0); 4], [simd.splat_u64s(0); 4]);
-        for ((&x, &y), &weights) in xs.iter().zip(ys).zip(weights) {
-            for part in 0..4 {
-                let [least, most] = read(simd, gauge, x, y, &tests[part]);
-                let outer = simd.splat_f64s(gauge.level(tests[part].margin));
-                possible[part] = add_where(
-                    simd,
-                    possible[part],
-                    simd.less_than_or_equal_f64s(least, outer),
-                    weights,
-                );
-                from_middle[part] = add_where(
-                    simd,
-                    from_middle[part],
-                    simd.less_than_or_equal_f64s(most, edge),
-                    weights,
-                );
+        let mut notes = [[0.0; BATCH]; 4];
+        let size = BATCH / S::F64_LANES;
+        for ((xs, ys), weights) in xs
+            .chunks(size)
+            .zip(ys.chunks(size))
+            .zip(weights.chunks(size))
+        {
+            for (test, notes) in tests.iter().zip(&mut notes) {
+                gauge.look_up(simd, xs, ys, test, cast_slice_mut(notes));
+            }
+            for (at, ((&x, &y), &weights)) in xs.iter().zip(ys).zip(weights).enumerate() {
+                for part in 0..4 {
+                    let note = cast_slice::<f64, S::f64s>(&notes[part])[at % size];
+                    let [least, most] = gauge.read(simd, x, y, &tests[part], note);
+                    let outer = simd.splat_f64s(gauge.level(tests[part].margin));
+                    possible[part] = add_where(
+                        simd,
+                        possible[part],
+                        simd.less_than_or_equal_f64s(least, outer),
+                        weights,
+                    );
+                    from_middle[part] = add_where(
+                        simd,
+                        from_middle[part],
+                        simd.less_than_or_equal_f64s(most, edge),
+                        weights,
+                    );
+                }
             }
         }
         let mut sums = [Sums::default(); 4];
@@ -216,8 +218,25 @@ impl Kernel for Sift<'_> {
         let inner = simd.splat_f64s(gauge.level(-test.margin));
         let outer = simd.splat_f64s(gauge.level(test.margin));
         let (mut length, mut certain) = (0, simd.splat_u64s(0));
+        let (mut notes, size) = ([0.0; BATCH], BATCH / S::F64_LANES);
         for (at, ((&x, &y), &weights)) in xs.iter().zip(ys).zip(weights).enumerate() {
-            let [least, most] = read(simd, gauge, x, y, &test);
+            if at % size == 0 {
+                let batch = at..xs.len().min(at + size);
+                gauge.look_up(
+                    simd,
+                    &xs[batch.clone()],
+                    &ys[batch],
+                    &test,
+                    cast_slice_mut(&mut notes),
+                );
+            }
+            let [least, most] = gauge.read(
+                simd,
+                x,
+                y,
+                &test,
+                cast_slice::<f64, S::f64s>(&notes)[at % size],
+            );
             let inside = simd.less_than_or_equal_f64s(most, inner);
             let undecided = simd.and_m64s(
                 simd.less_than_or_equal_f64s(least, outer),

@@ -1,18 +1,39 @@
 //! Each shape's test, on a vector of points in unit space.
 
+use bytemuck::cast;
 use pulp::{Simd, WithSimd};
 
-use super::{Kernel, Lanes, lanes, lanes_mut};
-use crate::geometry::{Body, Outline};
+use super::boxes::Test;
+use super::polygon::Polygon;
+use super::{Kernel, Lanes};
+use crate::geometry::Body;
 
 /// A quantity that grows with a point's excess.
 pub(super) trait Gauge: Copy {
     /// The reading of a point with this excess.
     fn level(self, excess: f64) -> f64;
 
-    /// The least and the most that the readings can be. They are exact enough to tell excesses
-    /// of `-margin` from those of `margin`.
-    fn read<S: Simd>(self, simd: S, x: S::f64s, y: S::f64s, margin: f64) -> [S::f64s; 2];
+    /// Takes a note on each point of a batch, for [`Self::read`].
+    #[inline(always)]
+    fn look_up<S: Simd>(
+        self,
+        _: S,
+        _: &[S::u64s],
+        _: &[S::u64s],
+        _: &Test,
+        _notes: &mut [S::f64s],
+    ) {
+    }
+
+    /// The least and the most that the readings can be, from the middle of a box.
+    fn read<S: Simd>(
+        self,
+        simd: S,
+        x: S::u64s,
+        y: S::u64s,
+        test: &Test,
+        note: S::f64s,
+    ) -> [S::f64s; 2];
 
     /// Roughly, which points are inside.
     fn holds<S: Simd>(self, simd: S, x: S::f32s, y: S::f32s) -> S::m32s;
@@ -28,7 +49,15 @@ impl Gauge for Disk {
     }
 
     #[inline(always)]
-    fn read<S: Simd>(self, simd: S, x: S::f64s, y: S::f64s, _: f64) -> [S::f64s; 2] {
+    fn read<S: Simd>(
+        self,
+        simd: S,
+        x: S::u64s,
+        y: S::u64s,
+        test: &Test,
+        _: S::f64s,
+    ) -> [S::f64s; 2] {
+        let [x, y] = relative(simd, x, y, test);
         [simd.add_f64s(simd.mul_f64s(x, x), simd.mul_f64s(y, y)); 2]
     }
 
@@ -42,7 +71,7 @@ impl Gauge for Disk {
 }
 
 #[derive(Clone, Copy)]
-struct Square;
+pub(super) struct Square;
 
 impl Gauge for Square {
     #[inline(always)]
@@ -51,7 +80,15 @@ impl Gauge for Square {
     }
 
     #[inline(always)]
-    fn read<S: Simd>(self, simd: S, x: S::f64s, y: S::f64s, _: f64) -> [S::f64s; 2] {
+    fn read<S: Simd>(
+        self,
+        simd: S,
+        x: S::u64s,
+        y: S::u64s,
+        test: &Test,
+        _: S::f64s,
+    ) -> [S::f64s; 2] {
+        let [x, y] = relative(simd, x, y, test);
         [simd.max_f64s(simd.abs_f64s(x), simd.abs_f64s(y)); 2]
     }
 
@@ -64,40 +101,13 @@ impl Gauge for Square {
     }
 }
 
-impl Gauge for &Outline {
-    #[inline(always)]
-    fn level(self, excess: f64) -> f64 {
-        excess
-    }
-
-    #[inline(always)]
-    fn read<S: Simd>(self, _: S, x: S::f64s, y: S::f64s, margin: f64) -> [S::f64s; 2] {
-        let (mut least, mut most) = (x, y);
-        for (x, y) in lanes_mut::<_, f64>(&mut least)
-            .iter_mut()
-            .zip(lanes_mut::<_, f64>(&mut most))
-        {
-            let point = (*x, *y).into();
-            let (mut distance, mut error) = self.estimate(point);
-            if (error > margin / 3.0) & (distance.abs() <= margin + error) {
-                (distance, error) = (self.distance(point), 0.0);
-            }
-            (*x, *y) = (distance - error, distance + error);
-        }
-        [least, most]
-    }
-
-    #[inline(always)]
-    fn holds<S: Simd>(self, simd: S, x: S::f32s, y: S::f32s) -> S::m32s {
-        let mut distances = x;
-        for (x, y) in lanes_mut::<_, f32>(&mut distances)
-            .iter_mut()
-            .zip(lanes::<_, f32>(&y))
-        {
-            *x = self.estimate((f64::from(*x), f64::from(*y)).into()).0 as f32;
-        }
-        simd.less_than_or_equal_f32s(distances, simd.splat_f32s(0.0))
-    }
+/// Points, stored as bits, as seen from the middle of a box.
+#[inline(always)]
+pub(super) fn relative<S: Simd>(simd: S, x: S::u64s, y: S::u64s, test: &Test) -> [S::f64s; 2] {
+    [
+        simd.sub_f64s(cast(x), simd.splat_f64s(test.shift.x)),
+        simd.sub_f64s(cast(y), simd.splat_f64s(test.shift.y)),
+    ]
 }
 
 /// Runs `kernel` with the instructions of `simd` switched on.
@@ -116,6 +126,8 @@ pub(super) fn dispatch<S: Lanes, K: Kernel>(simd: S, body: Body, kernel: K) -> K
     match body {
         Body::Disk => simd.vectorize(Call(simd, Disk, kernel)),
         Body::Square => simd.vectorize(Call(simd, Square, kernel)),
-        Body::Polygon(outline) => simd.vectorize(Call(simd, outline, kernel)),
+        Body::Polygon(outline) => {
+            simd.vectorize(Call(simd, Polygon(outline, outline.raster()), kernel))
+        }
     }
 }

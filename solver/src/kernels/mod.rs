@@ -4,6 +4,7 @@
 
 mod boxes;
 mod gauge;
+mod polygon;
 mod steps;
 #[cfg(test)]
 mod tests;
