@@ -12,10 +12,10 @@ use geo::CoordsIter;
 use geo_types::{Coord, Line, LineString, Rect};
 use rustc_hash::FxHashSet;
 
-use crate::geometry::orientation::side;
+use crate::geometry::orientation::{magnitude, side};
 use crate::{Control, Error, Features};
 use raster::{Lookup, Raster};
-use segment::Segment;
+use segment::{FAR, Segment};
 use tree::Tree;
 
 /// How many segments are handled between two looks at the cancel flag.
@@ -84,12 +84,12 @@ impl Region {
     }
 
     /// Appends the pieces that touch the closed box. Stops and returns false once it has appended
-    /// more than `limit`.
+    /// more than `limit`. An edge that goes on far beyond the box may come shortened.
     pub fn pieces_in(&self, area: Rect, limit: usize, out: &mut Vec<Piece>) -> bool {
         let before = out.len();
         let walk = self.tree.visit(area, |segment| {
             if segment.touches(area) {
-                out.push(segment.piece());
+                out.push(segment.around(area).piece());
             }
             if out.len() - before > limit {
                 Break(())
@@ -108,19 +108,26 @@ impl Region {
         }
         let (segment, nearest) = self.tree.nearest(position, within)?;
         Some(if segment.bounds_area() {
-            self.step_inside(segment, nearest)
+            self.step_inside(segment, nearest, within)
         } else {
             nearest
         })
     }
 
-    /// Rounding leaves a position computed on a slanted edge to either side of it.
-    fn step_inside(&self, edge: &Segment, position: Coord) -> Coord {
-        let step = edge.inward_step();
-        [0.0, 1.0, 2.0, 4.0, 8.0, 16.0]
-            .into_iter()
-            .map(|steps| position + step * steps)
-            .find(|&moved| edge.looks_inside(moved) && self.covers(moved))
+    /// Rounding leaves a position computed on a slanted edge to either side of it. PostGIS's test
+    /// rounds as coarsely as the edge's ends, and is satisfied too if the box has room for that.
+    fn step_inside(&self, edge: &Segment, position: Coord, within: Rect) -> Coord {
+        let size = within.width().min(within.height());
+        let rounding = (magnitude(position) + size) * f64::EPSILON;
+        let room = (size / 8.0).max(16.0 * FAR * rounding);
+        let doublings = (0..f64::MANTISSA_DIGITS).map(|power| rounding * (1_u64 << power) as f64);
+        let steps = [0.0].into_iter().chain(doublings);
+        let moves = steps.take_while(|&step| step <= room);
+        let mut moved = moves.map(|step| position + edge.inward() * step);
+        let safe = moved
+            .clone()
+            .find(|&at| edge.looks_inside(at) && self.covers(at));
+        safe.or_else(|| moved.find(|&at| self.covers(at)))
             .unwrap_or_else(|| edge.nearer_end(position))
     }
 }

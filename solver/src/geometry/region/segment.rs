@@ -7,6 +7,9 @@ use geo_types::{Coord, Line, Rect};
 use super::Piece;
 use crate::geometry::orientation::{magnitude, rounded_side, side};
 
+/// Ends this many times farther from the origin than a box are too coarse to compute with there.
+pub(super) const FAR: f64 = 2.0;
+
 /// An edge, or a site if its ends are equal.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Segment {
@@ -69,6 +72,42 @@ impl Segment {
         self.side_of(one) * self.side_of(other) <= 0
     }
 
+    /// The part around a box that the segment touches. Positions computed from it are as precise as
+    /// the box's own coordinates, however far away the true ends are.
+    pub fn around(&self, area: Rect) -> Self {
+        let (middle, reach) = (area.center(), 2.0 * (area.width() + area.height()));
+        let near = FAR * (magnitude(middle) + reach);
+        let bring_near = |end: Coord| {
+            if magnitude(end) > near && reach > 0.0 {
+                self.leaving(middle, reach, end)
+            } else {
+                end
+            }
+        };
+        Self::new(bring_near(self.start), bring_near(self.end), self.inside)
+    }
+
+    /// Where the segment is `reach` past `middle` on its way to `end`, along its longer axis.
+    fn leaving(&self, middle: Coord, reach: f64, end: Coord) -> Coord {
+        let along = self.end / 2.0 - self.start / 2.0;
+        let steep = along.y.abs() > along.x.abs();
+        let flip = |at: Coord| if steep { (at.y, at.x).into() } else { at };
+        let (middle, bounds) = (flip(middle), self.bounds());
+        let at = |x, y| clamp(flip(Coord { x, y }), bounds);
+        let x = middle.x + reach.copysign(flip(end).x - middle.x);
+        let (mut low, mut high) = (middle.y - 2.0 * reach, middle.y + 2.0 * reach);
+        let below = self.side_of(at(x, low));
+        for _ in 0..f64::MANTISSA_DIGITS {
+            let y = low.midpoint(high);
+            match self.side_of(at(x, y)) {
+                0 => return at(x, y),
+                side if side == below => low = y,
+                _ => high = y,
+            }
+        }
+        at(x, high)
+    }
+
     /// What the segment adds to the winding number of `position`, by a ray to the right.
     pub fn winding_around(&self, position: Coord) -> i32 {
         let rises = self.end.y > position.y;
@@ -92,12 +131,10 @@ impl Segment {
         rounded_side(self.start, self.end, position) * i32::from(self.inside) >= 0
     }
 
-    /// About one rounding error of the ends, towards the polygon.
-    pub fn inward_step(&self) -> Coord {
+    /// Of length 1, towards the polygon.
+    pub fn inward(&self) -> Coord {
         let along = self.end / 2.0 - self.start / 2.0;
-        let left = Coord::from((-along.y, along.x)) / along.x.hypot(along.y);
-        let rounding = magnitude(self.start).max(magnitude(self.end)) * f64::EPSILON;
-        left * (rounding * f64::from(self.inside))
+        Coord::from((-along.y, along.x)) / along.x.hypot(along.y) * f64::from(self.inside)
     }
 
     pub fn nearer_end(&self, position: Coord) -> Coord {

@@ -1,8 +1,8 @@
 use std::f64::consts::TAU;
 
 use fastrand::Rng;
-use geo::{Intersects, MapCoords};
-use geo_types::Polygon;
+use geo::{Distance, Euclidean, Intersects, MapCoords};
+use geo_types::{Point, Polygon};
 
 use super::*;
 
@@ -121,8 +121,18 @@ fn finds_exactly_the_pieces_that_touch_a_box() {
             let area = Rect::new(corner, corner + position(rng, whole) / 4.0);
             let mut found = Vec::new();
             assert!(region.pieces_in(area, usize::MAX, &mut found));
+            assert!(found.iter().all(|piece| touches(piece, area)));
             for piece in &pieces {
-                assert_eq!(found.contains(piece), touches(piece, area), "{piece:?}");
+                let is_part = |part: &Piece| match (part, piece) {
+                    (Piece::Edge(part), Piece::Edge(edge)) => [part.start, part.end]
+                        .iter()
+                        .all(|&end| Euclidean.distance(end, edge) < 1e-13),
+                    _ => part == piece,
+                };
+                assert!(
+                    found.iter().any(is_part) || !touches(piece, area),
+                    "{piece:?}"
+                );
             }
             let count = found.len();
             for limit in [0, count.saturating_sub(1), count] {
@@ -153,7 +163,6 @@ fn ignores_the_order_of_features_and_repeated_sites() {
 
 #[test]
 fn snaps_to_the_nearest_allowed_position() {
-    use geo::{Distance, Euclidean, Point};
     for_each_case(|rng, whole, features, region| {
         let pieces = all_pieces(features);
         for _ in 0..60 {
@@ -184,6 +193,38 @@ fn snaps_to_the_nearest_allowed_position() {
             }
         }
     });
+}
+
+#[test]
+fn far_ends_do_not_blur_an_edge() {
+    let mut rng = Rng::with_seed(0);
+    for _ in 0..2000 {
+        let heading = Coord::from((f64::from(rng.i8(1..9)), f64::from(rng.i8(-8..9))));
+        let left = Coord::from((-heading.y, heading.x));
+        let far = rng.choice([1e3, 1e9, 1e14]).unwrap();
+        let corners = vec![heading * -far, heading * (3.0 * far), left * far];
+        let mut features = Features::default();
+        if rng.bool() {
+            features.lines.push(corners.into());
+        } else {
+            features.polygons.push(Polygon::new(corners.into(), vec![]));
+        }
+        let region = Region::new(&features, &control()).unwrap();
+        let (foot, half) = (heading * rng.f64(), Coord::from((1e-9, 1e-9)));
+        let probe = foot - left * 1e-11;
+        let within = Rect::new(probe - half, probe + half);
+
+        let snapped = region.snap(probe, within).unwrap();
+        assert!(Euclidean.distance(snapped, foot) < 3e-10);
+        assert_eq!(region.covers(snapped), region.has_area());
+        let mut pieces = Vec::new();
+        region.pieces_in(within, 1, &mut pieces);
+        let [Piece::Edge(edge)] = pieces[..] else {
+            panic!("{pieces:?}");
+        };
+        assert!(Euclidean.distance(foot, &edge) < 1e-14);
+        assert!(!within.intersects(&edge.start) && !within.intersects(&edge.end));
+    }
 }
 
 #[test]

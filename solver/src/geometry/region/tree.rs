@@ -114,7 +114,8 @@ impl<'a> Nearest<'a> {
 
     fn offer(&mut self, segment: &'a Segment) {
         if segment.touches(self.within) {
-            let place = segment.nearest(self.position, self.units);
+            let near = segment.around(union(self.within, Rect::new(self.position, self.position)));
+            let place = near.nearest(self.position, self.units);
             let distance = self.distance_to(place);
             if self.improves(distance) {
                 self.best = Some((distance, segment, place));
