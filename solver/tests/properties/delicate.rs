@@ -107,6 +107,25 @@ fn allowed_edges_with_far_ends() {
     for_seeds(40, lattice, check);
 }
 
+/// Rasters of population come like this. Their rows lie almost along a rectangle's edges.
+#[test]
+fn lattices_in_degrees() {
+    let generate = |rng: &mut Rng| {
+        let (step, kind) = (pick(rng, &[1.0 / 120.0, 0.25]), pick(rng, &KINDS));
+        let origin = Coord::from((pick(rng, &[0.0, 170.0]), pick(rng, &[0.0, 45.0, -70.0])));
+        let mut case = Case {
+            surface: GLOBE,
+            shape: generate::shape(rng, kind, step * 1.1e5),
+            ..lattice(rng)
+        };
+        for point in &mut case.points {
+            *point = weighted(origin + position(point) * step, point.weight);
+        }
+        case
+    };
+    for_seeds(24, generate, encloses_the_optimum);
+}
+
 #[test]
 fn the_largest_disks_all_over_the_globe() {
     let generate = |rng: &mut Rng| {

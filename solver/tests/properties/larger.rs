@@ -70,7 +70,7 @@ fn methods_and_epsilons_agree_on_the_globe() {
             ..crowd(rng, size)
         };
         let model = Model::new(&case);
-        let polar = if model.is_disk() { -90.0 } else { -60.0 };
+        let polar = if model.is_disk { -90.0 } else { -60.0 };
         let origin = (pick(rng, &[7.0, 180.0]), pick(rng, &[0.0, 50.0, polar])).into();
         for point in &mut case.points {
             *point = weighted(model.moved(origin, position(point) * size), point.weight);

@@ -13,6 +13,8 @@ pub const ON_EDGE: f64 = 1e-12;
 /// A shape as an affine image of the unit disk, or of a polygon of about that size.
 pub struct Model {
     pub polygon: Option<Polygon>,
+    /// Whether turning the shape leaves it as it is, by its kind.
+    pub is_disk: bool,
     /// `None` on the plane.
     pub globe: Option<Geodesic>,
     half: Coord,
@@ -57,15 +59,12 @@ impl Model {
         };
         Self {
             polygon,
+            is_disk: matches!(case.shape.form(), Form::Disk { .. }),
             globe,
             half: half.into(),
             rotation,
             slack: 1e-8 + 200.0 * f64::EPSILON * magnitude / half.0.min(half.1),
         }
-    }
-
-    pub fn is_disk(&self) -> bool {
-        self.polygon.is_none() && self.half.x == self.half.y
     }
 
     pub fn unit_of(&self, offset: Coord) -> Coord {

@@ -135,7 +135,7 @@ fn on_the_globe() {
                 break (case, model);
             }
         };
-        let clearance = if model.is_disk() {
+        let clearance = if model.is_disk {
             0.0
         } else {
             4.4 * model.reach() / 1.1e5

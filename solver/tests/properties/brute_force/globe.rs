@@ -75,7 +75,7 @@ fn center_with(model: &Model, point: Coord, offset: Coord) -> Coord {
     let angle = |vector: Coord| vector.y.atan2(vector.x);
     let mut back = angle(-offset);
     let center = |back: f64| model.moved(point, direction(back) * length(offset));
-    for _ in 0..if model.is_disk() { 0 } else { 12 } {
+    for _ in 0..if model.is_disk { 0 } else { 12 } {
         let error = angle(offset) - angle(model.offset_between(center(back), point));
         back += error;
         if error.sin().abs() < INSET / 100.0 {
