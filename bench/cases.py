@@ -22,9 +22,10 @@ class Case:
     """Whether centres must lie on the data set's own points."""
 
     def __str__(self) -> str:
-        shape = "polygon(…)" if self.shape.startswith("polygon") else self.shape
+        name, arguments = parse_shape(self.shape)
+        sizes = ",".join("…" if isinstance(size, str) else f"{size:g}" for size in arguments)
         sites = " on its own points" if self.on_sites else ""
-        return f"{self.data}, {self.count:,} `{shape}`{sites}"
+        return f"{self.data}, {self.count:,} `{name}({sizes})`{sites}"
 
     @property
     def size(self) -> float:

@@ -15,13 +15,14 @@ VERSIONS = sql.SQL("""
 
 
 def describe(session: Session) -> str:
-    """The hardware and the versions, as a sentence."""
+    """The hardware, the versions, and how busy the machine is."""
     versions = session.rows(VERSIONS)[0]
     processor = _processor().get("model name", platform.machine())
     return (
         f"Measured on {len(os.sched_getaffinity(0))} cores of an {platform.machine()} machine "
         f"({processor}), with PostgreSQL {versions.postgresql},\nPostGIS {versions.postgis}, "
-        f"spopt {version('spopt')}, highspy {version('highspy')} and SciPy {version('scipy')}."
+        f"spopt {version('spopt')}, highspy {version('highspy')} and SciPy {version('scipy')}.\n"
+        f"The load average beforehand was {os.getloadavg()[0]:.1f}."
     )
 
 

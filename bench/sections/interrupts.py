@@ -1,6 +1,8 @@
 """How soon a running solve gives way."""
 
 import contextlib
+import os
+import signal
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -29,8 +31,12 @@ def run(session: Session) -> report.Blocks:
         session.connection.execute("SELECT pg_terminate_backend(%s)", [backend.info.backend_pid])
 
     def shut_down(_: Backend) -> None:
+        # The signal that pg_ctl would send, without the time that it takes to start.
+        pid_file = session.server.data / "postmaster.pid"
+        os.kill(int(pid_file.read_text().split()[0]), signal.SIGINT)
         session.connection.close()
-        session.server.stop("fast")
+        while pid_file.exists():
+            time.sleep(0.05)
         session.server.start()
         session.connection = session.connect()
 

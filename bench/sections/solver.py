@@ -68,6 +68,8 @@ def _solve(session: Session, points: Path, case: Case, threads: int, kernel: str
     def solve_once() -> Timed[str]:
         summary = subprocess.check_output(list(map(str, command)), text=True).splitlines()[-1]
         fields = dict(field.split("=") for field in summary.split())
+        if fields["proven"] != "true":
+            raise RuntimeError(f"{case} reached the time limit, so its time says nothing")
         return Timed(fields["covered"], float(fields["seconds"]))
 
     return median_of_runs(solve_once)
