@@ -43,7 +43,7 @@ impl Points {
     }
 
     /// Adds one row, unless its point is empty.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, point: Value, weight: f64, postgis: &PostGis) -> Result<()> {
         let (srid, Coord { x, y }) = match stored_point::read(point.bytes()) {
             Stored::Point { srid, position } => (srid, position),

@@ -19,6 +19,9 @@ const RESERVED: u8 = 0x20;
 const VERSION_2: u8 = 0x40;
 const LATER_VERSION: u8 = 0x80;
 
+/// Of a point with only x and y.
+const PLAIN_LENGTH: usize = 28;
+
 const POINT: u32 = 1;
 const MULTI_POINT: u32 = 4;
 
@@ -39,12 +42,24 @@ pub enum Stored {
 }
 
 /// Reads the bytes that follow the varlena header.
-#[inline]
+#[inline(always)]
 pub fn read(bytes: &[u8]) -> Stored {
-    read_known(Reader(bytes)).unwrap_or(Stored::Other)
+    let known = match bytes {
+        // The same reader. With the length and flags known, it compiles to a few loads.
+        [_, _, _, flags, ..] if bytes.len() == PLAIN_LENGTH && flags & !GEODETIC == VERSION_2 => {
+            read_known(Reader(bytes))
+        }
+        _ => read_unusual(bytes),
+    };
+    known.unwrap_or(Stored::Other)
 }
 
-#[inline]
+#[inline(never)]
+fn read_unusual(bytes: &[u8]) -> Option<Stored> {
+    read_known(Reader(bytes))
+}
+
+#[inline(always)]
 fn read_known(mut reader: Reader) -> Option<Stored> {
     let [high, middle, low, flags] = reader.array()?;
     let srid = i32::from_be_bytes([0, high, middle, low]) << 11 >> 11;
@@ -66,7 +81,7 @@ fn read_known(mut reader: Reader) -> Option<Stored> {
 }
 
 /// The bytes between the flags and the type.
-#[inline]
+#[inline(always)]
 fn preamble_length(flags: u8) -> Option<usize> {
     let has = |bits: u8| flags & bits == bits;
     if has(LATER_VERSION) || has(VERSION_2 | RESERVED) {

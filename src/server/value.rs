@@ -51,7 +51,7 @@ impl<'a> Value<'a> {
     }
 
     /// The content of a variable-length value, detoasted and perhaps unaligned.
-    #[inline]
+    #[inline(always)]
     pub fn bytes(self) -> &'a [u8] {
         let mut pointer = self.datum.cast_mut_ptr::<pg_sys::varlena>();
         // SAFETY: the header gives the length, and a detoasted copy lives in the current context.
