@@ -37,7 +37,7 @@ impl Reservation {
         if after > before {
             // Asking the system costs a call or more, so small steps mostly skip it.
             let budget = if after / MB > before / MB {
-                Budget::now()
+                Budget::now(0)
             } else {
                 Budget::of_setting()
             };
@@ -66,10 +66,11 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// `untracked` bytes are in use, and will be charged to this budget by its user.
-    pub fn including(untracked: usize) -> Self {
+    /// `handed_over` bytes are allocated but in no reservation, as are points that the solver will
+    /// own and count.
+    pub fn now(handed_over: usize) -> Self {
         let budget = Self::of_setting();
-        let held = budget.held.saturating_add(untracked);
+        let held = budget.held.saturating_add(handed_over);
         match system_allowance().map(|more| held.saturating_add(more)) {
             Some(limit) if limit < budget.limit => Self {
                 limit,
@@ -78,10 +79,6 @@ impl Budget {
             },
             _ => budget,
         }
-    }
-
-    fn now() -> Self {
-        Self::including(0)
     }
 
     fn of_setting() -> Self {
@@ -96,7 +93,7 @@ impl Budget {
         self.limit.saturating_sub(self.held)
     }
 
-    /// The error for needing `more` than is available.
+    /// The error for needing `more` bytes beside those held.
     pub fn exceeded(&self, more: usize) -> Error {
         let needed = self.held.saturating_add(more).div_ceil(1024);
         let limit = self.limit / 1024;

@@ -1,6 +1,5 @@
 //! Takes geometry arguments apart: `existing`, `allowed`, and a polygon shape's outline and anchor.
 
-use geo_types::Coord;
 use maxcover_formats::ewkb;
 use maxcover_solver::Features;
 use pgrx::PgSqlErrorCode::ERRCODE_FEATURE_NOT_SUPPORTED;
@@ -34,11 +33,9 @@ impl Places {
         // Most of the expansion was the reader's, and is gone.
         memory.resize(3 * bytes.len())?;
 
-        let mut ordinates = positions(&features).flat_map(|at| [at.x, at.y]);
-        if let Some(bad) = ordinates.find(|ordinate| !ordinate.is_finite()) {
+        if let Some(bad) = ordinates(&features).find(|ordinate| !ordinate.is_finite()) {
             return Err(out_of_range(&format!("coordinates of {name}"), "finite", bad).into());
         }
-        drop(ordinates);
         Ok(Self {
             features,
             srid: header.srid,
@@ -68,9 +65,9 @@ impl Places {
     }
 }
 
-fn positions(features: &Features) -> impl Iterator<Item = &Coord> {
+fn ordinates(features: &Features) -> impl Iterator<Item = f64> {
     let rings = features.polygons.iter();
     let rings = rings.flat_map(|area| std::iter::once(area.exterior()).chain(area.interiors()));
     let vertices = rings.chain(&features.lines).flatten();
-    features.points.iter().chain(vertices)
+    features.points.iter().chain(vertices).flat_map(|at| [at.x, at.y])
 }

@@ -180,7 +180,7 @@ impl Task<'_> {
         problem: Problem,
         solve: impl FnOnce(Problem, &Control) -> std::result::Result<T, Refusal> + Send,
     ) -> Result<T> {
-        let budget = Budget::including(match &problem.points {
+        let budget = Budget::now(match &problem.points {
             Cow::Owned(points) => size_of_val(points.as_slice()),
             Cow::Borrowed(_) => 0,
         });

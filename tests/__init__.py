@@ -1,0 +1,1 @@
+"""The pg_regress suite, and tests that drive whole servers."""

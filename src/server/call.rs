@@ -1,5 +1,5 @@
 //! The server's calling convention. Functions are exported by hand, not with `#[pg_extern]`, so
-//! that errors pass through whole and a row of an aggregate costs only a few nanoseconds.
+//! that errors pass through whole and a row of an aggregate costs little.
 
 use std::ptr;
 
