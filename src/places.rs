@@ -69,5 +69,9 @@ fn ordinates(features: &Features) -> impl Iterator<Item = f64> {
     let rings = features.polygons.iter();
     let rings = rings.flat_map(|area| std::iter::once(area.exterior()).chain(area.interiors()));
     let vertices = rings.chain(&features.lines).flatten();
-    features.points.iter().chain(vertices).flat_map(|at| [at.x, at.y])
+    features
+        .points
+        .iter()
+        .chain(vertices)
+        .flat_map(|at| [at.x, at.y])
 }
