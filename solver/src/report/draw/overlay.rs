@@ -53,6 +53,6 @@ impl Grid {
 
     fn ring(&self, nodes: &[Node]) -> LineString {
         let position = |node: &Node| (node.x as f64 * self.step.x, node.y as f64 * self.step.y);
-        nodes.iter().map(position).collect()
+        nodes.iter().chain(nodes.first()).map(position).collect()
     }
 }

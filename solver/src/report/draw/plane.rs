@@ -174,5 +174,8 @@ fn convex_hull(mut points: Vec<Coord>) -> LineString {
         hull.pop();
         points.reverse();
     }
+    hull.extend(hull.first().copied());
+    // An answer may keep a million of these.
+    hull.shrink_to_fit();
     hull.into()
 }
