@@ -8,7 +8,6 @@ import asyncpg
 from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
-from pydantic import PostgresDsn
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 from tipg import dependencies
 from tipg.collections import mvt_settings, register_collection_catalog
@@ -24,7 +23,7 @@ from scripts.server import Server
 PAGE = Path(__file__).resolve().parent.parent / "build" / "dashboard" / "page"
 
 # tipg wants a host in this. The directory of the server's socket overrides it.
-ROLE_AND_DATABASE = PostgresDsn("postgresql://dashboard@localhost/postgres")
+ROLE_AND_DATABASE = "postgresql://dashboard@localhost/postgres"
 
 # tipg's HTML views load their scripts from other sites, so these choices of format are off.
 FORMAT_CHOICES = [
@@ -46,7 +45,8 @@ def create_app(database: Server) -> FastAPI:
         await connect_to_db(
             app,
             schemas=["api"],
-            settings=PostgresSettings(database_url=ROLE_AND_DATABASE),
+            # Despite its annotation, tipg discards any URL that is not a string.
+            settings=PostgresSettings(database_url=ROLE_AND_DATABASE),  # type: ignore[arg-type]
             host=str(database.directory),
             port=database.port,
         )
