@@ -4,6 +4,7 @@
 use crate::Error;
 use crate::answer::{Answer, Greedy};
 use crate::gather::{Instance, groups};
+use crate::geometry::Body;
 use crate::solver::{GREEDY_TOLERANCE, Solver, Watcher};
 
 /// The copy's cells are an eighth of the shape's reach.
@@ -42,9 +43,10 @@ fn from_coarse_copy<'a, 'b>(
     solver.report();
     // A ceiling is a few times what a shape there covers, and a shape should span many groups.
     let mut ceilings: Vec<i64> = instance.tiles.iter().map(|tile| tile.ceiling).collect();
-    let limit = *ceilings.select_nth_unstable(instance.tiles.len() - count).1
-        / crate::tune("LIM", 512.0) as i64;
-    let starts = groups::by_weight(instance, limit, crate::tune("DEPTH", DEPTH as f64) as u32)?;
+    let ceiling = *ceilings.select_nth_unstable(instance.tiles.len() - count).1;
+    // A polygon fills less of its cells, and has finer features.
+    let depth = DEPTH + u32::from(matches!(instance.scene.space.body, Body::Polygon(_)));
+    let starts = groups::by_weight(instance, ceiling >> (2 * depth + 3), depth)?;
     if starts.len() * SHRINKAGE > instance.cloud.len() {
         return Ok(None);
     }
@@ -58,7 +60,7 @@ fn from_coarse_copy<'a, 'b>(
     rough.run(0.9 * epsilon.max(0.04), ROUNDS)?;
     crate::trace(&solver, "coarse run");
     solver.answer = Answer::new(instance, &rough.answer.centers)?;
-    solver.answer.polish(1.0 / 8.0, 0.002)?;
+    solver.answer.polish(1.0 / f64::from(1 << depth), 0.004)?;
     solver.take_over(rough, &starts, epsilon)?;
     Ok(Some(solver))
 }

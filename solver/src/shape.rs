@@ -106,7 +106,22 @@ impl Shape {
             return Err(invalid("a hole reaches outside its exterior ring"));
         }
         let outline = outline.map_coords(|corner| corner + Coord::zero());
+        // Its products would also underflow, on ordinates that are nothing beside the size.
+        let scale = (-bounds.width().max(bounds.height()).log2().floor())
+            .min(1000.0)
+            .exp2();
+        let flush = |at: f64| {
+            if (at * scale).abs() < 1e-100 {
+                0.0
+            } else {
+                at * scale
+            }
+        };
         outline
+            .map_coords(|corner| Coord {
+                x: flush(corner.x),
+                y: flush(corner.y),
+            })
             .check_validation()
             .map_err(|reason| invalid(&reason.to_string()))?;
         let centroid = outline.centroid().filter(|_| outline.unsigned_area() > 0.0);

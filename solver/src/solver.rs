@@ -14,6 +14,14 @@ const GOOD_ENOUGH: f64 = 0.004;
 pub(crate) const GREEDY_TOLERANCE: f64 = 0.02;
 /// Up to this many points, step 5 is quicker than many rounds of prices.
 const FEW_POINTS: usize = 2000;
+/// Up to this many points, cells and a second pass of annealing cost more than they bring.
+pub(crate) const TINY: usize = 200;
+/// With this many shapes, luck evens out within one pass of annealing.
+const MANY_SHAPES: usize = 400;
+/// Beyond this epsilon, the caller wants speed more than the last percent.
+const ROUGH: f64 = 0.1;
+/// Of annealing, for each shape in the first pass.
+const STEPS: f64 = 1500.0;
 /// Rounds over which the gap must shrink for more of them to follow.
 const STALL_ROUNDS: usize = 12;
 
@@ -155,9 +163,19 @@ impl<'a, 'b> Solver<'a, 'b> {
     /// Works toward a proof of `epsilon` for up to `rounds` rounds of prices.
     pub fn run(&mut self, epsilon: f64, rounds: usize) -> Result<(), Error> {
         if self.count == 1 {
-            return self.place_one(epsilon.min(GOOD_ENOUGH / 2.0));
+            self.place_one(epsilon.min(GOOD_ENOUGH / 2.0))?;
+            return if self.is_done(epsilon) {
+                Ok(())
+            } else {
+                self.place_one(0.0)
+            };
         }
         let control = self.instance().scene.control;
+        // Among few points, one point is a large share of a shape, and closer prices are cheap.
+        let points = self.instance().cloud.len();
+        if self.watcher.is_some() && epsilon <= ROUGH && (TINY + 1..=FEW_POINTS).contains(&points) {
+            control.optional(self.improve_and_prove(epsilon.min(0.01), 5))?;
+        }
         control.optional(self.improve_and_prove(epsilon, rounds))?;
         control.check()
     }
@@ -193,30 +211,39 @@ impl<'a, 'b> Solver<'a, 'b> {
     }
 
     fn improve_and_prove(&mut self, epsilon: f64, rounds: usize) -> Result<(), Error> {
-        if self.passes == 0 && !self.is_done(epsilon.min(GOOD_ENOUGH)) {
+        let points = self.instance().cloud.len();
+        let first_passes = if points <= TINY || self.count > MANY_SHAPES || epsilon > ROUGH {
+            1
+        } else {
+            2
+        };
+        while self.passes < first_passes && !self.is_done(epsilon.min(GOOD_ENOUGH)) {
             self.improve(epsilon)?;
         }
-        let rounds = if self.instance().cloud.len() <= FEW_POINTS {
+        let rounds = if points <= FEW_POINTS {
             rounds.min(STALL_ROUNDS)
         } else {
             rounds
         };
-        let mut excesses = Vec::new();
+        let (mut excesses, mut last_pass) = (Vec::<i64>::new(), 0);
+        let mut pass_gain = self.answer.weight / 200;
         for round in 0..rounds {
             if self.is_done(epsilon) {
                 break;
             }
+            let before = self.bound();
             let estimate = self.price_round(epsilon)?;
-            let (bound, target) = (self.bound(), self.target(epsilon));
-            // The prices alone will not get there.
-            if round % 4 == 3
-                && estimate + (bound - estimate) / 3 > target
-                && !self.is_done(epsilon)
-            {
+            // A pass costs about two rounds, and takes its turn when it promises more.
+            let is_promising =
+                pass_gain > 2 * (before - self.bound()) || estimate > self.target(epsilon);
+            if round >= last_pass + if is_promising { 2 } else { 8 } && !self.is_done(epsilon) {
+                let before = self.answer.weight;
                 self.follow_prices(epsilon)?;
+                (pass_gain, last_pass) =
+                    ((pass_gain + 2 * (self.answer.weight - before)) / 3, round);
             }
-            excesses.push(bound - target);
-            if round >= STALL_ROUNDS && bound - target > excesses[round - STALL_ROUNDS] / 8 * 7 {
+            excesses.push(self.bound() - self.target(epsilon));
+            if round >= STALL_ROUNDS && excesses[round] > excesses[round - STALL_ROUNDS] / 8 * 7 {
                 break;
             }
         }
@@ -229,8 +256,9 @@ impl<'a, 'b> Solver<'a, 'b> {
         self.passes += 1;
         self.seed += 1;
         let effort = Effort {
-            shapes: [24, 10, 40, 16][level as usize % 4],
-            steps: (crate::tune("STEPS", 1500.0) * 1.2_f64.powi(level as i32)) as usize,
+            shapes: [96, 24, 160, 12][level as usize % 4],
+            heat: [0.06, 0.04, 0.06, 0.08][level as usize % 4],
+            steps: (STEPS * 1.2_f64.powi(level as i32)) as usize,
             depth: if level < 3 { 3 } else { 4 },
             tolerance: (epsilon / 10.0).clamp(2e-4, 4e-3),
             price: self.price.max(1),
@@ -267,9 +295,8 @@ impl<'a, 'b> Solver<'a, 'b> {
         crate::trace(
             self,
             &format!(
-                "round est {:.5} new {}",
-                round.estimate as f64 / self.answer.weight as f64,
-                round.new_columns
+                "round est {:.5}",
+                round.estimate as f64 / self.answer.weight as f64
             ),
         );
         Ok(round.estimate.min(self.bound()))

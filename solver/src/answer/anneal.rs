@@ -8,20 +8,23 @@ use super::moves::vicinity;
 use crate::gather::Scene;
 use crate::geometry::Frame;
 
-/// The first and the last temperature, as shares of a shape's price.
-const HEAT: [f32; 2] = [0.03, 0.002];
-/// Where single points are heavier than that, they set the first temperature.
+/// The last temperature, as a share of the first.
+const COOLING: f32 = 0.05;
+/// Where single points are heavy beside a shape, they set the first temperature.
 const HEAT_OF_A_PIECE: f32 = 0.3;
 const STAGES: usize = 16;
 const JUMP_ODDS: u32 = 32;
+/// How many shapes make way for a new one, or close the gap of one that left.
+const CLOSE_BY: usize = 10;
 
-#[derive(Clone)]
 pub(super) struct Annealer<'a> {
     scene: Scene<'a>,
     frame: Frame<'a>,
     board: Board<'a>,
     /// Each shape's spot, and its centre if that is not simply the spot's.
     shapes: Vec<(Spot, Option<Coord>)>,
+    /// Only this many, the first, may move.
+    pub movable: usize,
     /// Whether some spots on the board are not allowed.
     is_fenced: bool,
     /// What a shape is worth elsewhere, in the board's weights.
@@ -55,6 +58,7 @@ impl<'a> Annealer<'a> {
             scene,
             frame,
             board,
+            movable: shapes.len(),
             shapes,
             is_fenced,
             price,
@@ -126,6 +130,7 @@ impl<'a> Annealer<'a> {
         best.map(|(_, shape)| {
             self.board.shift(AWAY, shape.0);
             self.shapes.push(shape);
+            self.focus(shape.0);
         })
         .is_some()
     }
@@ -140,13 +145,25 @@ impl<'a> Annealer<'a> {
         let least = losses
             .min()
             .filter(|(loss, _)| *loss as f32 <= worth * self.price);
-        least
-            .map(|(_, index)| self.board.shift(self.shapes.swap_remove(index).0, AWAY))
-            .is_some()
+        let Some((_, index)) = least else {
+            return false;
+        };
+        let spot = self.shapes.swap_remove(index).0;
+        self.board.shift(spot, AWAY);
+        self.focus(spot);
+        true
+    }
+
+    fn focus(&mut self, spot: Spot) {
+        let distance = |shape: &(Spot, _)| (shape.0[0] - spot[0]).hypot(shape.0[1] - spot[1]);
+        self.shapes
+            .sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+        self.movable = self.shapes.len().min(CLOSE_BY);
     }
 
     /// Takes about `steps` for each shape, and fewer if there are few pieces to tell spots apart.
-    pub fn run(&mut self, steps: usize) {
+    /// The first temperature is `heat` times the price.
+    pub fn run(&mut self, steps: usize, heat: f32) {
         let weights = self
             .board
             .pieces
@@ -158,20 +175,21 @@ impl<'a> Annealer<'a> {
         if pieces == 0 || self.shapes.is_empty() {
             return;
         }
-        let density = (pieces as f32 / self.shapes.len() as f32 / 200.0).clamp(0.05, 1.0);
+        let least_share = (0.03 * self.shapes.len() as f32).min(0.25);
+        let density = (pieces as f32 / self.shapes.len() as f32 / 200.0).clamp(least_share, 1.0);
         let sweeps =
             (steps as f32 * density * if self.is_fenced { 0.25 } else { 1.0 }) as usize / STAGES;
-        let first = (HEAT[0] * self.price)
-            .max(HEAT_OF_A_PIECE * self.price.min(total as f32 / pieces as f32));
+        let first =
+            (heat * self.price).max(HEAT_OF_A_PIECE * self.price.min(total as f32 / pieces as f32));
         for stage in 0..STAGES {
             let progress = stage as f32 / (STAGES - 1) as f32;
-            let temperature = first * (HEAT[1] / HEAT[0]).powf(progress);
+            let temperature = first * COOLING.powf(progress);
             for sweep in 0..sweeps.max(1) {
                 if sweep % 16 == 0 && self.scene.control.stopped() {
                     return;
                 }
-                for shape in 0..self.shapes.len() {
-                    self.try_move(shape, temperature, 0.6 - 0.4 * progress);
+                for shape in 0..self.movable {
+                    self.try_move(shape, temperature, 0.5 - 0.35 * progress);
                 }
             }
         }

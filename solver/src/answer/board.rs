@@ -134,7 +134,7 @@ impl<'a> Board<'a> {
             .row(a[1].max(b[1]) + 1.0)
             .min(self.starts.len() / self.width - 1);
         let (mut runs, mut count) = ([const { 0..0 }; MAX_RUNS], 0);
-        for row in self.row(a[1].min(b[1]) - 1.0)..=top {
+        for row in self.row(a[1].min(b[1]) - 1.0)..top + 1 {
             let (start, end) = (
                 self.starts[row * self.width + first],
                 self.starts[row * self.width + last + 1],

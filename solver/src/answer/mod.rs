@@ -7,6 +7,7 @@ mod greedy;
 mod moves;
 mod patches;
 mod trades;
+mod waves;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

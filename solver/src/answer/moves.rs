@@ -1,11 +1,16 @@
 //! Moves each shape to the best spot near it, given the others.
 
+use std::ops::Range;
+
+use fastrand::Rng;
 use geo_types::Coord;
 
 use super::Answer;
-use crate::Error;
+use super::waves::waves;
+use crate::gather::Scene;
 use crate::geometry::{Area, Space};
 use crate::single::{Query, scale_up};
+use crate::{Error, parallel};
 
 /// The centres within `reaches` of `center`, on its side of the antimeridian.
 pub(crate) fn vicinity(space: &Space, center: Coord, reaches: f64) -> Area {
@@ -21,30 +26,65 @@ pub(crate) fn vicinity(space: &Space, center: Coord, reaches: f64) -> Area {
 }
 
 impl Answer<'_, '_> {
-    /// Gives each shape one move of up to `reaches`, to within `tolerance` of the best.
+    /// Gives each shape one move of up to `reaches`, to within `tolerance` of the best. Shapes
+    /// that do not touch move side by side.
     pub fn polish(&mut self, reaches: f64, tolerance: f64) -> Result<(), Error> {
-        let instance = self.instance;
-        for index in 0..self.centers.len() {
-            if instance.scene.control.stopped() {
-                break;
-            }
-            let center = self.centers[index];
-            let share = self.lift(center);
-            let area = vicinity(instance.scene.space, center, reaches);
+        let waves = waves(self.instance, &self.centers, 1, &mut Rng::with_seed(0))?;
+        self.centers = waves.concat().concat();
+        let mut first = 0;
+        for wave in waves {
+            self.move_together(first..first + wave.len(), reaches, tolerance)?;
+            first += wave.len();
+        }
+        Ok(())
+    }
+
+    /// The same for the first `count` shapes, one after another.
+    pub(super) fn polish_first(
+        &mut self,
+        count: usize,
+        reaches: f64,
+        tolerance: f64,
+    ) -> Result<(), Error> {
+        (0..count.min(self.centers.len()))
+            .try_for_each(|shape| self.move_together(shape..shape + 1, reaches, tolerance))
+    }
+
+    fn move_together(
+        &mut self,
+        shapes: Range<usize>,
+        reaches: f64,
+        tolerance: f64,
+    ) -> Result<(), Error> {
+        let Scene { control, space, .. } = self.instance.scene;
+        if control.stopped() {
+            return control.check();
+        }
+        let (before, old) = (self.weight, self.centers[shapes.clone()].to_vec());
+        let lifted = old
+            .iter()
+            .map(|&center| control.check().map(|()| (center, self.lift(center))));
+        let lifted = lifted.collect::<Result<Vec<_>, Error>>()?;
+        let new: Result<Vec<Coord>, Error> = parallel::map(lifted, |(center, share)| {
             let query = Query {
-                area,
+                area: vicinity(space, center, reaches),
                 floor: share,
                 tolerance,
                 enough: scale_up(share, tolerance),
             };
-            let outcome = instance.search(&query, |point| self.open(point));
-            self.centers[index] = outcome
-                .as_ref()
-                .map_or(None, |outcome| outcome.best)
-                .map_or(center, |hit| hit.center);
-            self.lay(self.centers[index]);
-            outcome?;
+            let outcome =
+                control.optional(self.instance.search(&query, |point| self.open(point)))?;
+            Ok(outcome
+                .and_then(|outcome| outcome.best)
+                .map_or(center, |hit| hit.center))
+        });
+        let new = new?;
+        self.substitute(&[], &new)?;
+        // Two may have moved onto the same points after all.
+        if self.weight < before {
+            return self.substitute(&new, &old);
         }
+        self.centers[shapes].copy_from_slice(&new);
         Ok(())
     }
 }

@@ -1,7 +1,6 @@
 //! Improves an answer a few neighbouring shapes at a time, with the others held still. Patches
 //! that do not touch run in parallel, and only the real points decide what is kept.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use fastrand::Rng;
@@ -11,16 +10,13 @@ use super::Answer;
 use super::anneal::Annealer;
 use super::board::{Board, spot};
 use super::trades::{Layout, Patch};
+use super::waves::waves;
 use crate::gather::Instance;
-use crate::geometry::{Frame, Lattice, Space};
+use crate::geometry::Frame;
 use crate::{Error, parallel};
 
-/// Shapes nearer than this in unit space get in each other's way.
-const NEIGHBOURING: f64 = 2.6;
-/// More neighbours than this would add nothing but time.
-const MAX_CANDIDATES: usize = 256;
-/// A patch is flat enough within this angle of its first shape, in radians.
-const FLAT_ANGLE: f64 = 0.2;
+/// Fewer points than this around each shape are few.
+const SPARSE: usize = 200;
 
 /// How hard one pass tries.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +25,8 @@ pub(crate) struct Effort {
     pub shapes: usize,
     /// Of annealing, for each shape.
     pub steps: usize,
+    /// The first temperature, as a share of the price.
+    pub heat: f32,
     /// How often a board halves its cells.
     pub depth: u32,
     /// Of the exact moves after annealing.
@@ -86,40 +84,55 @@ impl<'a> Answer<'a, '_> {
             effort.price >> (2 * effort.depth + 2),
             effort.depth,
         )?;
-        let mut annealer = Annealer::new(part.scene, frame, board, centers, effort.price, seed);
-        let finish = |centers: &[Coord], reaches: f64| {
+        let annealer = |centers: &[Coord]| {
+            Annealer::new(
+                part.scene,
+                frame,
+                board.clone(),
+                centers,
+                effort.price,
+                seed,
+            )
+        };
+        let finish = |centers: &[Coord], moved: usize, reaches: f64| {
             let mut answer = Answer::new(&part, centers)?;
-            answer.polish(reaches, effort.tolerance)?;
+            answer.polish_first(moved, reaches, effort.tolerance)?;
             Ok::<_, Error>(Layout {
                 centers: answer.centers,
                 weight: answer.weight,
             })
         };
-        let anneal = |annealer: &mut Annealer, steps: usize| {
-            annealer.run(steps);
-            finish(&annealer.centers(), 1.0 / f64::from(1 << effort.depth))
+        // Among few points the best spots are too small for annealing to hit, and cheap to search for.
+        let is_sparse = part.cloud.len() < SPARSE * centers.len();
+        let reaches = if is_sparse {
+            0.75
+        } else {
+            1.0 / f64::from(1 << effort.depth)
+        };
+        let anneal = |mut annealer: Annealer, steps: usize| {
+            annealer.run(steps, effort.heat);
+            finish(&annealer.centers(), annealer.movable, reaches)
         };
 
-        let mut same = Layout {
-            centers: centers.to_vec(),
-            weight: Answer::new(&part, centers)?.weight,
-        };
+        let mut same = finish(centers, 0, 0.0)?;
         let annealed = if centers.len() == 1 {
-            finish(centers, 0.5)?
+            finish(centers, 1, reaches.max(0.5))?
         } else {
-            anneal(&mut annealer, effort.steps)?
+            anneal(annealer(centers), effort.steps)?
         };
         if annealed.weight > same.weight && annealed.centers.len() == centers.len() {
             same = annealed;
         }
-        let (mut fewer, mut more) = (annealer.clone(), annealer);
-        let has_room = part.total - same.weight > effort.price / 2;
+
+        let (mut fewer, mut more) = (annealer(&same.centers), annealer(&same.centers));
+        let has_room =
+            centers.len() < self.centers.len() && part.total - same.weight > effort.price / 2;
         let fewer = fewer
             .remove_shape(1.8)
-            .then(|| anneal(&mut fewer, effort.steps / 2))
+            .then(|| anneal(fewer, effort.steps / 2))
             .transpose()?;
         let more = (has_room && more.add_shape(0.4))
-            .then(|| anneal(&mut more, effort.steps / 2))
+            .then(|| anneal(more, effort.steps / 2))
             .transpose()?;
         Ok(Patch::new(same, fewer, more))
     }
@@ -164,86 +177,4 @@ impl<'a> Answer<'a, '_> {
             Some(&[]),
         )
     }
-}
-
-/// For each shape, those that it gets in the way of.
-fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>, Error> {
-    let space = instance.scene.space;
-    let mut by_cell = BTreeSet::new();
-    for (index, &center) in centers.iter().enumerate() {
-        let cell = space.grid.locate(space.spot(center).middle).0;
-        by_cell.insert((cell.row, cell.column, index));
-    }
-    let near = |(index, &center): (usize, &Coord)| {
-        instance.scene.control.check()?;
-        let (frame, mut found) = (Frame::new(space, center), Vec::new());
-        space.grid.spans(
-            Lattice::Cells,
-            space.grid.widen(space.spot(center), NEIGHBOURING - 1.0),
-            |row, first, last| {
-                let others = by_cell
-                    .range((row, first, 0)..=(row, last, usize::MAX))
-                    .map(|key| key.2);
-                let is_near = |other: &usize| {
-                    *other != index && space.body.norm(frame.shift(centers[*other])) < NEIGHBOURING
-                };
-                found.extend(others.take(MAX_CANDIDATES).filter(is_near));
-            },
-        );
-        Ok(found)
-    };
-    centers.iter().enumerate().map(near).collect()
-}
-
-fn is_flat(space: &Space, a: Coord, b: Coord) -> bool {
-    space.globe.as_ref().is_none_or(|globe| {
-        let offset = globe.tangent(a).offset(&globe.solid(b));
-        offset.x.hypot(offset.y) < FLAT_ANGLE * globe.least_radius
-    })
-}
-
-/// Deals the shapes into patches of up to `size`, and those into waves of patches that do not touch.
-fn waves(
-    instance: &Instance,
-    centers: &[Coord],
-    size: usize,
-    random: &mut Rng,
-) -> Result<Vec<Vec<Vec<Coord>>>, Error> {
-    let neighbours = neighbours(instance, centers)?;
-    let mut seeds: Vec<usize> = (0..centers.len()).collect();
-    random.shuffle(&mut seeds);
-    let mut wave_of: Vec<Option<usize>> = vec![None; centers.len()];
-    let mut waves: Vec<Vec<Vec<Coord>>> = Vec::new();
-    for seed in seeds {
-        if wave_of[seed].is_some() {
-            continue;
-        }
-        let (mut patch, mut next, mut taken) = (vec![seed], 0, Vec::new());
-        while let Some(&shape) = patch.get(next) {
-            for &other in &neighbours[shape] {
-                if let Some(wave) = wave_of[other] {
-                    taken.push(wave);
-                } else if patch.len() < size
-                    && !patch.contains(&other)
-                    && is_flat(instance.scene.space, centers[seed], centers[other])
-                {
-                    patch.push(other);
-                }
-            }
-            next += 1;
-        }
-        let wave = (0..waves.len())
-            .find(|wave| !taken.contains(wave))
-            .unwrap_or(waves.len());
-        waves.resize(waves.len().max(wave + 1), Vec::new());
-        for &shape in &patch {
-            wave_of[shape] = Some(wave);
-        }
-        waves[wave].push(patch.into_iter().map(|shape| centers[shape]).collect());
-    }
-    // Large patches first, so that threads end together.
-    for wave in &mut waves {
-        wave.sort_by_key(|patch| std::cmp::Reverse(patch.len()));
-    }
-    Ok(waves)
 }

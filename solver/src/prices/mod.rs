@@ -4,14 +4,14 @@
 
 mod certificate;
 pub(crate) mod relaxation;
+mod survey;
 
 use fastrand::Rng;
 use geo_types::Coord;
 
 use crate::bounds::Line;
 use crate::control::Reservation;
-use crate::gather::{Instance, groups, tiles};
-use crate::single::{Hit, Query, scale_up};
+use crate::gather::{Instance, groups};
 use crate::{Error, parallel};
 use relaxation::{Budget, Column, Covering, Relaxation};
 
@@ -57,7 +57,6 @@ pub(crate) struct Round {
     pub line: Line,
     /// Where the bound is heading, if no column is missing.
     pub estimate: i64,
-    pub new_columns: usize,
 }
 
 impl<'a, 'b> Prices<'a, 'b> {
@@ -226,7 +225,7 @@ impl<'a, 'b> Prices<'a, 'b> {
     /// Improves the prices for `count` shapes, and certifies them. The searches go no closer than
     /// `tolerance`, nor than needed for a bound of `target`.
     pub fn round(&mut self, count: usize, target: i64, tolerance: f64) -> Result<Round, Error> {
-        let (instance, control) = (self.instance, self.instance.scene.control);
+        let control = self.instance.scene.control;
         self.budget.count = count;
         let scale = self.budget.price.max(0.05 * target as f64 / count as f64);
         let budgets = std::slice::from_mut(&mut self.budget);
@@ -252,123 +251,6 @@ impl<'a, 'b> Prices<'a, 'b> {
             column.covering.idle_rounds < IDLE_ROUNDS
         });
 
-        let cell_prices = self.cell_prices()?;
-        self.base = instance.total - cell_prices.iter().sum::<i64>();
-        let floor = self.of_shape().min(instance.total);
-        let headroom = (target.saturating_sub(self.base) / count as i64).saturating_sub(floor);
-        let enough = scale_up(floor, tolerance).max(floor + (headroom / 5 * 4).min(floor / 5));
-        let contenders: Vec<usize> = (0..instance.tiles.len())
-            .filter(|&tile| self.ceilings[tile] > floor)
-            .collect();
-        let surveys: Result<Vec<_>, Error> = parallel::map(&contenders, |&tile| {
-            self.survey(
-                tile,
-                &cell_prices,
-                Query {
-                    area: instance.area(tile),
-                    floor,
-                    tolerance,
-                    enough,
-                },
-            )
-        });
-        let (surveys, mut centers) = (surveys?, Vec::new());
-        self.peaks.clone_from(&self.ceilings);
-        for (&tile, survey) in contenders.iter().zip(surveys) {
-            (self.ceilings[tile], self.peaks[tile]) = (survey.ceiling, survey.peak);
-            centers.extend(survey.hits.into_iter().flatten().map(|hit| hit.center));
-        }
-        let line = certificate::best_line(instance, &cell_prices, &self.peaks, count)?;
-        if instance.round_down(line.at(count)) > target {
-            control.optional(self.add_columns(centers.iter().map(|&center| (center, 0.0))))?;
-        }
-        Ok(Round {
-            line,
-            estimate: Line {
-                base: self.base,
-                slope: floor,
-            }
-            .at(count),
-            new_columns: centers.len(),
-        })
+        self.certify(count, target, tolerance)
     }
-
-    fn cell_prices(&self) -> Result<Vec<i64>, Error> {
-        const CHUNK: usize = 512;
-        let cloud = &self.instance.cloud;
-        let mut sums = vec![0; cloud.cell_count()];
-        let chunks: Vec<_> = sums.chunks_mut(CHUNK).enumerate().collect();
-        parallel::map::<_, _, Result<(), Error>>(chunks, |(chunk, sums)| {
-            for (cell, sum) in (chunk * CHUNK..).zip(sums) {
-                self.instance.scene.control.check()?;
-                *sum = cloud
-                    .points_of(cell..cell + 1)
-                    .map(|index| self.of(index))
-                    .sum();
-            }
-            Ok(())
-        })?;
-        Ok(sums)
-    }
-
-    fn survey(&self, tile: usize, cell_prices: &[i64], query: Query) -> Result<Survey, Error> {
-        let (instance, space) = (self.instance, self.instance.scene.space);
-        let mut survey = Survey {
-            ceiling: self.ceilings[tile],
-            peak: 0,
-            hits: [None; 4],
-        };
-        survey.peak = survey.ceiling.min(tiles::ceiling(
-            instance.tiles[tile].slot,
-            &instance.cloud,
-            cell_prices,
-        ));
-        if survey.peak <= query.floor || instance.scene.control.stopped() {
-            return instance.scene.control.check().map(|()| survey);
-        }
-        let mut is_full_price = true;
-        instance.cloud.points_near(query.area, |points| {
-            if let (Some(&first), Some(&last)) = (
-                self.group_of[points.clone()].first(),
-                self.group_of[points].last(),
-            ) {
-                is_full_price = is_full_price
-                    && self.factors[first as usize..=last as usize]
-                        .iter()
-                        .all(|&factor| factor == 1.0);
-            }
-        });
-        // One column for each quarter of the tile fills the program faster than one for the tile.
-        let notice = |hit: Hit| {
-            let offset = space.spot(hit.center).middle - query.area.middle;
-            let best =
-                &mut survey.hits[usize::from(offset.x > 0.0) + 2 * usize::from(offset.y > 0.0)];
-            *best = best.filter(|best| best.weight >= hit.weight).or(Some(hit));
-        };
-        // A bound on the weights themselves lasts, and spares later rounds if it is below the floor.
-        let floor = query.floor;
-        let query = if is_full_price {
-            Query {
-                floor: scale_up(floor, -0.35),
-                ..query
-            }
-        } else {
-            query
-        };
-        let outcome = instance.search_noticing(&query, |index| self.of(index), notice)?;
-        survey.peak = survey.peak.min(outcome.bound);
-        if is_full_price {
-            survey.ceiling = survey.peak;
-        }
-        survey.hits = survey.hits.map(|hit| hit.filter(|hit| hit.weight > floor));
-        Ok(survey)
-    }
-}
-
-/// What a search of one tile on the prices found.
-struct Survey {
-    ceiling: i64,
-    peak: i64,
-    /// The best placement above the floor in each quarter.
-    hits: [Option<Hit>; 4],
 }

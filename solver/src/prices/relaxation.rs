@@ -6,6 +6,8 @@ use fastrand::Rng;
 /// The weight of the penalty on items that are not covered exactly once.
 const STIFFNESS: f64 = 0.3;
 const SWEEPS_PER_UPDATE: usize = 3;
+/// Columns that take their sweeps together.
+const BLOCK: usize = 256;
 
 /// A placement: the items that it covers, and how much of each.
 pub(crate) trait Covering {
@@ -19,6 +21,31 @@ pub(crate) struct Column<C> {
     pub budget: usize,
     /// How much of a shape stands there.
     pub amount: f64,
+}
+
+impl<C: Covering> Column<C> {
+    /// Moves toward the amount at which a shape here is worth `cost`, and returns by how much.
+    #[inline]
+    fn step(&mut self, items: &mut [[f64; 2]], cost: f64, pace: f64, most: f64) -> f64 {
+        // Two sums, so that each addition need not wait for the last.
+        let add = |(even, odd): (f64, f64), (item, share): (usize, f64)| {
+            let [weight, pull] = items[item];
+            let pull = if pull > 0.0 { pull } else { 0.0 };
+            (
+                odd,
+                even + share * weight * if pull < 1.0 { pull } else { 1.0 },
+            )
+        };
+        let (even, odd) = self.covering.entries().fold((0.0, 0.0), add);
+        let change = (self.amount + (even + odd - cost) * pace).clamp(0.0, most) - self.amount;
+        if change != 0.0 {
+            self.amount += change;
+            for (item, share) in self.covering.entries() {
+                items[item][1] -= STIFFNESS * change * share;
+            }
+        }
+        change
+    }
 }
 
 /// A number of shapes for some columns to share.
@@ -76,37 +103,31 @@ impl Relaxation<'_> {
             overdrafts[column.budget] += column.amount;
             order.push((index, 1.0 / (curvature + penalties[column.budget])));
         }
+        // Neighbours take their sweeps together, while their items are in the cache.
+        order.sort_by_cached_key(|&(index, _)| {
+            columns[index]
+                .covering
+                .entries()
+                .next()
+                .map(|entry| entry.0)
+        });
+        let mut blocks: Vec<_> = order.chunks_mut(BLOCK).collect();
         for _ in 0..updates {
-            for sweep in 0..SWEEPS_PER_UPDATE {
-                random.shuffle(&mut order);
-                for (rank, &(index, pace)) in order.iter().enumerate() {
-                    if rank % 1024 == 1023 && stopped() {
-                        return;
-                    }
-                    let Column {
-                        covering,
-                        budget,
-                        amount,
-                    } = &mut columns[index];
-                    // Most idle columns stay idle.
-                    if sweep > 0 && *amount == 0.0 {
-                        continue;
-                    }
-                    let cost = (self.budgets[*budget].price
-                        + penalties[*budget] * overdrafts[*budget])
-                        .max(0.0);
-                    let worth: f64 = covering
-                        .entries()
-                        .map(|(item, share)| {
-                            share * items[item][0] * items[item][1].clamp(0.0, 1.0)
-                        })
-                        .sum();
-                    let change = (*amount + (worth - cost) * pace).clamp(0.0, self.most) - *amount;
-                    if change != 0.0 {
-                        *amount += change;
-                        overdrafts[*budget] += change;
-                        for (item, share) in covering.entries() {
-                            items[item][1] -= STIFFNESS * share * change;
+            random.shuffle(&mut blocks);
+            for (rank, block) in blocks.iter_mut().enumerate() {
+                if rank % 16 == 15 && stopped() {
+                    return;
+                }
+                for sweep in 0..SWEEPS_PER_UPDATE {
+                    random.shuffle(block);
+                    for &(index, pace) in &**block {
+                        let column = &mut columns[index];
+                        // Most idle columns stay idle.
+                        if sweep == 0 || column.amount > 0.0 {
+                            let overdraft = &mut overdrafts[column.budget];
+                            let cost = self.budgets[column.budget].price
+                                + penalties[column.budget] * *overdraft;
+                            *overdraft += column.step(&mut items, cost.max(0.0), pace, self.most);
                         }
                     }
                 }

@@ -8,9 +8,9 @@ use crate::solver::{GREEDY_TOLERANCE, Solver};
 use crate::{Control, Error, Fewest, Problem, report, scheme};
 
 /// The search ends once the count is within this share of its lower bound.
-const CLOSE_ENOUGH: f64 = 0.05;
-const ROUNDS: usize = 16;
-/// How many attempts in a row may leave both the count and its bound as they were.
+const CLOSE_ENOUGH: f64 = 0.08;
+const ROUNDS: usize = 8;
+/// How many attempts in a row may bring the count and its bound hardly any closer.
 const PATIENCE: usize = 2;
 /// Up to this many points, an attempt goes on to the exact search.
 const EXACT_UP_TO: usize = 2000;
@@ -67,40 +67,55 @@ fn lower_bound(solver: &Solver, most: usize, needed: i64) -> usize {
 /// Works on one shape fewer than `best` has, to find such an answer or to rule it out.
 fn lower_count(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Result<(), Error> {
     let instance = solver.instance();
-    let (mut idle, mut before) = (0, (0, 0));
+    let (control, is_small) = (instance.scene.control, instance.cloud.len() <= EXACT_UP_TO);
+    let (mut idle, mut last_doubt) = (0, usize::MAX);
     loop {
         let (count, least) = (best.len(), lower_bound(solver, best.len(), needed));
-        idle = if (count, least) == before {
-            idle + 1
-        } else {
+        let doubt = count - least;
+        idle = if doubt < last_doubt - last_doubt / 32 {
             0
+        } else {
+            idle + 1
         };
-        before = (count, least);
-        if count as f64 <= least as f64 * (1.0 + CLOSE_ENOUGH)
-            || idle == PATIENCE
-            || instance.scene.control.stopped()
-        {
-            return instance.scene.control.check();
+        last_doubt = doubt;
+        if doubt as f64 <= least as f64 * CLOSE_ENOUGH || idle == PATIENCE || control.stopped() {
+            break;
         }
-        solver.retarget(count - 1, &[])?;
-        let is_small = instance.cloud.len() <= EXACT_UP_TO;
         // Half the gap in weight that the last few shapes stand for.
-        let gap = CLOSE_ENOUGH * least as f64 * solver.price as f64 / needed as f64 / 2.0;
+        let gap = CLOSE_ENOUGH * count as f64 * solver.price as f64 / needed as f64 / 2.0;
         let epsilon = if is_small {
             0.0
         } else {
-            gap.min(0.02) / (1 << idle) as f64
+            gap.min(0.02) / f64::from(1 << idle)
         };
-        solver.run(epsilon, ROUNDS)?;
-        if solver.answer.weight < needed && solver.bound() >= needed {
-            solver.improve(epsilon)?;
-            if is_small {
+        solver.retarget(count - 1, &[])?;
+        solver.improve(epsilon)?;
+        keep_if_enough(solver, best, needed)?;
+        // Prices wait until annealing alone no longer saves many shapes.
+        if best.len() + count / 100 >= count {
+            solver.retarget(best.len().max(2) - 1, &[])?;
+            solver.run(epsilon, ROUNDS)?;
+            if is_small && solver.answer.weight < needed && solver.bound() >= needed {
                 scheme::try_briefly(solver, 0.0)?;
             }
-        }
-        if solver.answer.weight >= needed {
-            solver.answer.thin_out(|_, weight| weight >= needed)?;
-            best.clone_from(&solver.answer.centers);
+            keep_if_enough(solver, best, needed)?;
         }
     }
+    // Of the answers with this many shapes, a heavier one is better.
+    if needed < instance.total && !best.is_empty() {
+        solver.retarget(best.len(), best)?;
+        solver.improve(0.05)?;
+        keep_if_enough(solver, best, needed)?;
+    }
+    control.check()
+}
+
+fn keep_if_enough(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Result<(), Error> {
+    if solver.answer.weight >= needed {
+        solver
+            .spares
+            .extend(solver.answer.thin_out(|_, weight| weight >= needed)?);
+        best.clone_from(&solver.answer.centers);
+    }
+    Ok(())
 }

@@ -12,7 +12,7 @@ pub(crate) mod shifts;
 
 use crate::Error;
 use crate::bounds::{Line, target};
-use crate::solver::Solver;
+use crate::solver::{Solver, TINY};
 use cuts::{Cut, Division};
 use ledger::Ledger;
 
@@ -20,8 +20,6 @@ use ledger::Ledger;
 const LIGHT: f64 = 0.8;
 /// In tiles, each as wide as a shape.
 const FIRST_SIDE: i64 = 4;
-/// Up to this many points, cells cost more than they save.
-const TINY: usize = 200;
 
 /// Brings the solver's answer and bound within `epsilon`, unless a limit strikes first.
 pub(crate) fn close_gap(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {

@@ -13,7 +13,7 @@ use crate::geometry::region::Piece;
 use crate::kernels::Test;
 
 /// With more curves than this in a box, splitting it is cheaper than crossing them.
-const FEW_CURVES: usize = 5;
+const FEW_CURVES: usize = 3;
 const MOST_CURVES: usize = 96;
 /// In a box this small, many points of a lattice may share a few lines.
 const SMALL_BOX: f64 = 0.014;

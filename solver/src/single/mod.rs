@@ -31,7 +31,8 @@ pub(crate) struct Query {
     pub area: Area,
     /// Placements that cover this much or less are of no interest.
     pub floor: i64,
-    /// The share by which the bound may exceed the best placement.
+    /// The share by which the bound may exceed the best placement. Unless it is 0, a degenerate
+    /// input can leave the bound higher.
     pub tolerance: f64,
     /// A bound up to this may be looser than that.
     pub enough: i64,
@@ -77,6 +78,9 @@ trait Goal {
     /// Whether the search may be cut short.
     fn has_answer(&self) -> bool;
 
+    /// Whether a later step would make up for a bound that is too high.
+    fn may_be_loose(&self) -> bool;
+
     fn offer(&mut self, hit: Hit) -> Result<(), Error>;
 }
 
@@ -100,6 +104,10 @@ impl<F: FnMut(Hit)> Goal for Heaviest<F> {
 
     fn has_answer(&self) -> bool {
         self.cutoff > 0
+    }
+
+    fn may_be_loose(&self) -> bool {
+        self.query.tolerance > 0.0
     }
 
     fn offer(&mut self, hit: Hit) -> Result<(), Error> {
@@ -126,6 +134,10 @@ impl<F: FnMut(Hit) -> Result<(), Error>> Goal for Every<F> {
 
     fn has_answer(&self) -> bool {
         true
+    }
+
+    fn may_be_loose(&self) -> bool {
+        false
     }
 
     fn offer(&mut self, hit: Hit) -> Result<(), Error> {

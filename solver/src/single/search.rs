@@ -15,6 +15,10 @@ use crate::kernels::{PADDING, Test};
 const FEW_PIECES: usize = 8;
 /// Boxes shrink below any slack long before this.
 const MAX_DEPTH: u32 = 160;
+/// A search that may be loose enters only this many boxes below `DEEP`. More mean a sliver between
+/// curves that nearly coincide, which could take all the time there is.
+const DEEP_BOXES: usize = 20_000;
+const DEEP: u32 = 10;
 /// How many points to handle between looks at the clock.
 const POINTS_PER_LOOK: usize = 1 << 14;
 
@@ -44,6 +48,7 @@ pub(super) struct Search<'a, 'b, G> {
     /// The most that any closed box could hold.
     bound: i64,
     points_seen: usize,
+    deep_boxes: usize,
     stopped: bool,
 }
 
@@ -64,6 +69,7 @@ pub(super) fn run<G: Goal>(
             goal,
             bound: 0,
             points_seen: 0,
+            deep_boxes: 0,
             stopped: scene.control.limit().is_some(),
         };
         let mut root = Node {
@@ -229,11 +235,13 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         {
             let bound = node.bound.min(node.certain + sums[part].possible);
             // Out of time, a search dives once.
-            if bound <= self.goal.cutoff()
-                || (self.stopped && self.goal.has_answer() && (rank > 0 || node.depth > 6))
-            {
+            let is_late = self.stopped && (rank > 0 || node.depth > 6);
+            let is_lost =
+                node.depth >= DEEP && self.deep_boxes >= DEEP_BOXES && self.goal.may_be_loose();
+            if bound <= self.goal.cutoff() || ((is_late || is_lost) && self.goal.has_answer()) {
                 self.close(bound);
             } else {
+                self.deep_boxes += usize::from(node.depth >= DEEP);
                 self.enter(
                     Node {
                         area: areas[part],
