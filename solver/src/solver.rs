@@ -318,8 +318,8 @@ impl<'a, 'b> Solver<'a, 'b> {
         self.spares = support.into_iter().map(|(center, _)| center).collect();
         self.improve(epsilon)?;
         let centers = self.answer.centers.iter().map(|&center| (center, 0.0));
-        self.prices
-            .as_mut()
-            .map_or(Ok(()), |prices| prices.add_columns(centers))
+        self.prices.as_mut().map_or(Ok(()), |prices| {
+            prices.add_columns(&Vec::from_iter(centers))
+        })
     }
 }

@@ -12,6 +12,8 @@ mod outline;
 pub(crate) mod raster;
 pub(crate) mod region;
 mod space;
+#[cfg(test)]
+mod tests;
 pub(crate) mod unit_map;
 
 pub(crate) use body::Body;

@@ -68,7 +68,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         epsilon: f64,
     ) -> Result<Self, Error> {
         let mut prices = Self::at_full(instance, price, epsilon)?;
-        prices.add_columns(centers.iter().map(|&center| (center, 1.0)))?;
+        prices.add_columns(&Vec::from_iter(centers.iter().map(|&center| (center, 1.0))))?;
         for column in &prices.columns {
             let weight: f64 = column
                 .covering
@@ -90,12 +90,11 @@ impl<'a, 'b> Prices<'a, 'b> {
         epsilon: f64,
     ) -> Result<Self, Error> {
         let mut prices = Self::at_full(instance, rough.of_shape(), epsilon)?;
-        prices.add_columns(
-            rough
-                .columns
-                .iter()
-                .map(|column| (column.covering.center, column.amount)),
-        )?;
+        let columns = rough
+            .columns
+            .iter()
+            .map(|column| (column.covering.center, column.amount));
+        prices.add_columns(&Vec::from_iter(columns))?;
         for (ends, &group) in starts.windows(2).zip(&rough.group_of) {
             let [first, last] =
                 [ends[0], ends[1] - 1].map(|point| prices.group_of[point as usize] as usize);
@@ -107,7 +106,10 @@ impl<'a, 'b> Prices<'a, 'b> {
     /// Every point at its weight, in groups fine enough to prove `epsilon`.
     fn at_full(instance: &'b Instance<'a>, price: i64, epsilon: f64) -> Result<Self, Error> {
         let control = instance.scene.control;
-        let mut memory = control.reserve(4 * instance.cloud.len() + 32 * instance.tiles.len())?;
+        // Each count includes the tables that a round makes for itself.
+        let bytes =
+            4 * instance.cloud.len() + 16 * instance.cloud.cell_count() + 40 * instance.tiles.len();
+        let mut memory = control.reserve(bytes)?;
         let depth = match epsilon {
             0.03.. => 3,
             0.015.. => 4,
@@ -115,7 +117,7 @@ impl<'a, 'b> Prices<'a, 'b> {
             _ => 9,
         };
         let starts = groups::by_weight(instance, (price as f64 * epsilon / 4.0) as i64, depth)?;
-        memory.resize(4 * instance.cloud.len() + 32 * (instance.tiles.len() + starts.len()))?;
+        memory.resize(bytes + 36 * starts.len())?;
         let (mut group_of, mut group_weights) = (
             Vec::with_capacity(instance.cloud.len()),
             Vec::with_capacity(starts.len()),
@@ -174,16 +176,14 @@ impl<'a, 'b> Prices<'a, 'b> {
     }
 
     /// Each with how much of a shape stands there.
-    pub fn add_columns(
-        &mut self,
-        centers: impl Iterator<Item = (Coord, f64)>,
-    ) -> Result<(), Error> {
+    pub fn add_columns(&mut self, centers: &[(Coord, f64)]) -> Result<(), Error> {
         let control = self.instance.scene.control;
+        // With room for the list to grow, and for the relaxation's own tables.
         let bytes = |column: &Column<Footprint>| {
-            size_of_val(column) + 16 + 8 * column.covering.entries.capacity()
+            2 * size_of_val(column) + 48 + 8 * column.covering.entries.capacity()
         };
         let mut used: usize = self.columns.iter().map(bytes).sum();
-        for centers in Vec::from_iter(centers).chunks(512) {
+        for centers in centers.chunks(512) {
             let columns: Result<Vec<_>, Error> = parallel::map(centers, |&(center, amount)| {
                 control.check()?;
                 Ok(Column {

@@ -9,6 +9,8 @@ use crate::single::{Hit, Query, scale_up};
 use crate::{Error, parallel};
 
 const MAX_REPAIRS: usize = 4;
+/// Tiles that are searched side by side.
+const BATCH: usize = 2048;
 
 impl Prices<'_, '_> {
     /// Searches every tile on the prices, and takes what holds too much as new columns.
@@ -37,28 +39,31 @@ impl Prices<'_, '_> {
             let tiles: Vec<usize> = (0..instance.tiles.len())
                 .filter(|&tile| self.peaks[tile] > limit)
                 .collect();
-            let surveys: Result<Vec<_>, Error> = parallel::map(&tiles, |&tile| {
-                self.survey(
-                    tile,
-                    &cell_prices,
-                    Query {
-                        area: instance.area(tile),
-                        floor,
-                        tolerance,
-                        enough: level,
-                    },
-                )
-            });
-            let mut centers = Vec::new();
-            for (&tile, survey) in tiles.iter().zip(surveys?) {
-                (self.ceilings[tile], self.peaks[tile]) = (survey.ceiling, survey.peak);
-                centers.extend(
-                    survey
-                        .hits
-                        .into_iter()
-                        .flatten()
-                        .map(|hit| (hit.center, 0.0)),
-                );
+            let (mut centers, mut memory) = (Vec::new(), instance.scene.control.reserve(0)?);
+            for tiles in tiles.chunks(BATCH) {
+                let surveys: Result<Vec<_>, Error> = parallel::map(tiles, |&tile| {
+                    self.survey(
+                        tile,
+                        &cell_prices,
+                        Query {
+                            area: instance.area(tile),
+                            floor,
+                            tolerance,
+                            enough: level,
+                        },
+                    )
+                });
+                for (&tile, survey) in tiles.iter().zip(surveys?) {
+                    (self.ceilings[tile], self.peaks[tile]) = (survey.ceiling, survey.peak);
+                    memory.grow(&mut centers, survey.hits.len())?;
+                    centers.extend(
+                        survey
+                            .hits
+                            .into_iter()
+                            .flatten()
+                            .map(|hit| (hit.center, 0.0)),
+                    );
+                }
             }
             let line = best_line(instance, &cell_prices, &self.peaks, count)?;
             let round = Round { line, estimate };
@@ -67,7 +72,7 @@ impl Prices<'_, '_> {
                 || instance
                     .scene
                     .control
-                    .optional(self.add_columns(centers.into_iter()))?
+                    .optional(self.add_columns(&centers))?
                     .is_none()
             {
                 return Ok(round);

@@ -107,3 +107,50 @@ fn by_nearness(cell: &Instance, distance: f64) -> Result<Vec<(Coord, i64)>, Erro
     }
     Ok(merged)
 }
+
+#[cfg(test)]
+mod tests {
+    use geo_types::Rect;
+
+    use super::*;
+    use crate::geometry::Space;
+    use crate::kernels::Kernels;
+    use crate::{Control, Shape, Surface, Vectors};
+
+    #[test]
+    fn a_reduced_cell_bounds_the_real_optimum() {
+        let control = Control::new(1, usize::MAX, None);
+        for shape in [Shape::disk(1.0), Shape::rectangle(2.0, 1.0, 0.3)].map(Result::unwrap) {
+            let mut random = fastrand::Rng::with_seed(1);
+            let clumps: Vec<Coord> = (0..300)
+                .map(|_| (3.0 * random.f64(), 3.0 * random.f64()).into())
+                .collect();
+            let point = |index: usize| {
+                (
+                    clumps[index % 300] + Coord::from((random.f64(), random.f64())) / 200.0,
+                    1 << 20,
+                )
+            };
+            let points: Vec<_> = (0..20_000).map(point).collect();
+            let space =
+                Space::new(&shape, Surface::Plane, Rect::new((0.0, 0.0), (4.0, 4.0))).unwrap();
+            let scene = Scene {
+                control: &control,
+                space: &space,
+                allowed: None,
+                kernels: Kernels::new(Vectors::Portable),
+            };
+            let cell = gather(scene, &points).unwrap();
+            let mut exact = Solver::greedy(&cell, 1, None).unwrap();
+            exact.run(0.0, 0).unwrap();
+            let optimum = exact.answer.weight;
+
+            let (centers, bound) = solve(&cell, 1, optimum, 0.4)
+                .unwrap()
+                .expect("the clumps merge");
+            let covered = crate::answer::Answer::new(&cell, &centers).unwrap().weight;
+            assert!(covered <= optimum && optimum <= bound);
+            assert!(covered as f64 >= 0.6 * bound as f64);
+        }
+    }
+}
