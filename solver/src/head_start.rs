@@ -56,9 +56,7 @@ fn from_coarse_copy<'a, 'b>(
     if rough.answer.centers.len() < count || rough.answer.weight == coarse.total {
         return Ok(None);
     }
-    crate::trace(&solver, &format!("coarse greedy {}", starts.len()));
     rough.run(0.9 * epsilon.max(0.04), ROUNDS)?;
-    crate::trace(&solver, "coarse run");
     solver.answer = Answer::new(instance, &rough.answer.centers)?;
     solver.answer.polish(1.0 / f64::from(1 << depth), 0.004)?;
     solver.take_over(rough, &starts, epsilon)?;

@@ -265,7 +265,6 @@ impl<'a, 'b> Solver<'a, 'b> {
             seed: self.seed,
         };
         self.answer.improve(&mut self.spares, &effort)?;
-        crate::trace(self, "improve");
         self.top_up()
     }
 
@@ -292,13 +291,6 @@ impl<'a, 'b> Solver<'a, 'b> {
         let round = prices.round(self.count, self.target(epsilon), tolerance)?;
         self.bounds.add(round.line);
         self.prices = Some(prices);
-        crate::trace(
-            self,
-            &format!(
-                "round est {:.5}",
-                round.estimate as f64 / self.answer.weight as f64
-            ),
-        );
         Ok(round.estimate.min(self.bound()))
     }
 

@@ -46,7 +46,6 @@ pub fn place(
             Method::Shifting => Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count),
         };
         solver.watcher = Some(watcher);
-        crate::trace(&solver, "greedy");
         if count > 0 {
             prove(&mut solver, epsilon, method)?;
         }
@@ -58,7 +57,6 @@ pub fn place(
             solver.bounds.merge(&greedy.bounds);
         }
         let (centers, bound) = (std::mem::take(&mut solver.answer.centers), solver.bound());
-        crate::trace(&solver, "solved");
         drop(solver);
         report::solution(census, shape.form(), surface, &centers, bound, epsilon)
     })

@@ -83,15 +83,6 @@ pub(super) fn close_gap(solver: &mut Solver, epsilon: f64, effort: u32) -> Resul
     let bound = tree.search(root, solver.bound());
     solver.answer.consider(&tree.centers)?;
     solver.bounds.cap(count, bound?.max(catalogue.rest));
-    crate::trace(
-        solver,
-        &format!(
-            "branch k={count} n={} cols={} work={:e}",
-            instance.cloud.len(),
-            catalogue.placements.len(),
-            (limit * SEARCH_PER_LIMIT as f64) - tree.work_left as f64
-        ),
-    );
     Ok(())
 }
 

@@ -88,6 +88,12 @@ impl<'a, 'b> Cell<'a, 'b> {
                 .iter_mut()
                 .for_each(|known| *known = weight.max(*known));
         }
+        // An answer may count points within the slack, which bounds need not.
+        self.upper
+            .resize(self.upper.len().max(self.lower.len()), highest);
+        for (count, bound) in self.upper.iter_mut().enumerate() {
+            *bound = entry(&self.lower, count).max(*bound);
+        }
         Ok(())
     }
 

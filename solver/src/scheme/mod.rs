@@ -88,15 +88,6 @@ fn attempt(
                 tried = balance.covered;
                 solver.adopt(&ledger.centers(&balance))?;
             }
-            crate::trace(
-                solver,
-                &format!(
-                    "ledger cut {cut:?} cells {} effort {effort} outside {} own {:.5}",
-                    ledger.cells.len(),
-                    balance.uses_outside,
-                    (balance.bound + division.constant) as f64 / solver.answer.weight as f64
-                ),
-            );
             if solver.is_done(epsilon) {
                 return Ok(false);
             }
