@@ -53,10 +53,6 @@ impl Region {
         Tree::bytes(count) + Raster::bytes(corner_count(features)) + seen_sites
     }
 
-    pub fn has_area(&self) -> bool {
-        self.raster.is_some()
-    }
-
     /// Whether `position` lies in a closed polygon, in exact arithmetic.
     pub fn covers(&self, position: Coord) -> bool {
         let Some(raster) = &self.raster else {

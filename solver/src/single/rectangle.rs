@@ -54,7 +54,7 @@ pub(crate) fn best_over_cells<C>(
         points.clear();
         load(&cells[cell].1, &mut points);
         loaded.resize(points.capacity() * size_of::<Weighted>())?;
-        let found = search(&points, half, epsilon, to_beat.unwrap_or(0), control)?;
+        let found = best_in_cell(&points, half, epsilon, to_beat.unwrap_or(0), control)?;
         bound = bound.max(found.bound);
         if Some(found.weight) > to_beat {
             best = Some((cell, found));
@@ -66,17 +66,9 @@ pub(crate) fn best_over_cells<C>(
 
 /// The paper's MaxCovCell: a square that covers at least `1 - epsilon` of its bound. The running
 /// time, but not the answer, needs the points to lie in a cell of side `4 * half`.
-pub(crate) fn best_in_cell(
-    points: &[Weighted],
-    half: f64,
-    epsilon: f64,
-    control: &Control,
-) -> Result<Found, Error> {
-    search(points, half, epsilon, 0, control)
-}
-
+///
 /// Also ends once the bound is within ε of `to_beat`, which most cells show on a coarse table.
-fn search(
+fn best_in_cell(
     points: &[Weighted],
     half: f64,
     epsilon: f64,
@@ -302,7 +294,7 @@ mod tests {
             let count = rng.choice([0, 1, 30, 100, 1000, 1000, 6000]).unwrap();
             let points = scatter(&mut rng, count, 4);
             let epsilon = [0.0, 0.01, 0.1, 0.5, 0.99][seed as usize % 5];
-            let found = best_in_cell(&points, 1.0, epsilon, &control()).unwrap();
+            let found = best_in_cell(&points, 1.0, epsilon, 0, &control()).unwrap();
             assert_encloses(&points, found, epsilon, seed);
         }
     }

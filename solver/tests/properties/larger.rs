@@ -61,6 +61,20 @@ fn methods_and_epsilons_agree_on_the_plane() {
     for_seeds(12, generate, all_runs_agree);
 }
 
+/// Enough points for the solver to start on a coarse copy.
+#[test]
+fn methods_and_epsilons_agree_on_dense_inputs() {
+    let generate = |rng: &mut Rng| {
+        let (kind, half) = (pick(rng, &KINDS), pick(rng, &[3.0, 8.0]));
+        Case {
+            shape: generate::shape(rng, kind, 1.0),
+            count: rng.usize(1..6),
+            ..generate::crowd(rng, 30_000, half)
+        }
+    };
+    for_seeds(4, generate, all_runs_agree);
+}
+
 #[test]
 fn methods_and_epsilons_agree_on_the_globe() {
     let generate = |rng: &mut _| {

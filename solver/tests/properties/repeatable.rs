@@ -54,11 +54,12 @@ fn small_answers_repeat() {
 fn larger_answers_repeat() {
     let generate = |rng: &mut _| {
         let kind = pick(rng, &KINDS);
+        let (count, half) = pick(rng, &[(4000, 25.0), (4000, 25.0), (25_000, 8.0)]);
         Case {
             shape: generate::shape(rng, kind, 1.0),
             count: pick(rng, &[1, 4, 20]),
             epsilon: 0.1,
-            ..generate::crowd(rng, 4000, 25.0)
+            ..generate::crowd(rng, count, half)
         }
     };
     for_seeds(6, generate, place_repeats);

@@ -86,7 +86,6 @@ fn for_each_case(mut check: impl FnMut(&mut Rng, bool, &Features, &Region)) {
 #[test]
 fn covers_what_any_polygon_covers() {
     for_each_case(|rng, whole, features, region| {
-        assert_eq!(region.has_area(), !features.polygons.is_empty());
         let corners = features.polygons.iter().flat_map(|p| p.coords_iter());
         for probe in (0..1500).map(|_| position(rng, whole)).chain(corners) {
             let expected = features.polygons.iter().any(|p| p.intersects(&probe));
@@ -216,7 +215,7 @@ fn far_ends_do_not_blur_an_edge() {
 
         let snapped = region.snap(probe, within).unwrap();
         assert!(Euclidean.distance(snapped, foot) < 3e-10);
-        assert_eq!(region.covers(snapped), region.has_area());
+        assert_eq!(region.covers(snapped), features.lines.is_empty());
         let mut pieces = Vec::new();
         region.pieces_in(within, 1, &mut pieces);
         let [Piece::Edge(edge)] = pieces[..] else {
