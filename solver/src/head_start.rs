@@ -12,7 +12,7 @@ const DEPTH: u32 = 3;
 /// A copy pays if it has this many times fewer points.
 const SHRINKAGE: usize = 3;
 const FROM_POINTS: usize = 20_000;
-const ROUNDS: usize = 10;
+const ROUNDS: usize = 7;
 
 /// A solver with a first answer.
 pub(crate) fn solver<'a, 'b>(

@@ -6,7 +6,7 @@ use geo::{Contains, LinesIter, Orient, orient::Direction};
 use geo_types::{Coord, Polygon};
 
 use super::body::{dot, length};
-use super::raster::Raster;
+use super::raster::{CloseRaster, WideRaster};
 
 /// Table entries along each axis.
 const SIDE: usize = 96;
@@ -65,7 +65,8 @@ pub(crate) struct Outline {
     entries: Vec<Entry>,
     /// For each entry, the edges that can be nearest to a point in it.
     nearby: Vec<Vec<u16>>,
-    raster: OnceLock<Raster>,
+    wide_raster: OnceLock<WideRaster>,
+    close_raster: OnceLock<CloseRaster>,
 }
 
 impl Outline {
@@ -96,7 +97,8 @@ impl Outline {
             edges,
             entries: Vec::new(),
             nearby: Vec::new(),
-            raster: OnceLock::new(),
+            wide_raster: OnceLock::new(),
+            close_raster: OnceLock::new(),
         };
         let everything: Vec<u16> = (0..outline.edges.len() as u16).collect();
         let middle = |index: usize, span: usize| (index as f64 + span as f64 / 2.0) * STEP - EXTENT;
@@ -194,15 +196,25 @@ impl Outline {
     }
 
     #[inline(always)]
-    pub fn raster(&self) -> &Raster {
-        self.raster.get_or_init(|| {
-            Raster::new(|point| match self.estimate(point) {
-                (distance, error) if error == 0.0 || distance.abs() > 4.0 * error => {
-                    distance - error.copysign(distance)
-                }
-                _ => self.distance(point),
-            })
-        })
+    pub fn wide_raster(&self) -> &WideRaster {
+        self.wide_raster
+            .get_or_init(|| WideRaster::new(|point| self.understate(point)))
+    }
+
+    #[inline(always)]
+    pub fn close_raster(&self) -> &CloseRaster {
+        self.close_raster
+            .get_or_init(|| CloseRaster::new(|point| self.understate(point)))
+    }
+
+    /// The distance near the edges, and elsewhere something a little nearer to zero.
+    fn understate(&self, point: Coord) -> f64 {
+        match self.estimate(point) {
+            (distance, error) if error == 0.0 || distance.abs() > 4.0 * error => {
+                distance - error.copysign(distance)
+            }
+            _ => self.distance(point),
+        }
     }
 
     /// The distance and its greatest error.

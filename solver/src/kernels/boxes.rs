@@ -135,6 +135,10 @@ struct Weigh<'a> {
 impl Kernel for Weigh<'_> {
     type Output = [Sums; 4];
 
+    fn margin(&self) -> f64 {
+        self.tests[0].margin
+    }
+
     #[inline(always)]
     fn run<S: Lanes, G: Gauge>(self, simd: S, gauge: G) -> [Sums; 4] {
         let Self {
@@ -199,6 +203,10 @@ struct Sift<'a> {
 impl Kernel for Sift<'_> {
     type Output = (usize, i64);
 
+    fn margin(&self) -> f64 {
+        self.test.margin
+    }
+
     #[inline(always)]
     fn run<S: Lanes, G: Gauge>(self, simd: S, gauge: G) -> (usize, i64) {
         let Self {
@@ -240,7 +248,7 @@ impl Kernel for Sift<'_> {
             let inside = simd.less_than_or_equal_f64s(most, inner);
             let undecided = simd.and_m64s(
                 simd.less_than_or_equal_f64s(least, outer),
-                simd.not_m64s(inside),
+                simd.not_m64s(simd.or_m64s(inside, simd.equal_u64s(weights, simd.splat_u64s(0)))),
             );
             certain = add_where(simd, certain, inside, weights);
             if let Some(&indices) = indices.get(at) {

@@ -4,9 +4,10 @@ use bytemuck::cast;
 use pulp::{Simd, WithSimd};
 
 use super::boxes::Test;
-use super::polygon::Polygon;
+
 use super::{Kernel, Lanes};
 use crate::geometry::Body;
+use crate::geometry::raster::{CloseRaster, WideRaster};
 
 /// A quantity that grows with a point's excess.
 pub(super) trait Gauge: Copy {
@@ -71,7 +72,7 @@ impl Gauge for Disk {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Square;
+struct Square;
 
 impl Gauge for Square {
     #[inline(always)]
@@ -126,8 +127,12 @@ pub(super) fn dispatch<S: Lanes, K: Kernel>(simd: S, body: Body, kernel: K) -> K
     match body {
         Body::Disk => simd.vectorize(Call(simd, Disk, kernel)),
         Body::Square => simd.vectorize(Call(simd, Square, kernel)),
-        Body::Polygon(outline) => {
-            simd.vectorize(Call(simd, Polygon(outline, outline.raster()), kernel))
+        Body::Polygon(outline) if kernel.margin() >= 3.5 * WideRaster::ERROR => {
+            simd.vectorize(Call(simd, outline.wide_raster(), kernel))
         }
+        Body::Polygon(outline) if kernel.margin() >= CloseRaster::ERROR => {
+            simd.vectorize(Call(simd, outline.close_raster(), kernel))
+        }
+        Body::Polygon(outline) => simd.vectorize(Call(simd, outline, kernel)),
     }
 }

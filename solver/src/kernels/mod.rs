@@ -57,6 +57,9 @@ impl Kernels {
 trait Kernel {
     type Output;
 
+    /// How finely it must tell inside from outside.
+    fn margin(&self) -> f64;
+
     fn run<S: Lanes, G: gauge::Gauge>(self, simd: S, gauge: G) -> Self::Output;
 }
 

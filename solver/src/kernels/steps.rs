@@ -11,6 +11,9 @@ use crate::geometry::Body;
 /// Runs of pieces start and end at multiples of this.
 pub(crate) const BLOCK: usize = 16;
 
+/// Pieces stand for the points within about this distance.
+const ROUGH: f64 = 0.1;
+
 /// Weighted points, and how many shapes cover each. The weights sum to less than 2³⁰.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Pieces {
@@ -84,6 +87,10 @@ struct Gain<'a> {
 impl Kernel for Gain<'_> {
     type Output = i32;
 
+    fn margin(&self) -> f64 {
+        ROUGH
+    }
+
     #[inline(always)]
     fn run<S: Lanes, G: Gauge>(self, simd: S, gauge: G) -> i32 {
         let (zero, one) = (simd.splat_u32s(0), simd.splat_u32s(1));
@@ -117,6 +124,10 @@ struct Step<'a> {
 
 impl Kernel for Step<'_> {
     type Output = ();
+
+    fn margin(&self) -> f64 {
+        ROUGH
+    }
 
     #[inline(always)]
     fn run<S: Lanes, G: Gauge>(self, simd: S, gauge: G) {

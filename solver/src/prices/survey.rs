@@ -31,7 +31,8 @@ impl Prices<'_, '_> {
         .at(count);
         // The level takes most of the room that the target leaves, and repairs take the rest.
         let headroom = (target - estimate) / count as i64;
-        let level = scale_up(floor, tolerance).max(floor + (headroom / 5 * 3).min(floor / 5));
+        let level = scale_up(floor, tolerance)
+            .max(floor + (headroom / 5 * if tolerance > 0.02 { 4 } else { 3 }).min(floor / 5));
         self.peaks.clone_from(&self.ceilings);
 
         let (mut limit, mut repairs) = (floor, 0);
