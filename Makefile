@@ -6,6 +6,7 @@ CARGO_TARGET_DIR ?= target
 DATA ?= $(wildcard ../shared/data)
 
 SHELL := bash
+MAKEFLAGS += --no-print-directory
 VENV := build/venv
 export PG_CONFIG
 # scripts/setup-rust.sh fills build/rust/bin if the machine has no recent Rust.
@@ -87,10 +88,10 @@ bench: stage $(VENV)/bench.installed
 test: test-rust test-sql test-server
 
 test-rust: setup
-	$(CARGO) test --workspace --locked $(FEATURES)
+	$(CARGO) test --workspace --no-fail-fast --locked $(FEATURES)
 
 test-sql: stage
-	scripts/server.py $(MAKE) --no-print-directory installcheck
+	scripts/server.py $(MAKE) installcheck
 
 test-server: stage $(VENV)/test.installed
 	$(PYTEST) tests/server
