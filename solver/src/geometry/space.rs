@@ -226,6 +226,14 @@ impl<'a> Space<'a> {
         })
     }
 
+    /// The most by which [`Self::unit`] strays from a linear function of a centre in `area`.
+    pub fn second_order_error(&self, area: Area) -> f64 {
+        let Some(globe) = &self.globe else { return 0.0 };
+        let size = length(self.extent(area));
+        let angle = area.half.x.to_radians() + size / globe.least_radius;
+        self.in_units(2.0 * angle * (size + self.reach * angle))
+    }
+
     /// A position in three dimensions, in which distances are no shorter than in unit space.
     pub fn solid(&self, point: Coord) -> [f64; 3] {
         match &self.globe {

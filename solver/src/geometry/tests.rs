@@ -39,7 +39,7 @@ fn outline_tables_agree_with_geo() {
     }
 }
 
-/// Every bound on the globe rests on these two margins.
+/// Every bound on the globe rests on these margins.
 #[test]
 fn frames_on_the_globe_stay_within_their_margins() {
     let mut checked = 0;
@@ -88,6 +88,16 @@ fn frames_on_the_globe_stay_within_their_margins() {
             );
             assert!(
                 space.body.excess(seen - frame.shift_to(area)).abs() <= error + radius,
+                "seed {seed}"
+            );
+            let at = |x: f64, y: f64| space.unit(space.center(area.middle + (x, y).into()), point);
+            let along_x =
+                (at(area.half.x, 0.0) - at(-area.half.x, 0.0)) * (offset.x / area.half.x / 2.0);
+            let along_y =
+                (at(0.0, area.half.y) - at(0.0, -area.half.y)) * (offset.y / area.half.y / 2.0);
+            let stray = space.body.norm(at(0.0, 0.0) + along_x + along_y - unit);
+            assert!(
+                radius > 0.01 || stray <= space.second_order_error(area) + space.slack / 4.0,
                 "seed {seed}"
             );
             checked += 1;

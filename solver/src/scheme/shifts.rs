@@ -4,10 +4,10 @@
 //! `s` shifts. Kept on its heavier side, it loses at most half its weight for each axis. The
 //! shifts' optima therefore sum to at least `s - axes / 2` times the true one (Lemmas 4 and 8).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use geo_types::Coord;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ledger::Ledger;
 use crate::bounds::target;
@@ -28,7 +28,7 @@ type Band = [i64; 3];
 pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     let (whole, count) = (solver.instance(), solver.count);
     let (space, control) = (whole.scene.space, whole.scene.control);
-    let _memory = control.reserve(160 * whole.cloud.len())?;
+    let _memory = control.reserve(224 * whole.cloud.len())?;
     let width = if space.grid.wraps {
         space.in_units(2.0 * space.reach)
     } else {
@@ -44,6 +44,7 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
         occupied.extend(band.into_iter().enumerate());
         bands.push(band);
     }
+    let islands = islands(&bands, control)?;
     let side = (6.0 / (inner_square(space.body).powi(2) * epsilon))
         .ceil()
         .min(ENDLESS as f64) as i64;
@@ -70,7 +71,7 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
         };
         watch(best);
         let results: Result<Vec<_>, Error> = parallel::map(shifts, |&shift| {
-            let cells = cells(whole, &bands, side, shift)?;
+            let cells = cells(whole, &bands, &islands, side, shift)?;
             solve(&cells, count, within_shift, whole.scene.control, watch)
         });
         for (&shift, (centers, bound)) in shifts.iter().zip(results?) {
@@ -103,14 +104,38 @@ fn inner_square(body: Body) -> f64 {
     }
 }
 
+/// Labels the points, such that no placement covers two with different labels.
+fn islands(bands: &[Band], control: &Control) -> Result<Vec<u32>, Error> {
+    let mut labels: FxHashMap<Band, Option<u32>> = FxHashMap::default();
+    for &band in bands {
+        control.check()?;
+        labels.insert(band, None);
+    }
+    let label = |(index, &band): (usize, &Band)| {
+        let mut frontier = vec![band];
+        while let Some([x, y, z]) = frontier.pop() {
+            control.check()?;
+            if let Some(label @ None) = labels.get_mut(&[x, y, z]) {
+                *label = Some(index as u32);
+                let around =
+                    (0..27).map(|step| [x + step % 3 - 1, y + step / 3 % 3 - 1, z + step / 9 - 1]);
+                frontier.extend(around.filter(|band| labels.get(band) == Some(&None)));
+            }
+        }
+        Ok(labels[&band].unwrap_or_default())
+    };
+    bands.iter().enumerate().map(label).collect()
+}
+
 fn cells<'a>(
     whole: &Instance<'a>,
     bands: &[Band],
+    islands: &[u32],
     side: i64,
     shift: i64,
 ) -> Result<Vec<Instance<'a>>, Error> {
     let _memory = whole.scene.control.reserve(16 * bands.len())?;
-    let mut members = std::collections::BTreeMap::<Band, Vec<usize>>::new();
+    let mut members = BTreeMap::<(u32, Band), Vec<usize>>::new();
     for (index, band) in bands
         .iter()
         .enumerate()
@@ -118,7 +143,10 @@ fn cells<'a>(
     {
         whole.scene.control.check()?;
         members
-            .entry(band.map(|band| (band - shift).div_euclid(side)))
+            .entry((
+                islands[index],
+                band.map(|band| (band - shift).div_euclid(side)),
+            ))
             .or_default()
             .push(index);
     }

@@ -8,6 +8,7 @@ use geo_types::Coord;
 
 use crate::geometry::Body;
 use crate::geometry::body::{dot, length};
+use crate::geometry::unit_map::Linear;
 
 /// A corner, relative to the middle of the box.
 #[derive(Clone, Copy, Debug)]
@@ -63,8 +64,20 @@ impl Arrangement {
         self.circles.len() + self.lines.len()
     }
 
-    /// Adds the curves of a point, for a shape that is larger by `growth`.
-    pub fn add_point(&mut self, body: Body, point: Coord, growth: f64) {
+    /// Adds the curves of a point, for a shape that is larger by `growth`. A shift moves the shape
+    /// by its image under `slope`, which only shapes with straight edges may have.
+    pub fn add_point(&mut self, body: Body, point: Coord, slope: Option<&Linear>, growth: f64) {
+        let reach = 1.5 * (self.half + growth) + self.noise;
+        let mut add_line = |normal: Coord, offset: f64| match slope {
+            None => self.add_line(normal, offset),
+            Some(slope) => {
+                let normal = Coord {
+                    x: dot(normal, slope.x),
+                    y: dot(normal, slope.y),
+                };
+                self.add_line(normal / length(normal), offset / length(normal));
+            }
+        };
         match body {
             Body::Disk => {
                 self.radius = 1.0 + growth;
@@ -72,18 +85,16 @@ impl Arrangement {
             }
             Body::Square => {
                 for (normal, offset) in [((1.0, 0.0), point.x), ((0.0, 1.0), point.y)] {
-                    self.add_line(normal.into(), offset - 1.0 - growth);
-                    self.add_line(normal.into(), offset + 1.0 + growth);
+                    add_line(normal.into(), offset - 1.0 - growth);
+                    add_line(normal.into(), offset + 1.0 + growth);
                 }
             }
-            Body::Polygon(outline) => {
-                outline.edges_near(point, 1.5 * (self.half + growth) + self.noise, |edge| {
-                    let (offset, outward) = (point - edge.start, edge.outward());
-                    self.add_line(outward, dot(outward, offset) - growth);
-                    self.add_line(edge.along, dot(edge.along, offset) + growth);
-                    self.add_line(edge.along, dot(edge.along, offset) - edge.length - growth);
-                });
-            }
+            Body::Polygon(outline) => outline.edges_near(point, reach, |edge| {
+                let (offset, outward) = (point - edge.start, edge.outward());
+                add_line(outward, dot(outward, offset) - growth);
+                add_line(edge.along, dot(edge.along, offset) + growth);
+                add_line(edge.along, dot(edge.along, offset) - edge.length - growth);
+            }),
         }
     }
 

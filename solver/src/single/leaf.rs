@@ -5,7 +5,10 @@ use std::cmp::Reverse;
 use geo::Intersects;
 use geo_types::{Coord, Line, Rect};
 
+use super::critical::Corner;
 use super::search::{Node, Search};
+use super::stack::Stack;
+use super::view::View;
 use super::{Goal, Hit};
 use crate::Error;
 use crate::geometry::Body;
@@ -18,6 +21,9 @@ const MOST_CURVES: usize = 96;
 /// In a box this small, many points of a lattice may share a few lines.
 const SMALL_BOX: f64 = 0.014;
 
+/// In a box this small, a close view on the globe is worth its geodesics.
+const CLOSE_BOX: f64 = 0.003;
+
 /// Corners that cover the same points.
 struct Face {
     weight: i64,
@@ -26,9 +32,24 @@ struct Face {
     corners: Vec<Coord>,
 }
 
-impl<G: Goal> Search<'_, '_, G> {
+impl Face {
+    /// Puts first the mean of the corners, which has room on all sides if the face is convex.
+    fn turn_into_centers(&mut self, view: &View) {
+        let sum = self
+            .corners
+            .iter()
+            .fold(Coord::zero(), |sum, &corner| sum + corner);
+        self.corners.insert(0, sum / self.corners.len() as f64);
+        self.corners.truncate(12);
+        self.corners
+            .iter_mut()
+            .for_each(|corner| *corner = view.center(*corner));
+    }
+}
+
+impl<'a, G: Goal> Search<'a, '_, G> {
     /// Whether the box is now closed, or `None` if it holds too much to try.
-    pub fn settle(&mut self, node: &Node) -> Result<Option<bool>, Error> {
+    pub fn settle(&mut self, node: &Node<'a>) -> Result<Option<bool>, Error> {
         if !node.free
             && self
                 .stack
@@ -39,80 +60,77 @@ impl<G: Goal> Search<'_, '_, G> {
             return self.try_sites(node).map(Some);
         }
         let space = self.scene.space;
-        let half = if space.grid.wraps {
-            // Wider than the box, so that a face that only the error brings near can be reached.
-            node.frame.radius(node.area) + 2.0 * node.frame.error(node.area)
-        } else {
-            node.area.half.x.max(node.area.half.y)
-        };
         // Deep down, curves that nearly coincide would double the boxes at each level.
-        let limit = (FEW_CURVES << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
-        let shares_lines = half <= SMALL_BOX && !matches!(space.body, Body::Disk);
-        if half > 0.75 || (node.undecided.len() > limit && !shares_lines) {
+        let mut limit = (FEW_CURVES << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
+        let is_straight = !matches!(space.body, Body::Disk);
+        if node.undecided.len() > limit && !is_straight {
             return Ok(None);
         }
-        let middle = node.frame.shift_to(node.area);
-        let bend = if node.free {
-            0.0
-        } else {
-            node.frame.bend(node.area)
-        };
-        let growth = space.slack / 4.0 + node.frame.error(node.area) + bend;
-        let stack = &mut *self.stack;
-        stack.arrangement.reset(half + bend, space.slack / 16.0);
-        for at in node.undecided.clone() {
-            stack
-                .arrangement
-                .add_point(space.body, stack.lists.point(at).0 - middle, growth);
-            if stack.arrangement.curves() > limit {
+        let Stack {
+            lists,
+            arrangement,
+            pieces,
+            ..
+        } = &mut *self.stack;
+        let mut view = View::new(node, &self.instance.cloud, lists);
+        if view.half > 0.75 || (node.undecided.len() > limit && view.half > SMALL_BOX) {
+            return Ok(None);
+        }
+        if is_straight
+            && view.half <= CLOSE_BOX
+            && view.error > space.slack / 8.0
+            && node.undecided.len() <= MOST_CURVES
+        {
+            (view, limit) = (view.closer(), MOST_CURVES);
+        }
+        let growth = space.slack / 4.0 + view.error;
+        arrangement.reset(view.half, space.slack / 16.0);
+        for (point, slope, _) in view.points() {
+            arrangement.add_point(space.body, point, slope, growth);
+            if arrangement.curves() > limit {
                 return Ok(None);
             }
         }
-        for piece in &stack.pieces {
-            let local = |center| node.frame.shift(center) - middle;
+        for piece in &*pieces {
             match *piece {
-                Piece::Site(site) => stack.arrangement.add_corner(local(site), true),
+                Piece::Site(site) => arrangement.add_corner(view.shift(site), true),
                 Piece::Edge(edge) => {
                     if let Some(edge) = clip(edge, space.centers(node.area)) {
-                        stack
-                            .arrangement
-                            .add_border(local(edge.start), local(edge.end));
+                        arrangement.add_border(view.shift(edge.start), view.shift(edge.end));
                     }
                 }
             }
         }
         // A polygon grows by a square at each corner.
-        let reach = if matches!(space.body, Body::Polygon(_)) {
-            1.42 * growth
-        } else {
-            growth
-        };
-        let faces = self.faces(node, middle, reach + space.slack / 8.0);
-        self.offer_faces(node, middle, &faces).map(Some)
-    }
+        let tolerance = growth
+            * if matches!(space.body, Body::Polygon(_)) {
+                1.42
+            } else {
+                1.0
+            }
+            + space.slack / 8.0;
 
-    /// The allowed faces that beat the cutoff, heaviest first.
-    fn faces(&mut self, node: &Node, middle: Coord, tolerance: f64) -> Vec<Face> {
-        let (body, cutoff, lists) = (self.scene.space.body, self.goal.cutoff(), &self.stack.lists);
-        let (mut faces, mut closed) = (Vec::<Face>::new(), 0);
+        let (cutoff, mut faces, mut closed) = (self.goal.cutoff(), Vec::<Face>::new(), 0);
         let mut members = vec![0; node.undecided.len().div_ceil(64)];
-        for corner in self.stack.arrangement.corners() {
-            let (shift, mut weight) = (middle + corner.shift, node.certain);
+        for &Corner { shift, on_border } in arrangement.corners() {
+            let mut weight = node.certain;
             members.fill(0);
-            for (rank, at) in node.undecided.clone().enumerate() {
-                let (point, point_weight) = lists.point(at);
-                let held = body.holds(point - shift, tolerance);
+            for (rank, (point, slope, point_weight)) in view.points().enumerate() {
+                let held = space.body.holds(
+                    point - slope.map_or(shift, |slope| slope.apply(shift)),
+                    tolerance,
+                );
                 weight += i64::from(held) * point_weight;
                 members[rank / 64] |= u64::from(held) << (rank % 64);
             }
             let is_allowed = || {
                 self.scene
                     .allowed
-                    .is_some_and(|allowed| allowed.covers(node.frame.center(shift)))
+                    .is_some_and(|allowed| allowed.covers(view.center(shift)))
             };
             if weight <= cutoff {
                 closed = closed.max(weight);
-            } else if node.free || corner.on_border || is_allowed() {
+            } else if node.free || on_border || is_allowed() {
                 match faces
                     .iter_mut()
                     .find(|face| face.weight == weight && face.members == members)
@@ -126,13 +144,16 @@ impl<G: Goal> Search<'_, '_, G> {
                 }
             }
         }
-        self.close(closed);
         faces.sort_by_key(|face| Reverse(face.weight));
-        faces
+        for face in &mut faces {
+            face.turn_into_centers(&view);
+        }
+        self.close(closed);
+        self.offer_faces(node, &faces).map(Some)
     }
 
     /// Whether every face that matters has a real placement.
-    fn offer_faces(&mut self, node: &Node, middle: Coord, faces: &[Face]) -> Result<bool, Error> {
+    fn offer_faces(&mut self, node: &Node, faces: &[Face]) -> Result<bool, Error> {
         for (rank, face) in faces.iter().enumerate() {
             let includes = |other: &Face| {
                 face.members
@@ -146,17 +167,10 @@ impl<G: Goal> Search<'_, '_, G> {
             } else if faces[..rank].iter().any(includes) {
                 continue;
             }
-            // The mean of the corners has room on all sides, if the face is convex.
-            let offsets = face
+            let mut hits = face
                 .corners
                 .iter()
-                .fold(Coord::zero(), |sum, &corner| sum + (corner - middle));
-            let shifts = [middle + offsets / face.corners.len() as f64]
-                .into_iter()
-                .chain(face.corners.iter().copied());
-            let mut hits = shifts
-                .take(12)
-                .filter_map(|shift| self.realise(node, node.frame.center(shift)));
+                .filter_map(|&center| self.realise(node, center));
             let Some(hit) = hits.find(|hit| hit.weight >= face.weight) else {
                 return Ok(false);
             };

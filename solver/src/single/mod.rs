@@ -7,6 +7,7 @@ pub(crate) mod rectangle;
 mod search;
 mod stack;
 pub(crate) mod sweep;
+mod view;
 
 use geo_types::Coord;
 
