@@ -153,7 +153,25 @@ fn recount(case: &Case, model: &Model, row: &Placement) -> Vec<bool> {
         );
         excess < 0.0
     };
-    case.points.iter().map(position).map(holds).collect()
+    let mut inside: Vec<bool> = case.points.iter().map(position).map(holds).collect();
+    if on_globe {
+        drop_strays(case, model, row, &mut inside);
+    }
+    inside
+}
+
+/// On the map an outline may bulge over points that are outside by less than the slack and were
+/// not counted. Those go, the farthest first, until the row's weight is met.
+fn drop_strays(case: &Case, model: &Model, row: &Placement, inside: &mut [bool]) {
+    let held = (0..inside.len()).filter(|&i| inside[i]);
+    let excesses = held.map(|i| (model.excess(row.center, position(&case.points[i])), i));
+    let mut strays: Vec<_> = excesses.filter(|stray| stray.0 > ON_EDGE).collect();
+    strays.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for (_, stray) in strays {
+        if weight_of(case, inside.iter().copied()) > row.weight_inside * (1.0 + SUM_ERROR) {
+            inside[stray] = false;
+        }
+    }
 }
 
 fn allows(allowed: &Features, center: Coord) -> bool {
