@@ -17,6 +17,8 @@ use crate::kernels::Test;
 
 /// With more curves than this in a box, splitting it is cheaper than crossing them.
 const FEW_CURVES: usize = 3;
+/// A search for all placements cannot prune, and lists fewer twice if its leaves are larger.
+const FEW_CURVES_FOR_ALL: usize = 12;
 const MOST_CURVES: usize = 96;
 /// In a box this small, many points of a lattice may share a few lines.
 const SMALL_BOX: f64 = 0.014;
@@ -61,7 +63,8 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         }
         let space = self.scene.space;
         // Deep down, curves that nearly coincide would double the boxes at each level.
-        let mut limit = (FEW_CURVES << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
+        let few = if G::WANTS_ALL { FEW_CURVES_FOR_ALL } else { FEW_CURVES };
+let mut limit = (few << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
         let is_straight = !matches!(space.body, Body::Disk);
         if node.undecided.len() > limit && !is_straight {
             return Ok(None);

@@ -17,7 +17,7 @@ const FEW_PIECES: usize = 8;
 const MAX_DEPTH: u32 = 160;
 /// A search that may be loose enters only this many boxes below `DEEP`. More mean a sliver between
 /// curves that nearly coincide, which could take all the time there is.
-const DEEP_BOXES: usize = 20_000;
+const DEEP_BOXES: usize = 4000;
 const DEEP: u32 = 10;
 /// How many points to handle between looks at the clock.
 const POINTS_PER_LOOK: usize = 1 << 14;
