@@ -315,8 +315,9 @@ impl<'a> Tree<'a, '_> {
             for &point in used().flat_map(|member| &member.placement.points) {
                 let (times, holders) = std::mem::take(&mut coverage[point as usize]);
                 let doubt = (times - f64::round(times)).abs();
-                let score =
-                    doubt * self.weights[point as usize] * (0.1 + node.factors[point as usize]);
+                // A point that many placements in use contend for splits the family most evenly.
+                let stake = self.weights[point as usize] * (0.1 + node.factors[point as usize]);
+                let score = doubt * stake * (1 + holders) as f64;
                 if doubt > 0.02 && holders < users && score > best.0 {
                     best = (score, Some((index, point)));
                 }

@@ -127,7 +127,7 @@ impl Node<'_> {
     pub fn relax(&mut self, instance: &Instance, weights: &[f64], scale: f64, random: &mut Rng) {
         let (mut columns, mut owners) = (Vec::new(), Vec::new());
         for (budget, family) in self.families.iter().enumerate() {
-            let mut newcomers = 8 + 6 * family.budget.count;
+            let mut newcomers = 8 + 2 * family.budget.count;
             let step = 1 + family
                 .members
                 .partition_point(|member| member.worth as f64 >= family.budget.price)

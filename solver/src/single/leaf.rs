@@ -63,8 +63,12 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         }
         let space = self.scene.space;
         // Deep down, curves that nearly coincide would double the boxes at each level.
-        let few = if G::WANTS_ALL { FEW_CURVES_FOR_ALL } else { FEW_CURVES };
-let mut limit = (few << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
+        let few = if G::WANTS_ALL {
+            FEW_CURVES_FOR_ALL
+        } else {
+            FEW_CURVES
+        };
+        let mut limit = (few << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
         let is_straight = !matches!(space.body, Body::Disk);
         if node.undecided.len() > limit && !is_straight {
             return Ok(None);
