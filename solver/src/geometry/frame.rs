@@ -95,11 +95,26 @@ impl<'a> Frame<'a> {
     /// How far the shift of any centre in `area` can lie from that of its middle.
     #[inline]
     pub fn radius(&self, area: Area) -> f64 {
+        self.radius_of_part(area, area.half)
+    }
+
+    /// The same for any box with these half sides within `area`.
+    #[inline]
+    pub fn radius_of_part(&self, area: Area, half: Coord) -> f64 {
         let space = self.space;
         let Some((globe, _)) = self.curved else {
-            return space.body.norm(area.half);
+            return space.body.norm(half);
         };
-        let extent = space.extent(area);
+        let scale = space
+            .extent(Area {
+                half: (1.0, area.half.y).into(),
+                ..area
+            })
+            .x;
+        let extent = Coord {
+            x: half.x * scale,
+            y: half.y * globe.greatest_radius.to_radians(),
+        };
         let corner = |side: f64| {
             space
                 .body

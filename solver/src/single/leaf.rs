@@ -70,7 +70,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         };
         let mut limit = (few << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
         let is_straight = !matches!(space.body, Body::Disk);
-        if node.undecided.len() > limit && !is_straight {
+        if node.undecided.len() > limit && !(is_straight && node.depth > 2) {
             return Ok(None);
         }
         let Stack {

@@ -92,19 +92,21 @@ pub(super) fn run<G: Goal>(
         if root.bound <= search.goal.cutoff() {
             return Ok(root.bound);
         }
-        let test = search.test(&frame, area, frame.error(area));
+        let margin = search.margin(&frame, area, area, frame.error(area));
+        let test = Test {
+            shift: frame.shift_to(area),
+            margin,
+        };
         search.enter(root, test)?;
         Ok(search.bound)
     })
 }
 
 impl<'a, G: Goal> Search<'a, '_, G> {
+    /// For `part` of `area`.
     #[inline]
-    fn test(&self, frame: &Frame, area: Area, error: f64) -> Test {
-        Test {
-            shift: frame.shift_to(area),
-            margin: frame.radius(area) + error + self.scene.space.slack / 4.0,
-        }
+    fn margin(&self, frame: &Frame, area: Area, part: Area, error: f64) -> f64 {
+        frame.radius_of_part(area, part.half) + error + self.scene.space.slack / 4.0
     }
 
     pub fn close(&mut self, bound: i64) {
@@ -175,7 +177,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
             node.certain += certain;
         }
         if space.grid.wraps && (node.depth > 0 || test.margin < 0.9) {
-            self.sharpen(&mut node)?;
+            self.sharpen(&mut node, test.margin)?;
         }
 
         if few_borders {
@@ -188,7 +190,9 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         if !node.free && !G::WANTS_ALL {
             self.try_nearest_allowed(&node)?;
         }
-        if node.depth == MAX_DEPTH || node.frame.radius(node.area) < space.slack / 64.0 {
+        if node.depth == MAX_DEPTH
+            || (test.margin < space.slack && node.frame.radius(node.area) < space.slack / 64.0)
+        {
             self.close(node.bound);
             return Ok(());
         }
@@ -204,7 +208,14 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         } = self.scene;
         let error = node.frame.error(node.area);
         let areas = space.split(node.area);
-        let tests = areas.map(|area| self.test(&node.frame, area, error));
+        let margin = self.margin(&node.frame, node.area, areas[0], error);
+        let mut tests = [Test {
+            margin,
+            ..Test::default()
+        }; 4];
+        for (test, area) in tests.iter_mut().zip(areas) {
+            test.shift = node.frame.shift_to(area);
+        }
         let sums = kernels.weigh(
             space.body,
             &self.stack.lists,
@@ -257,14 +268,9 @@ impl<'a, G: Goal> Search<'a, '_, G> {
     }
 
     /// Moves to a frame around the box, once the old one's error is no longer small beside it.
-    fn sharpen(&mut self, node: &mut Node<'a>) -> Result<(), Error> {
+    fn sharpen(&mut self, node: &mut Node<'a>, margin: f64) -> Result<(), Error> {
         let space = self.scene.space;
-        let goal = if node.blurred {
-            0.0
-        } else {
-            node.frame.radius(node.area) / 6.0
-        }
-        .max(space.slack / 16.0);
+        let goal = if node.blurred { 0.0 } else { margin / 8.0 }.max(space.slack / 16.0);
         let error = node.frame.error(node.area);
         if error <= goal {
             return Ok(());
