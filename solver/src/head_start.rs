@@ -9,8 +9,8 @@ use crate::solver::{GREEDY_TOLERANCE, Solver, Watcher};
 
 /// The copy's cells are an eighth of the shape's reach.
 const DEPTH: u32 = 3;
-/// A copy pays if it has this many times fewer points.
-const SHRINKAGE: usize = 3;
+/// A copy must have this many times fewer points, or it and its prices would outgrow the real ones.
+const SHRINKAGE: usize = 5;
 const FROM_POINTS: usize = 20_000;
 const ROUNDS: usize = 7;
 
