@@ -34,3 +34,15 @@ where
         items.into_iter().map(work).collect()
     }
 }
+
+/// Runs both, side by side inside [`with_threads`].
+pub(crate) fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if rayon::current_thread_index().is_some() {
+        rayon::join(first, second)
+    } else {
+        (first(), second())
+    }
+}

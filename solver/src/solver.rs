@@ -2,11 +2,11 @@
 
 use geo_types::Coord;
 
-use crate::Error;
 use crate::answer::{Answer, Effort, Greedy};
 use crate::bounds::{Bounds, target};
 use crate::gather::Instance;
 use crate::prices::Prices;
+use crate::{Error, parallel};
 
 /// An answer proven this close is not worth annealing, even if epsilon is larger.
 const GOOD_ENOUGH: f64 = 0.004;
@@ -22,6 +22,8 @@ const MANY_SHAPES: usize = 400;
 const ROUGH: f64 = 0.1;
 /// Of annealing, for each shape in the first pass.
 const STEPS: f64 = 1500.0;
+/// Of prices, beside the first annealing.
+const EARLY_ROUNDS: u32 = 3;
 /// Rounds over which the gap must shrink for more of them to follow.
 const STALL_ROUNDS: usize = 12;
 
@@ -217,9 +219,36 @@ impl<'a, 'b> Solver<'a, 'b> {
         } else {
             2
         };
-        while self.passes < first_passes && !self.is_done(epsilon.min(GOOD_ENOUGH)) {
-            self.improve(epsilon)?;
+        let anneal = |solver: &mut Self| {
+            while solver.passes < first_passes && !solver.is_done(epsilon.min(GOOD_ENOUGH)) {
+                solver.improve(epsilon)?;
+            }
+            Ok::<(), Error>(())
+        };
+        if self.rounds == 0
+            && self.passes == 0
+            && points > FEW_POINTS
+            && !self.is_done(epsilon.max(ROUGH))
+        {
+            // The first rounds need no good answer, and each fills the other's idle moments.
+            let (instance, count, price) = (self.instance(), self.count, self.price.max(1));
+            let centers = self.answer.centers.clone();
+            let target = self.target(epsilon);
+            let early_rounds = || {
+                let mut prices = Prices::new(instance, &centers, price, epsilon)?;
+                let rounds = (0..EARLY_ROUNDS)
+                    .map(|round| prices.round(count, target, round_tolerance(round, epsilon)));
+                Ok::<_, Error>((rounds.collect::<Result<Vec<_>, Error>>()?, prices))
+            };
+            let (annealed, priced) = parallel::join(|| anneal(self), early_rounds);
+            let (rounds, mut prices) = annealed.and(priced)?;
+            rounds.iter().for_each(|round| self.bounds.add(round.line));
+            prices.add_columns(&Vec::from_iter(
+                self.answer.centers.iter().map(|&center| (center, 0.0)),
+            ))?;
+            (self.prices, self.rounds) = (Some(prices), EARLY_ROUNDS);
         }
+        anneal(self)?;
         let rounds = if points <= FEW_POINTS {
             rounds.min(STALL_ROUNDS)
         } else {
@@ -279,9 +308,7 @@ impl<'a, 'b> Solver<'a, 'b> {
                 epsilon,
             )?,
         };
-        let tolerance = (0.08 * 0.85_f64.powi(self.rounds as i32))
-            .max(epsilon / 4.0)
-            .max(1e-3);
+        let tolerance = round_tolerance(self.rounds, epsilon);
         let tolerance = if self.instance().cloud.len() <= FEW_POINTS {
             tolerance.min(epsilon / 4.0)
         } else {
@@ -314,4 +341,11 @@ impl<'a, 'b> Solver<'a, 'b> {
             prices.add_columns(&Vec::from_iter(centers))
         })
     }
+}
+
+/// Early prices are far off, and not worth a close search.
+fn round_tolerance(round: u32, epsilon: f64) -> f64 {
+    (0.08 * 0.85_f64.powi(round as i32))
+        .max(epsilon / 4.0)
+        .max(1e-3)
 }

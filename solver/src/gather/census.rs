@@ -13,8 +13,8 @@ use crate::{Control, Error, Features, Point};
 /// The whole input, with what is needed to report on it in the caller's terms.
 pub(crate) struct Census<'a> {
     pub instance: Instance<'a>,
-    /// How many input points each point stands for.
-    pub rows: Vec<u32>,
+    /// How many input points each point stands for. Empty if none repeats.
+    rows: Vec<u32>,
     /// Whether `existing` covers each point. Empty if there is none.
     served: Vec<bool>,
     pub total_weight: f64,
@@ -50,7 +50,7 @@ impl<'a> Census<'a> {
         drop(points);
         memory.resize(sorted.len() * (size_of::<Point>() + size_of::<u32>()))?;
         let rows = merge_repeats(&mut sorted, control)?;
-        memory.resize(rows.len() * (size_of::<u32>() + 1))?;
+        memory.resize(size_of_val(&rows[..]) + sorted.len())?;
         let cloud = Cloud::new(sorted, scene.space, control)?;
         let served = existing
             .map(|existing| existing::served(&cloud, existing, control))
@@ -128,6 +128,11 @@ impl<'a> Census<'a> {
         Ok(self)
     }
 
+    /// How many input points a point stands for.
+    pub fn rows(&self, index: usize) -> u64 {
+        self.rows.get(index).map_or(1, |&rows| rows.into())
+    }
+
     pub fn is_served(&self, index: usize) -> bool {
         self.served.get(index) == Some(&true)
     }
@@ -146,12 +151,12 @@ impl<'a> Census<'a> {
                 && self.instance.cloud.points[index].weight > 0.0
         };
         if share >= 1.0 {
-            return self.instance.total + i64::from((0..self.rows.len()).any(is_lost));
+            return self.instance.total + i64::from((0..self.instance.cloud.len()).any(is_lost));
         }
         // 7% of 100 is 7, though the product rounds up.
         let weight = share * self.total_weight * (1.0 - 4.0 * f64::EPSILON) - self.existing_weight;
         let needed = to_fixed(weight.max(0.0), powers(self.exponent));
-        if (0..self.rows.len()).any(is_lost) {
+        if (0..self.instance.cloud.len()).any(is_lost) {
             needed
         } else {
             needed.min(self.instance.total)
@@ -159,7 +164,7 @@ impl<'a> Census<'a> {
     }
 }
 
-/// Adds up neighbours at one position, and returns how many went into each.
+/// Adds up neighbours at one position, and returns how many went into each, if any repeat.
 fn merge_repeats(points: &mut Vec<Point>, control: &Control) -> Result<Vec<u32>, Error> {
     let mut rows = Vec::with_capacity(points.len());
     for index in 0..points.len() {
@@ -174,6 +179,9 @@ fn merge_repeats(points: &mut Vec<Point>, control: &Control) -> Result<Vec<u32>,
             points[kept] = point;
             rows.push(1);
         }
+    }
+    if rows.len() == points.len() {
+        return Ok(Vec::new());
     }
     points.truncate(rows.len());
     points.shrink_to_fit();

@@ -101,7 +101,7 @@ pub(crate) fn solution(
             for member in members.into_iter().map(|member| member as usize) {
                 placement.weight_inside += points[member].weight;
                 if !std::mem::replace(&mut is_counted[member], true) {
-                    placement.point_count += u64::from(census.rows[member]);
+                    placement.point_count += census.rows(member);
                     fixed_covered += instance.weights[member];
                 }
             }
