@@ -8,7 +8,7 @@ import psycopg
 # Far beyond what anything should take. `make bench` measures the real latencies.
 HANG_SECONDS = 30
 
-# Uniform points at epsilon 0: no search ends by itself.
+# Uniform points, to be covered exactly or in full: no search is near its end when a test stops it.
 ENDLESS = {
     "place": "SELECT maxcover.place('TABLE dense', 'disk(5)', 120, epsilon => 0)",
     "place_agg": "SELECT maxcover.place_agg(geom, weight, 'disk(5)', 120, 0) FROM dense",

@@ -11,7 +11,9 @@ use crate::{Control, Error, Fewest, Problem, report, scheme};
 const CLOSE_ENOUGH: f64 = 0.08;
 const ROUNDS: usize = 8;
 /// How many attempts in a row may bring the count and its bound hardly any closer.
-const PATIENCE: usize = 2;
+const PATIENCE: usize = 12;
+/// The same where each attempt includes the exact search.
+const EXACT_PATIENCE: usize = 2;
 /// Up to this many points, an attempt goes on to the exact search.
 const EXACT_UP_TO: usize = 2000;
 
@@ -68,6 +70,7 @@ fn lower_bound(solver: &Solver, most: usize, needed: i64) -> usize {
 fn lower_count(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Result<(), Error> {
     let instance = solver.instance();
     let (control, is_small) = (instance.scene.control, instance.cloud.len() <= EXACT_UP_TO);
+    let patience = if is_small { EXACT_PATIENCE } else { PATIENCE };
     let (mut idle, mut last_doubt) = (0, usize::MAX);
     loop {
         let (count, least) = (best.len(), lower_bound(solver, best.len(), needed));
@@ -78,7 +81,7 @@ fn lower_count(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Resul
             idle + 1
         };
         last_doubt = doubt;
-        if doubt as f64 <= least as f64 * CLOSE_ENOUGH || idle == PATIENCE || control.stopped() {
+        if doubt as f64 <= least as f64 * CLOSE_ENOUGH || idle == patience || control.stopped() {
             break;
         }
         // Half the gap in weight that the last few shapes stand for.
@@ -86,7 +89,7 @@ fn lower_count(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Resul
         let epsilon = if is_small {
             0.0
         } else {
-            gap.min(0.02) / f64::from(1 << idle)
+            gap.min(0.02) / f64::from(1 << idle.min(2))
         };
         solver.retarget(count - 1, &[])?;
         solver.improve(epsilon)?;
