@@ -1,5 +1,42 @@
 \echo Use "CREATE EXTENSION maxcover CASCADE" to load this file. \quit
 
+-- This script runs as a superuser, and looks for each name in the extension's schema first. The
+-- server adopts a schema that already exists, so refuse one that could hold an ordinary role's names.
+DO $$
+DECLARE
+	path  pg_catalog.text := pg_catalog.current_setting('search_path');
+	fault pg_catalog.text;
+BEGIN
+	PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
+
+	WITH object (class, id, namespace, owner) AS (
+		SELECT tableoid, oid, oid, nspowner FROM pg_namespace
+		UNION ALL SELECT tableoid, oid, pronamespace, proowner FROM pg_proc
+		UNION ALL SELECT tableoid, oid, oprnamespace, oprowner FROM pg_operator
+	)
+	SELECT format('%s belongs to role "%s", which is not a superuser',
+	              pg_describe_object(class, id, 0), rolname) INTO fault
+	FROM object JOIN pg_roles ON pg_roles.oid = owner
+	WHERE namespace = '@extschema@'::regnamespace AND NOT rolsuper
+	ORDER BY id <> namespace, id;
+
+	IF fault IS NULL THEN
+		SELECT format('type %s would hide that of PostGIS', oid::regtype) INTO fault
+		FROM pg_type
+		WHERE typnamespace = '@extschema@'::regnamespace AND typname IN ('geometry', 'geography')
+		  AND typnamespace <> (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
+	END IF;
+
+	IF fault IS NOT NULL THEN
+		RAISE insufficient_privilege USING
+			MESSAGE = 'schema "@extschema@" is not safe for the extension',
+			DETAIL  = upper(left(fault, 1)) || substr(fault, 2) || '.',
+			HINT    = 'To move it out of the way, run: ALTER SCHEMA @extschema@ RENAME TO @extschema@_old';
+	END IF;
+
+	PERFORM set_config('search_path', path, true);
+END $$;
+
 -- Types of PostGIS are named without a schema: the server puts it on the path for this script.
 
 GRANT USAGE ON SCHEMA @extschema@ TO PUBLIC;
@@ -50,7 +87,7 @@ COMMENT ON FUNCTION @extschema@.shape_send IS 'I/O';
 COMMENT ON FUNCTION @extschema@.disk IS 'a disk';
 COMMENT ON FUNCTION @extschema@.rectangle IS 'a rectangle, turned counter-clockwise by rotation radians';
 COMMENT ON FUNCTION @extschema@.ellipse IS 'an ellipse, turned counter-clockwise by rotation radians';
-COMMENT ON FUNCTION @extschema@.polygon IS 'any valid polygon, held by its anchor or else its centroid';
+COMMENT ON FUNCTION @extschema@.polygon(geometry, geometry) IS 'any valid polygon, held by its anchor or else its centroid';
 
 -- results
 
