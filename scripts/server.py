@@ -25,17 +25,12 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 STAGE = Path(__file__).resolve().parent.parent / "build" / "stage"
-FIRST_WITH_CONTROL_PATH = 18
-
-
-def pg_config(option: str) -> str:
-    """Asks the pg_config that the PG_CONFIG variable names."""
-    command = [os.environ.get("PG_CONFIG", "pg_config"), option]
-    return subprocess.check_output(command, text=True).strip()
+PG_CONFIG = os.environ.get("PG_CONFIG", "pg_config")
 
 
 class Server:
@@ -43,7 +38,8 @@ class Server:
 
     Every role is trusted on its socket, which only the caller can reach. With `loopback` it also
     listens on 127.0.0.1, where the superuser `postgres` needs `password`. `stage` is a tree as
-    `make install DESTDIR=...` writes it, or None to use the system's installation.
+    `make install DESTDIR=...` writes it, or None to use the system's installation. `pg_config`
+    names the PostgreSQL to run.
     """
 
     directory: Path
@@ -54,19 +50,23 @@ class Server:
         *,
         loopback: bool = False,
         stage: Path | None = STAGE,
+        pg_config: str = PG_CONFIG,
+        initdb_options: Sequence[str] = (),
     ) -> None:
-        self.bindir = Path(pg_config("--bindir"))
+        options = ["--bindir", "--libdir", "--pkglibdir", "--sharedir"]
+        paths = subprocess.check_output([pg_config, *options], text=True).splitlines()
+        self.bindir, self._libdir, self._pkglibdir, self._sharedir = map(Path, paths)
         self.port = _free_port() if loopback else 5432
         self.password = secrets.token_hex()
         self._stage = stage
+        self._initdb_options = initdb_options
         self._settings = {
             "listen_addresses": "127.0.0.1" if loopback else "",
             "port": str(self.port),
             "fsync": "off",
             **(settings or {}),
         }
-        # PostgreSQL refuses to run as root.
-        self._owner = pwd.getpwnam("postgres") if os.geteuid() == 0 else None
+        self._owner = _unprivileged_user() if os.geteuid() == 0 else None
 
     def __enter__(self) -> Server:
         # Not in the checkout or TMPDIR: its owner must reach it, and socket paths must be short.
@@ -113,24 +113,62 @@ class Server:
             "PGDATABASE": "postgres",
         }
 
+    @property
+    def programs(self) -> Path:
+        """The folder of the `postgres` that runs."""
+        return self.bindir if self._stage is None else self._private(self.bindir)
+
     def start(self) -> None:
         """Starts the server, and waits until it accepts connections."""
-        self._run("pg_ctl", "start", f"--pgdata={self.data}", f"--log={self.log}")
+        program = self.programs / "postgres"
+        self.run("pg_ctl", "start", f"--pgdata={self.data}", f"--log={self.log}", "-p", program)
 
     def stop(self, mode: str = "fast") -> None:
         """Shuts the server down in one of pg_ctl's modes, and waits for it."""
-        self._run("pg_ctl", "stop", f"--pgdata={self.data}", f"--mode={mode}")
+        self.run("pg_ctl", "stop", f"--pgdata={self.data}", f"--mode={mode}")
+
+    def install(self, stage: Path) -> None:
+        """Puts the extension in `stage` in place of the one that new sessions would load."""
+        files = [path for path in stage.rglob("maxcover*") if path.is_file()]
+        if not files:
+            raise FileNotFoundError(f"{stage} holds no extension: run `make stage`")
+        libraries, scripts = map(self._private, [self._pkglibdir, self._sharedir / "extension"])
+        for old in [*libraries.glob("maxcover*"), *scripts.glob("maxcover*")]:
+            old.unlink()
+        for path in files:
+            copy = shutil.copy(path, libraries if path.suffix == ".so" else scripts)
+            Path(copy).chmod(0o644)
+
+    def _private(self, path: Path) -> Path:
+        return self.directory / "installation" / path.relative_to(path.anchor)
+
+    def _mirror_installation(self) -> None:
+        """Makes a private installation, of links to the real one.
+
+        A server looks for extensions relative to its own program, and before PostgreSQL 18 it has
+        no setting to look elsewhere. So that one file is copied.
+        """
+        folders = [self.bindir, self._pkglibdir, self._sharedir, self._sharedir / "extension"]
+        for folder in folders:
+            self._private(folder).mkdir(parents=True, exist_ok=True)
+        shutil.copy(self.bindir / "postgres", self.programs)
+        for entry in chain(*map(Path.iterdir, folders), [self._libdir]):
+            if not os.path.lexists(link := self._private(entry)):
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.symlink_to(entry)
 
     def _create(self) -> None:
         settings = {"unix_socket_directories": str(self.directory)}
         if self._stage is not None:
-            settings |= _install(self._stage, self.directory / "stage")
+            self._mirror_installation()
+            self.install(self._stage)
         password_file = self.directory / "password"
         password_file.write_text(self.password)
         if self._owner:
-            for path in [self.directory, *self.directory.rglob("*")]:
-                os.chown(path, self._owner.pw_uid, self._owner.pw_gid)
-        self._run(
+            for folder, _, files in os.walk(self.directory):
+                for path in [Path(folder), *(Path(folder, name) for name in files)]:
+                    os.lchown(path, self._owner.pw_uid, self._owner.pw_gid)
+        self.run(
             "initdb",
             f"--pgdata={self.data}",
             "--username=postgres",
@@ -140,13 +178,15 @@ class Server:
             "--encoding=UTF8",
             "--no-locale",
             "--no-sync",
+            *self._initdb_options,
         )
         with (self.data / "postgresql.conf").open("a") as configuration:
             for name, value in (settings | self._settings).items():
                 quoted = value.replace("\\", "\\\\").replace("'", "''")
                 print(f"{name} = '{quoted}'", file=configuration)
 
-    def _run(self, program: str, *arguments: str) -> None:
+    def run(self, program: str, *arguments: str | Path) -> None:
+        """Runs one of PostgreSQL's programs as the cluster's owner."""
         result = subprocess.run(
             [self.bindir / program, *arguments],
             cwd=self.directory,
@@ -161,21 +201,15 @@ class Server:
         )
         if result.returncode != 0:
             log = self.log.read_text() if self.log.exists() else ""
-            raise RuntimeError(f"{program} failed:\n{result.stderr}{log}")
+            raise RuntimeError(f"{program} failed:\n{result.stdout}{result.stderr}{log}")
 
 
-def _install(stage: Path, private: Path) -> dict[str, str]:
-    """Copies the build to where the server can read it, and returns the settings that find it."""
-    if not stage.is_dir():
-        raise FileNotFoundError(f"{stage} is missing: run `make stage`")
-    shutil.copytree(stage, private)
-    settings = {"dynamic_library_path": f"{private}{pg_config('--pkglibdir')}:$libdir"}
-    if int(pg_config("--version").split()[1][:2]) >= FIRST_WITH_CONTROL_PATH:
-        settings["extension_control_path"] = f"{private}{pg_config('--sharedir')}:$system"
-    else:
-        # Only the Debian and Ubuntu builds of PostgreSQL have this setting.
-        settings["extension_destdir"] = str(private)
-    return settings
+def _unprivileged_user() -> pwd.struct_passwd:
+    """PostgreSQL refuses to run as root. Only a distribution's packages add its own user."""
+    try:
+        return pwd.getpwnam("postgres")
+    except KeyError:
+        return pwd.getpwnam("nobody")
 
 
 def _neutral_environment() -> dict[str, str]:
