@@ -9,6 +9,8 @@ mod node;
 mod reduce;
 mod share;
 pub(crate) mod shifts;
+#[cfg(test)]
+mod tests;
 
 use crate::Error;
 use crate::bounds::{Line, target};
