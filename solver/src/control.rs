@@ -68,6 +68,11 @@ impl Control {
         }
     }
 
+    #[cfg(test)]
+    pub(crate) fn unlimited() -> Self {
+        Self::new(1, usize::MAX, None)
+    }
+
     /// Keeps the kernels to narrower vectors than the processor has.
     pub fn with_vectors(self, vectors: Vectors) -> Self {
         Self { vectors, ..self }

@@ -42,11 +42,17 @@ fn from_coarse_copy<'a, 'b>(
     solver.watcher = Some(watcher);
     solver.report();
     // A ceiling is a few times what a shape there covers, and a shape should span many groups.
-    let mut ceilings: Vec<i64> = instance.tiles.iter().map(|tile| tile.ceiling).collect();
-    let ceiling = *ceilings.select_nth_unstable(instance.tiles.len() - count).1;
+    let ceiling = {
+        let _memory = instance
+            .scene
+            .control
+            .reserve(instance.tiles.len() * size_of::<i64>())?;
+        let mut ceilings: Vec<i64> = instance.tiles.iter().map(|tile| tile.ceiling).collect();
+        *ceilings.select_nth_unstable(instance.tiles.len() - count).1
+    };
     // A polygon fills less of its cells, and has finer features.
     let depth = DEPTH + u32::from(matches!(instance.scene.space.body, Body::Polygon(_)));
-    let starts = groups::by_weight(instance, ceiling >> (2 * depth + 3), depth)?;
+    let (starts, _memory) = groups::by_weight(instance, ceiling >> (2 * depth + 3), depth)?;
     if starts.len() * SHRINKAGE > instance.cloud.len() {
         return Ok(None);
     }

@@ -1,5 +1,7 @@
 //! Worker threads that live for one solve. Results never depend on how many there are.
 
+use std::thread;
+
 use rayon::prelude::*;
 
 /// Runs `solve` with up to `threads` workers, which have ended when this returns. If the system
@@ -8,9 +10,25 @@ pub(crate) fn with_threads<T: Send>(threads: usize, solve: impl FnOnce() -> T + 
     let mut solve = Some(solve);
     let mut run = || solve.take().expect("the solve runs once")();
     if threads > 1 {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        if let Ok(result) = pool.build_scoped(|thread| thread.run(), |pool| pool.install(&mut run))
-        {
+        let result = thread::scope(|scope| {
+            let mut workers = Vec::new();
+            let spawn = |worker: rayon::ThreadBuilder| {
+                workers.push(thread::Builder::new().spawn_scoped(scope, || worker.run())?);
+                Ok(())
+            };
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+            let result = pool
+                .spawn_handler(spawn)
+                .build()
+                .map(|pool| pool.install(&mut run));
+            // A scope waits only for its threads' work. One that is still exiting holds its malloc
+            // arena, so the next solve would get a new one, and each arena keeps some memory.
+            for worker in workers {
+                worker.join().expect("rayon hands a panic to the caller");
+            }
+            result
+        });
+        if let Ok(result) = result {
             return result;
         }
     }

@@ -2,11 +2,11 @@
 
 use std::sync::OnceLock;
 
-use geo::{Area, BoundingRect, Centroid, CoordsIter, Intersects, MapCoords, Validation};
+use geo::{Area, BoundingRect, Centroid, CoordsIter, Intersects, MapCoords};
 use geo_types::{Coord, Polygon};
 
-use crate::Error;
-use crate::geometry::{Body, Outline, unit_map::UnitMap};
+use crate::geometry::{Body, Outline, unit_map::UnitMap, validity};
+use crate::{Control, Error};
 
 /// The most vertices that a polygon shape may have, holes included.
 pub const MAX_VERTICES: usize = 1024;
@@ -75,6 +75,16 @@ impl Shape {
 
     /// Any valid polygon. The anchor defaults to its centroid.
     pub fn polygon(outline: Polygon, anchor: Option<Coord>) -> Result<Self, Error> {
+        Self::cancellable_polygon(outline, anchor, &|| false)
+    }
+
+    /// [`Self::polygon`], which fails with [`Error::Cancelled`] once `is_cancelled` says so.
+    /// Validating hundreds of holes takes tenths of a second.
+    pub fn cancellable_polygon(
+        outline: Polygon,
+        anchor: Option<Coord>,
+        is_cancelled: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
         let invalid = |reason: &str| Error::InvalidOutline(reason.to_owned());
         let found = outline
             .coords_count()
@@ -106,24 +116,7 @@ impl Shape {
             return Err(invalid("a hole reaches outside its exterior ring"));
         }
         let outline = outline.map_coords(|corner| corner + Coord::zero());
-        // Its products would also underflow, on ordinates that are nothing beside the size.
-        let scale = (-bounds.width().max(bounds.height()).log2().floor())
-            .min(1000.0)
-            .exp2();
-        let flush = |at: f64| {
-            if (at * scale).abs() < 1e-100 {
-                0.0
-            } else {
-                at * scale
-            }
-        };
-        outline
-            .map_coords(|corner| Coord {
-                x: flush(corner.x),
-                y: flush(corner.y),
-            })
-            .check_validation()
-            .map_err(|reason| invalid(&reason.to_string()))?;
+        validity::validate(&outline, bounds.width().max(bounds.height()), is_cancelled)?;
         let centroid = outline.centroid().filter(|_| outline.unsigned_area() > 0.0);
         let centroid = centroid.ok_or_else(|| invalid("it has no area"))?;
         let anchor = anchor.unwrap_or(centroid.0);
@@ -137,15 +130,41 @@ impl Shape {
         &self.form
     }
 
-    pub(crate) fn body(&self) -> Body<'_> {
-        match &self.form {
+    /// How far the shape extends from its centre or anchor.
+    pub fn reach(&self) -> f64 {
+        match self.form {
+            Form::Disk { radius } => radius,
+            Form::Ellipse {
+                radius_x, radius_y, ..
+            } => radius_x.max(radius_y),
+            Form::Rectangle { width, height, .. } => (width / 2.0).hypot(height / 2.0),
+            Form::Polygon {
+                ref outline,
+                anchor,
+            } => {
+                let offsets = outline.coords_iter().map(|corner| corner - anchor);
+                offsets
+                    .map(|offset| offset.x.hypot(offset.y))
+                    .fold(0.0, f64::max)
+            }
+        }
+    }
+
+    /// A polygon's tables stay with the shape, and [`Body::bytes`] is what they take.
+    pub(crate) fn body(&self, control: &Control) -> Result<Body<'_>, Error> {
+        Ok(match &self.form {
             Form::Disk { .. } | Form::Ellipse { .. } => Body::Disk,
             Form::Rectangle { .. } => Body::Square,
-            Form::Polygon { outline, anchor } => Body::Polygon(self.outline.get_or_init(|| {
-                let map = UnitMap::new(&self.form);
-                Outline::new(outline.map_coords(|corner| map.unit_of(corner - *anchor)))
-            })),
-        }
+            Form::Polygon { outline, anchor } => Body::Polygon(match self.outline.get() {
+                Some(built) => built,
+                None => {
+                    let map = UnitMap::new(&self.form);
+                    let unit = outline.map_coords(|corner| map.unit_of(corner - *anchor));
+                    let built = Outline::new(unit, control)?;
+                    self.outline.get_or_init(|| built)
+                }
+            }),
+        })
     }
 
     fn new(form: Form) -> Self {

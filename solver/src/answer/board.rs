@@ -75,7 +75,8 @@ impl<'a> Board<'a> {
         };
 
         let mut found = Vec::new();
-        for group in groups::by_weight(instance, limit, depth)?.windows(2) {
+        let (starts, _memory) = groups::by_weight(instance, limit, depth)?;
+        for group in starts.windows(2) {
             let (position, weight) =
                 groups::centroid(instance, group[0] as usize..group[1] as usize);
             let at = spot(frame.point(position, || {

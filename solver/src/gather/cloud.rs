@@ -60,10 +60,12 @@ impl<'a> Cloud<'a> {
             parallel::map(jobs, |((chunk, (points, codes)), solids)| {
                 control.check()?;
                 let mut changes: Vec<(Slot, u32)> = Vec::new();
+                let mut memory = control.reserve(0)?;
                 for (index, (point, code)) in points.iter().zip(codes).enumerate() {
                     let slot;
                     (slot, *code) = space.grid.locate(space.chart(point.position()));
                     if changes.last().is_none_or(|last| last.0 != slot) {
+                        memory.grow(&mut changes, 1)?;
                         changes.push((slot, (chunk * CHUNK + index) as u32));
                     }
                 }
@@ -72,7 +74,6 @@ impl<'a> Cloud<'a> {
                         *solid = globe.solid(point.position());
                     }
                 }
-                let memory = control.reserve(changes.capacity() * size_of::<(Slot, u32)>())?;
                 Ok((changes, memory))
             });
         let changes = changes?;

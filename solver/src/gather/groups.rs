@@ -5,22 +5,37 @@ use std::ops::Range;
 use geo_types::Coord;
 
 use super::{Cloud, Instance};
+use crate::control::Reservation;
+use crate::geometry::Slot;
 use crate::{Error, Point, parallel};
 
 /// Cells or groups that one thread takes at a time.
 const CHUNK: usize = 1024;
 
 /// Splits each cell as a quadtree, at most `depth` times, while a part weighs more than `limit`.
-/// Returns the first point of each part, and then the number of points.
-pub(crate) fn by_weight(instance: &Instance, limit: i64, depth: u32) -> Result<Vec<u32>, Error> {
-    let cloud = &instance.cloud;
+/// Returns the first point of each part and then the number of points, with the memory for those.
+pub(crate) fn by_weight<'a>(
+    instance: &Instance<'a>,
+    limit: i64,
+    depth: u32,
+) -> Result<(Vec<u32>, Reservation<'a>), Error> {
+    let (cloud, control) = (&instance.cloud, instance.scene.control);
     let parts: Result<Vec<_>, Error> =
         parallel::map(0..cloud.cell_count().div_ceil(CHUNK), |chunk| {
-            let (mut starts, mut sums) = (Vec::new(), Vec::new());
+            let (mut starts, mut starts_memory) = (Vec::new(), control.reserve(0)?);
+            let (mut sums, mut sums_memory) = (Vec::new(), control.reserve(0)?);
             for cell in chunk * CHUNK..cloud.cell_count().min((chunk + 1) * CHUNK) {
-                instance.scene.control.check()?;
+                control.check()?;
                 let (points, mut sum) = (cloud.points_of(cell..cell + 1), 0);
+                // Below the codes' eight levels, each point is a part.
+                let most_parts = if depth > 8 {
+                    usize::MAX
+                } else {
+                    4_usize.pow(depth)
+                };
+                starts_memory.grow(&mut starts, points.len().min(most_parts))?;
                 sums.clear();
+                sums_memory.grow(&mut sums, points.len() + 1)?;
                 sums.push(0);
                 sums.extend(instance.weights[points.clone()].iter().map(|weight| {
                     sum += weight;
@@ -36,11 +51,17 @@ pub(crate) fn by_weight(instance: &Instance, limit: i64, depth: u32) -> Result<V
                     starts.push((points.start + start) as u32)
                 });
             }
-            Ok(starts)
+            Ok((starts, starts_memory))
         });
-    let mut starts = parts?.concat();
+    let parts = parts?;
+    let (mut starts, mut memory) = (Vec::new(), control.reserve(0)?);
+    memory.grow(
+        &mut starts,
+        1 + parts.iter().map(|part| part.0.len()).sum::<usize>(),
+    )?;
+    parts.iter().for_each(|part| starts.extend(&part.0));
     starts.push(cloud.len() as u32);
-    Ok(starts)
+    Ok((starts, memory))
 }
 
 /// The centre of weight of these points, which share a cell, and their weight.
@@ -95,6 +116,9 @@ pub(crate) fn coarse_copy<'a>(
         scene.control.check()
     })?;
     drop(memory);
+    let _memory = scene
+        .control
+        .reserve(instance.tiles.len() * size_of::<Slot>())?;
     let slots: Vec<_> = instance.tiles.iter().map(|tile| tile.slot).collect();
     Instance::new(
         scene,

@@ -13,6 +13,8 @@ const BUCKET: usize = 2048;
 const MAX_BUCKETS: usize = 2048;
 const SAMPLES_PER_BUCKET: usize = 8;
 const CHUNK: usize = 1 << 18;
+/// A key and a copy of each point, while its bucket is sorted.
+const SCRATCH_PER_POINT: usize = size_of::<u64>() + size_of::<Point>();
 
 struct Order<'a> {
     space: &'a Space<'a>,
@@ -129,6 +131,7 @@ pub(super) fn sorted(
     let order = Order::new(space, extent);
     if points.len() <= 4 * BUCKET {
         let mut points: Vec<Point> = points.iter().map(tidy).collect();
+        let _memory = control.reserve(points.len() * SCRATCH_PER_POINT)?;
         order.sort_bucket(&mut points);
         return Ok(points);
     }
@@ -181,6 +184,7 @@ pub(super) fn sorted(
             .take_while(|point| **point == bucket[0])
             .count();
         if copies < bucket.len() {
+            let _memory = control.reserve(bucket.len() * SCRATCH_PER_POINT)?;
             order.sort_bucket(bucket);
         }
         Ok(())

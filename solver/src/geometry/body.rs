@@ -12,6 +12,14 @@ pub(crate) enum Body<'a> {
 }
 
 impl Body<'_> {
+    /// The memory that its tables take.
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Polygon(outline) => outline.bytes,
+            _ => 0,
+        }
+    }
+
     /// The length of a move, such that no point's excess changes by more.
     #[inline(always)]
     pub fn norm(self, step: Coord) -> f64 {

@@ -15,6 +15,7 @@ mod space;
 #[cfg(test)]
 mod tests;
 pub(crate) mod unit_map;
+pub(crate) mod validity;
 
 pub(crate) use body::Body;
 pub(crate) use frame::Frame;

@@ -1,12 +1,14 @@
 //! Signed distance to a polygon in unit space, from a table that is exact beside most edges.
 
+use std::convert::Infallible;
 use std::sync::OnceLock;
 
 use geo::{Contains, LinesIter, Orient, orient::Direction};
 use geo_types::{Coord, Polygon};
 
 use super::body::{dot, length};
-use super::raster::{CloseRaster, WideRaster};
+use super::raster::{CloseRaster, Raster, WideRaster};
+use crate::{Control, Error};
 
 /// Table entries along each axis.
 const SIDE: usize = 96;
@@ -15,6 +17,9 @@ const EXTENT: f64 = 1.5;
 const STEP: f64 = 2.0 * EXTENT / SIDE as f64;
 /// From an entry's middle to beyond its corners.
 const RADIUS: f64 = STEP * 0.7072;
+/// The rasters wait for a kernel to need them, where no cancel reaches, only if the entries list
+/// fewer edges than this in all. Sampling them then takes milliseconds.
+const MOST_DEFERRED: usize = 4 * SIDE * SIDE;
 
 /// A side of the polygon, with the inside on its left.
 #[derive(Clone, Copy, Debug)]
@@ -64,13 +69,19 @@ pub(crate) struct Outline {
     edges: Vec<Edge>,
     entries: Vec<Entry>,
     /// For each entry, the edges that can be nearest to a point in it.
-    nearby: Vec<Vec<u16>>,
+    nearby: Vec<Box<[u16]>>,
     wide_raster: OnceLock<WideRaster>,
     close_raster: OnceLock<CloseRaster>,
+    /// Of the table and both rasters.
+    pub bytes: usize,
 }
 
 impl Outline {
-    pub fn new(polygon: Polygon) -> Self {
+    pub fn new(polygon: Polygon, control: &Control) -> Result<Self, Error> {
+        let bytes = SIDE * SIDE * (size_of::<Entry>() + size_of::<Box<[u16]>>())
+            + WideRaster::BYTES
+            + CloseRaster::BYTES;
+        let mut memory = control.reserve(bytes)?;
         let polygon = polygon.orient(Direction::Default);
         let mut edges = Vec::new();
         for ring in [polygon.exterior()].into_iter().chain(polygon.interiors()) {
@@ -95,10 +106,11 @@ impl Outline {
         let mut outline = Self {
             polygon,
             edges,
-            entries: Vec::new(),
-            nearby: Vec::new(),
+            entries: Vec::with_capacity(SIDE * SIDE),
+            nearby: Vec::with_capacity(SIDE * SIDE),
             wide_raster: OnceLock::new(),
             close_raster: OnceLock::new(),
+            bytes,
         };
         let everything: Vec<u16> = (0..outline.edges.len() as u16).collect();
         let middle = |index: usize, span: usize| (index as f64 + span as f64 / 2.0) * STEP - EXTENT;
@@ -106,6 +118,7 @@ impl Outline {
         let mut blocks = Vec::new();
         for index in 0..SIDE * SIDE {
             let (column, row) = (index % SIDE, index / SIDE);
+            control.check()?;
             if column == 0 && row % BLOCK == 0 {
                 let block = |column| (middle(column, BLOCK), middle(row, BLOCK)).into();
                 blocks = (0..SIDE)
@@ -117,14 +130,30 @@ impl Outline {
             }
             let point = (middle(column, 1), middle(row, 1)).into();
             let nearby = outline.contenders(&blocks[column / BLOCK], point, RADIUS);
+            outline.bytes += size_of_val(&*nearby);
+            memory.resize(outline.bytes)?;
             outline.nearby.push(nearby);
             outline.entries.push(outline.entry(index, point));
         }
-        outline
+        if outline
+            .nearby
+            .iter()
+            .map(|edges| edges.len())
+            .sum::<usize>()
+            > MOST_DEFERRED
+        {
+            let (distance, check) = (|point| outline.understate(point), || control.check());
+            let (wide, close) = (
+                WideRaster::new(distance, check)?,
+                CloseRaster::new(distance, check)?,
+            );
+            (outline.wide_raster, outline.close_raster) = (wide.into(), close.into());
+        }
+        Ok(outline)
     }
 
     /// Those of `edges` that are nearest to some point within `radius` of `point`.
-    fn contenders(&self, edges: &[u16], point: Coord, radius: f64) -> Vec<u16> {
+    fn contenders(&self, edges: &[u16], point: Coord, radius: f64) -> Box<[u16]> {
         let distance = |edge: &u16| self.edges[usize::from(*edge)].distance(point).abs();
         let limit = edges.iter().map(distance).fold(f64::INFINITY, f64::min) + 2.0 * radius;
         edges
@@ -197,14 +226,18 @@ impl Outline {
 
     #[inline(always)]
     pub fn wide_raster(&self) -> &WideRaster {
-        self.wide_raster
-            .get_or_init(|| WideRaster::new(|point| self.understate(point)))
+        self.wide_raster.get_or_init(|| self.sample())
     }
 
     #[inline(always)]
     pub fn close_raster(&self) -> &CloseRaster {
-        self.close_raster
-            .get_or_init(|| CloseRaster::new(|point| self.understate(point)))
+        self.close_raster.get_or_init(|| self.sample())
+    }
+
+    #[cold]
+    fn sample<const N: usize>(&self) -> Raster<N> {
+        let Ok(raster) = Raster::new(|point| self.understate(point), || Ok::<_, Infallible>(()));
+        raster
     }
 
     /// The distance near the edges, and elsewhere something a little nearer to zero.

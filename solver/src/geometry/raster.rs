@@ -19,18 +19,25 @@ impl<const SIDE: usize> Raster<SIDE> {
     pub const STEP: f64 = 2.0 * Self::EXTENT / (SIDE - 1) as f64;
     /// A point is at least as far from the edges as its nearest sample says, less this.
     pub const ERROR: f64 = 0.7072 * Self::STEP + 3.0 * UNIT;
+    pub const BYTES: usize = size_of::<[[u16; SIDE]; SIDE]>();
 
-    /// `distance` may err toward zero.
-    pub fn new(distance: impl Fn(Coord) -> f64) -> Self {
+    /// `distance` may err toward zero. An error from `check` ends the work.
+    pub fn new<E>(
+        distance: impl Fn(Coord) -> f64,
+        check: impl Fn() -> Result<(), E>,
+    ) -> Result<Self, E> {
         let position = |index: usize| index as f64 * Self::STEP - Self::EXTENT;
         let sample = |row, column| {
             (distance((position(column), position(row)).into()) / UNIT + f64::from(ZERO) + 0.5)
                 as u16
         };
-        let rows: Box<[[u16; SIDE]]> = (0..SIDE)
-            .map(|row| std::array::from_fn(|column| sample(row, column)))
-            .collect();
-        Self(rows.try_into().expect("there are as many rows as columns"))
+        let mut rows = Vec::with_capacity(SIDE);
+        for row in 0..SIDE {
+            check()?;
+            rows.push(std::array::from_fn(|column| sample(row, column)));
+        }
+        let rows = rows.into_boxed_slice().try_into();
+        Ok(Self(rows.expect("there are as many rows as columns")))
     }
 
     /// The sample whose index is in the low bits of `bits`.

@@ -1,13 +1,12 @@
 //! One shape on one surface, with the slack that rounding calls for.
 
-use geo::CoordsIter;
 use geo_types::{Coord, Rect};
 
 use super::body::length;
 use super::globe::{Globe, wrap};
 use super::unit_map::UnitMap;
 use super::{Area, Body, Grid};
-use crate::{Error, Form, Shape, Surface};
+use crate::{Control, Error, Form, Shape, Surface};
 
 /// The slack when coordinates are exact, as a share of the shape's size.
 const LEAST_SLACK: f64 = 2.5e-10;
@@ -35,19 +34,15 @@ pub(crate) struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// For points within `extent`.
-    pub fn new(shape: &'a Shape, surface: Surface, extent: Rect) -> Result<Self, Error> {
+    pub fn new(
+        shape: &'a Shape,
+        surface: Surface,
+        extent: Rect,
+        control: &Control,
+    ) -> Result<Self, Error> {
         let map = UnitMap::new(shape.form());
         let Coord { x: a, y: b } = map.half_sizes;
-        let reach = match shape.form() {
-            Form::Disk { .. } | Form::Ellipse { .. } => a.max(b),
-            Form::Rectangle { .. } => a.hypot(b),
-            Form::Polygon { outline, anchor } => {
-                let offsets = outline.coords_iter().map(|corner| corner - *anchor);
-                offsets
-                    .map(|offset| offset.x.hypot(offset.y))
-                    .fold(0.0, f64::max)
-            }
-        };
+        let reach = shape.reach();
         let farthest = Coord {
             x: extent.min().x.abs().max(extent.max().x.abs()),
             y: extent.min().y.abs().max(extent.max().y.abs()),
@@ -100,7 +95,7 @@ impl<'a> Space<'a> {
             wraps: globe.is_some(),
         };
         let space = Self {
-            body: shape.body(),
+            body: shape.body(control)?,
             map,
             globe,
             grid,

@@ -3,7 +3,7 @@ use geo::{Contains, Distance, Euclidean, LinesIter};
 use geo_types::{Coord, LineString, Polygon, Rect};
 
 use super::*;
-use crate::{Shape, Spheroid, Surface};
+use crate::{Control, Shape, Spheroid, Surface};
 
 fn signed(random: &mut Rng) -> f64 {
     2.0 * random.f64() - 1.0
@@ -24,7 +24,7 @@ fn outline_tables_agree_with_geo() {
     for seed in 0..6 {
         let random = &mut Rng::with_seed(seed);
         let polygon = star_with_a_hole(random);
-        let outline = Outline::new(polygon.clone());
+        let outline = Outline::new(polygon.clone(), &Control::unlimited()).unwrap();
         for _ in 0..5000 {
             let point = Coord::from((signed(random), signed(random)));
             let distances = polygon
@@ -57,6 +57,7 @@ fn frames_on_the_globe_stay_within_their_margins() {
             &shape,
             Surface::Globe(Spheroid::WGS84),
             Rect::new(position, position),
+            &Control::unlimited(),
         ) else {
             continue;
         };

@@ -19,7 +19,7 @@ fn widths_agree<T: PartialEq + std::fmt::Debug>(
             let run = |vectors| {
                 check(
                     Kernels::new(vectors),
-                    shape.body(),
+                    shape.body(&crate::Control::unlimited()).unwrap(),
                     &mut fastrand::Rng::with_seed(seed),
                 )
             };

@@ -57,6 +57,9 @@ pub(crate) struct Round {
     pub line: Line,
     /// Where the bound is heading, if no column is missing.
     pub estimate: i64,
+    /// How often the prices were scaled down and searched again.
+    #[cfg(test)]
+    pub repairs: usize,
 }
 
 impl<'a, 'b> Prices<'a, 'b> {
@@ -116,7 +119,8 @@ impl<'a, 'b> Prices<'a, 'b> {
             0.002.. => 5,
             _ => 9,
         };
-        let starts = groups::by_weight(instance, (price as f64 * epsilon / 4.0) as i64, depth)?;
+        let (starts, _starts_memory) =
+            groups::by_weight(instance, (price as f64 * epsilon / 4.0) as i64, depth)?;
         memory.resize(bytes + 36 * starts.len())?;
         let (mut group_of, mut group_weights) = (
             Vec::with_capacity(instance.cloud.len()),

@@ -67,7 +67,12 @@ impl Prices<'_, '_> {
                 }
             }
             let line = best_line(instance, &cell_prices, &self.peaks, count)?;
-            let round = Round { line, estimate };
+            let round = Round {
+                line,
+                estimate,
+                #[cfg(test)]
+                repairs,
+            };
             let first_new = self.columns.len();
             if instance.round_down(line.at(count)) <= target
                 || instance

@@ -50,8 +50,8 @@ fn with_census<T: Send>(
             ..Default::default()
         };
         gather::check_positions("the points' extent", &corners, on_globe)?;
-        let space = Space::new(shape, surface, extent)?;
-        let _memory = control.reserve(allowed.map_or(0, Region::bytes))?;
+        let space = Space::new(shape, surface, extent, control)?;
+        let _memory = control.reserve(space.body.bytes() + allowed.map_or(0, Region::bytes))?;
         let allowed = allowed
             .map(|allowed| Region::new(allowed, control))
             .transpose()?;

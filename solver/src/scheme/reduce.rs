@@ -31,7 +31,7 @@ pub(super) fn solve(
         // Each square's four edges cut one strip each.
         let limit = (epsilon / 4.0 * covered as f64 / (4 * count) as f64) as i64;
         (
-            by_medians(cell, limit),
+            by_medians(cell, limit)?,
             4.0 * space.slack,
             4 * limit * count as i64,
         )
@@ -64,7 +64,7 @@ pub(super) fn solve(
 }
 
 /// The paper's partition, in which no strip weighs more than `limit`.
-fn by_medians(cell: &Instance, limit: i64) -> Vec<(Coord, i64)> {
+fn by_medians(cell: &Instance, limit: i64) -> Result<Vec<(Coord, i64)>, Error> {
     let (map, origin) = (cell.scene.space.map, cell.cloud.points[0].position());
     let weighted = cell
         .cloud
@@ -75,8 +75,8 @@ fn by_medians(cell: &Instance, limit: i64) -> Vec<(Coord, i64)> {
             let Coord { x, y } = map.unit_of(point.position() - origin);
             Weighted { x, y, weight }
         });
-    let merged = partition::reduce(&weighted.collect::<Vec<_>>(), limit);
-    merged
+    let merged = partition::reduce(&weighted.collect::<Vec<_>>(), limit, cell.scene.control)?;
+    Ok(merged
         .into_iter()
         .map(|point| {
             (
@@ -84,7 +84,7 @@ fn by_medians(cell: &Instance, limit: i64) -> Vec<(Coord, i64)> {
                 point.weight,
             )
         })
-        .collect()
+        .collect())
 }
 
 /// Moves each point by at most `distance` in unit space, onto another.
@@ -119,7 +119,7 @@ mod tests {
 
     #[test]
     fn a_reduced_cell_bounds_the_real_optimum() {
-        let control = Control::new(1, usize::MAX, None);
+        let control = Control::unlimited();
         for shape in [Shape::disk(1.0), Shape::rectangle(2.0, 1.0, 0.3)].map(Result::unwrap) {
             let mut random = fastrand::Rng::with_seed(1);
             let clumps: Vec<Coord> = (0..300)
@@ -132,8 +132,13 @@ mod tests {
                 )
             };
             let points: Vec<_> = (0..20_000).map(point).collect();
-            let space =
-                Space::new(&shape, Surface::Plane, Rect::new((0.0, 0.0), (4.0, 4.0))).unwrap();
+            let space = Space::new(
+                &shape,
+                Surface::Plane,
+                Rect::new((0.0, 0.0), (4.0, 4.0)),
+                &control,
+            )
+            .unwrap();
             let scene = Scene {
                 control: &control,
                 space: &space,

@@ -3,17 +3,25 @@
 use rustc_hash::FxHashMap;
 
 use super::sweep::Weighted;
+use crate::{Control, Error};
 
 /// Even buckets for each strip. More of them fill the strips more evenly.
 const BUCKETS_PER_STRIP: usize = 8;
 const MAX_BUCKETS: usize = 1 << 16;
+/// Points between two looks for a cancel.
+const BATCH: usize = 1 << 16;
 
 /// Sorted lines with at most `limit` weight strictly between neighbours or beyond the ends. There
 /// are fewer than `2 * total / limit`. Takes pairs of ordinate and weight, and reorders them.
-pub(crate) fn lines(pairs: &mut [(f64, i64)], limit: i64) -> Vec<f64> {
+pub(crate) fn lines(
+    pairs: &mut [(f64, i64)],
+    limit: i64,
+    control: &Control,
+) -> Result<Vec<f64>, Error> {
     let mut lines = Vec::new();
     let mut pending = vec![pairs];
     while let Some(pairs) = pending.pop() {
+        control.check()?;
         let total = weight_of(pairs);
         if total > limit.max(0) {
             let (below, line, above) = split_at_median(pairs, total);
@@ -22,7 +30,7 @@ pub(crate) fn lines(pairs: &mut [(f64, i64)], limit: i64) -> Vec<f64> {
         }
     }
     lines.sort_unstable_by(f64::total_cmp);
-    lines
+    Ok(lines)
 }
 
 type Pairs<'a> = &'a mut [(f64, i64)];
@@ -116,7 +124,12 @@ pub(super) struct Strips {
 }
 
 impl Strips {
-    pub fn new(points: &[Weighted], ordinate: impl Fn(&Weighted) -> f64, limit: i64) -> Self {
+    pub fn new(
+        points: &[Weighted],
+        ordinate: impl Fn(&Weighted) -> f64,
+        limit: i64,
+        control: &Control,
+    ) -> Result<Self, Error> {
         let mut all = Span::EMPTY;
         points.iter().for_each(|p| all.add(ordinate(p), p.weight));
         let strips = ((all.weight / limit.max(1)) as usize).min(points.len());
@@ -127,13 +140,16 @@ impl Strips {
             count,
         };
         let mut pieces = vec![Span::EMPTY; count];
-        for point in points {
-            pieces[buckets.of(ordinate(point))].add(ordinate(point), point.weight);
+        for batch in points.chunks(BATCH) {
+            control.check()?;
+            for point in batch {
+                pieces[buckets.of(ordinate(point))].add(ordinate(point), point.weight);
+            }
         }
         if pieces.iter().any(|piece| piece.must_split(limit)) {
             let pairs = points.iter().map(|point| (ordinate(point), point.weight));
             let crowded = pairs.filter(|pair| pieces[buckets.of(pair.0)].must_split(limit));
-            let cut = cut_up(crowded.collect(), &buckets, limit);
+            let cut = cut_up(crowded.collect(), &buckets, limit, control)?;
             pieces.retain(|piece| !piece.must_split(limit));
             pieces.extend(cut);
             pieces.sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
@@ -144,11 +160,11 @@ impl Strips {
             first_strips.resize(buckets.of(span.high) + 1, strip as u32);
         }
         first_strips.resize(count + 1, spans.len().saturating_sub(1) as u32);
-        Self {
+        Ok(Self {
             spans,
             buckets,
             first_strips,
-        }
+        })
     }
 
     /// The strip of one of the points.
@@ -165,15 +181,21 @@ impl Strips {
 }
 
 /// The pieces that Algorithm 2's lines and the buckets' borders make, some of them empty.
-fn cut_up(mut pairs: Vec<(f64, i64)>, buckets: &Buckets, limit: i64) -> Vec<Span> {
-    let lines = lines(&mut pairs, limit);
+fn cut_up(
+    mut pairs: Vec<(f64, i64)>,
+    buckets: &Buckets,
+    limit: i64,
+    control: &Control,
+) -> Result<Vec<Span>, Error> {
+    let lines = lines(&mut pairs, limit, control)?;
     let mut pieces = vec![Span::EMPTY; 2 * lines.len() + buckets.count];
     for (value, weight) in pairs {
+        control.check()?;
         let below = lines.partition_point(|&line| line < value);
         let on_line = usize::from(lines.get(below) == Some(&value));
         pieces[2 * below + on_line + buckets.of(value)].add(value, weight);
     }
-    pieces
+    Ok(pieces)
 }
 
 fn join_light(mut pieces: Vec<Span>, limit: i64) -> Vec<Span> {
@@ -190,12 +212,17 @@ fn join_light(mut pieces: Vec<Span>, limit: i64) -> Vec<Span> {
 
 /// Merges the points that share a strip both ways into their centroid. The edges of an
 /// axis-parallel rectangle cut at most four strips, so its weight changes by at most `4 * limit`.
-pub(crate) fn reduce(points: &[Weighted], limit: i64) -> Vec<Weighted> {
-    let columns = Strips::new(points, |point| point.x, limit);
-    let rows = Strips::new(points, |point| point.y, limit);
+pub(crate) fn reduce(
+    points: &[Weighted],
+    limit: i64,
+    control: &Control,
+) -> Result<Vec<Weighted>, Error> {
+    let columns = Strips::new(points, |point| point.x, limit, control)?;
+    let rows = Strips::new(points, |point| point.y, limit, control)?;
     let mut places = FxHashMap::default();
     let mut merged: Vec<Weighted> = Vec::new();
     for point in points.iter().filter(|point| point.weight > 0) {
+        control.check()?;
         let cell = columns.of(point.x) * rows.spans.len() + rows.of(point.y);
         let place = *places.entry(cell).or_insert(merged.len());
         match merged.get_mut(place) {
@@ -209,14 +236,14 @@ pub(crate) fn reduce(points: &[Weighted], limit: i64) -> Vec<Weighted> {
             }
         }
     }
-    merged
+    Ok(merged)
 }
 
 #[cfg(test)]
 mod tests {
     use fastrand::Rng;
 
-    use super::super::sweep::tests::{scatter, weight_in};
+    use super::super::sweep::tests::{control, scatter, weight_in};
     use super::*;
 
     fn for_each_case(mut check: impl FnMut(&mut Rng, &[Weighted], i64, i64)) {
@@ -234,7 +261,7 @@ mod tests {
     fn lines_are_few_and_leave_little_between_them() {
         for_each_case(|_, points, total, limit| {
             let mut pairs: Vec<_> = points.iter().map(|p| (p.x, p.weight)).collect();
-            let lines = lines(&mut pairs, limit);
+            let lines = lines(&mut pairs, limit, &control()).unwrap();
             assert!(lines.is_sorted_by(|a, b| a < b));
             assert!(lines.len() as i128 * i128::from(limit) <= 2 * i128::from(total));
             let fences = [&[f64::NEG_INFINITY], &lines[..], &[f64::INFINITY]].concat();
@@ -248,7 +275,7 @@ mod tests {
     #[test]
     fn strips_are_few_and_light_or_thin() {
         for_each_case(|_, points, total, limit| {
-            let strips = Strips::new(points, |point| point.y, limit);
+            let strips = Strips::new(points, |point| point.y, limit, &control()).unwrap();
             let spans = &strips.spans;
             assert!(spans.is_sorted_by(|a, b| a.high < b.low));
             assert!((spans.len() / 2) as i64 * (limit + 1) <= total);
@@ -264,9 +291,16 @@ mod tests {
     }
 
     #[test]
+    fn reducing_notices_a_cancel() {
+        let (points, control) = (scatter(&mut Rng::with_seed(0), 100, 4), control());
+        control.cancel();
+        assert_eq!(reduce(&points, 1, &control).err(), Some(Error::Cancelled));
+    }
+
+    #[test]
     fn reducing_changes_no_square_by_more_than_four_strips() {
         for_each_case(|rng, points, total, limit| {
-            let reduced = reduce(points, limit);
+            let reduced = reduce(points, limit, &control()).unwrap();
             assert_eq!(reduced.iter().map(|p| p.weight).sum::<i64>(), total);
             let strips = 2 * i128::from(total / (limit + 1)).min(400) + 1;
             assert!(reduced.len() as i128 <= strips * strips);

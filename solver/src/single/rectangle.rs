@@ -118,9 +118,8 @@ fn on_table(
         return Ok(None);
     }
     let crowded_points = control.reserve(2 * points.len() * size_of::<(f64, i64)>())?;
-    let columns = Strips::new(points, |point| point.x, limit);
-    control.check()?;
-    let rows = Strips::new(points, |point| point.y, limit);
+    let columns = Strips::new(points, |point| point.x, limit, control)?;
+    let rows = Strips::new(points, |point| point.y, limit, control)?;
     drop(crowded_points);
     let entries = (columns.spans.len() + 1) * (rows.spans.len() + 1);
     let _table = control.reserve(entries * size_of::<i64>())?;
