@@ -38,11 +38,16 @@ pub enum Error {
 
 /// Reads a shape. Case and spacing are free.
 pub fn parse(text: &[u8]) -> Result<Shape, Error> {
+    cancellable_parse(text, &|| false)
+}
+
+/// [`parse`], which gives up validating a polygon once `is_cancelled` says so.
+pub fn cancellable_parse(text: &[u8], is_cancelled: &dyn Fn() -> bool) -> Result<Shape, Error> {
     if text.len() > MAX_LENGTH {
         return Err(Error::TooLong(text.len()));
     }
     let mut parser = Parser { text, rest: text };
-    let shape = parser.shape()?;
+    let shape = parser.shape(is_cancelled)?;
     match parser.skip_spaces() {
         [] => Ok(shape),
         _ => Err(parser.expected("the end")),
@@ -109,7 +114,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn shape(&mut self) -> Result<Shape, Error> {
+    fn shape(&mut self, is_cancelled: &dyn Fn() -> bool) -> Result<Shape, Error> {
         let shape = if self.accept("disk") {
             Shape::disk(self.parenthesized(Self::number)?)
         } else if self.accept("rectangle") {
@@ -123,7 +128,8 @@ impl<'a> Parser<'a> {
             let anchor = self
                 .accept("anchor")
                 .then(|| self.parenthesized(Self::position));
-            Shape::polygon(Polygon::new(rings.remove(0), rings), anchor.transpose()?)
+            let outline = Polygon::new(rings.remove(0), rings);
+            Shape::cancellable_polygon(outline, anchor.transpose()?, is_cancelled)
         } else {
             return Err(self.expected("disk, rectangle, ellipse or polygon"));
         };

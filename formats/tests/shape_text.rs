@@ -3,7 +3,7 @@
 #[path = "properties/shape_text.rs"]
 mod property;
 
-use maxcover_formats::shape_text::{Error, parse, print};
+use maxcover_formats::shape_text::{Error, cancellable_parse, parse, print};
 
 #[test]
 fn prints_one_text_for_each_shape() {
@@ -62,6 +62,22 @@ fn refuses_a_huge_text_unread() {
     );
 }
 
+#[test]
+fn validation_looks_for_a_cancel_at_each_pair_of_holes() {
+    let hole = |x| format!(",({x} 1,{x}.5 1,{} 99)", x + 100);
+    let holes: String = (1..=40).map(hole).collect();
+    let text = format!("polygon((0 0,200 0,200 100,0 100){holes})");
+    let looks = std::cell::Cell::new(0);
+    let after = |most: usize| {
+        looks.set(0);
+        cancellable_parse(text.as_bytes(), &|| looks.replace(looks.get() + 1) == most)
+    };
+    assert!(after(usize::MAX).is_ok());
+    assert!(looks.get() > 40 * 39 / 2);
+    assert_eq!(after(500), Err(maxcover_solver::Error::Cancelled.into()));
+    assert_eq!(looks.get(), 501);
+}
+
 /// Found by fuzzing: validation took -0 and 0 for different places.
 #[test]
 fn negative_zero_is_zero() {
@@ -78,4 +94,19 @@ fn refuses_holes_at_the_end_of_float8() {
     ] {
         assert!(matches!(parse(text.as_bytes()), Err(Error::Invalid(_))));
     }
+}
+
+/// Found by fuzzing: validation underflowed, and contradicted itself.
+#[test]
+fn refuses_rings_that_are_nothing_beside_the_outline() {
+    for text in [
+        "polygon((9 9,0 0,0 9),(0 1e-170,0 5e-324,1e-170 1e-200))",
+        "polygon((1e-308 1e-200,0 0,9 5e-324),(1e-170 5e-324,9 0,5e-324 1e-200))",
+        "polygon((1e-200 1e-200,1e-170 4,0 0),(1e-308 1e-170,0 4,1e-200 0))",
+    ] {
+        assert!(matches!(parse(text.as_bytes()), Err(Error::Invalid(_))));
+    }
+    let nearly_zero = b"polygon((5e-324 0,9 1e-200,0 9),(1 1,2 1,1 2))";
+    assert!(parse(nearly_zero).is_ok());
+    property::check(nearly_zero);
 }
