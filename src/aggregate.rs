@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 
+use maxcover_formats::state::Skipped;
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum};
 
@@ -10,8 +11,9 @@ use crate::arguments::{self, DEFAULT_EPSILON, Setup};
 use crate::error::{Result, required};
 use crate::group::{Group, Request};
 use crate::postgis::PostGis;
-use crate::server::{Call, RowType, sql_function};
+use crate::server::{Call, RowType, Value, sql_function};
 use crate::solve::{Input, Solver};
+use crate::source::Source;
 use crate::{options, rows};
 
 sql_function!(maxcover_place_agg_transfn => transition);
@@ -37,6 +39,7 @@ enum Extra {
 /// What one use of the aggregate in a query keeps from row to row.
 struct Site {
     postgis: PostGis,
+    source: Source,
     geography: bool,
     extra: Extra,
     /// Whether the arguments cannot change within a group, and so need no checking.
@@ -51,6 +54,7 @@ impl Site {
         let extra = (call.argument_count() > EXTRA).then(|| call.argument_type(EXTRA));
         Self {
             postgis,
+            source: Source::of_aggregate(&postgis),
             geography: call.argument_type(POINT) == postgis.geography,
             extra: match extra {
                 None => Extra::Nothing,
@@ -113,9 +117,10 @@ fn transition(call: &mut Call) -> Result<Option<Datum>> {
         let request = site.request(call, Some(&group.request.setup))?;
         group.request.require_same(&request)?;
     }
-    if let (Some(point), Some(weight)) = (call.argument(POINT), call.argument(WEIGHT)) {
-        group.points.add(point, weight.float8(), &site.postgis)?;
-    }
+    let weight = call.argument(WEIGHT).map(Value::float8);
+    group
+        .points
+        .add(call.argument(POINT), weight, &site.source, &site.postgis)?;
     Ok(Some(state.into()))
 }
 
@@ -150,11 +155,14 @@ fn deserialize(call: &mut Call) -> Result<Option<Datum>> {
 
 /// Leaves the points in place, since a window may add more.
 fn finish(call: &mut Call) -> Result<Option<Datum>> {
+    let (solver, source) = call.cache(|| {
+        let postgis = PostGis::find(call);
+        (Solver::new(postgis), Source::of_aggregate(&postgis))
+    });
     // SAFETY: see `state`.
     let Some(group) = (unsafe { state(call, 0).as_mut() }) else {
-        return Ok(None);
+        return solver.advice.no_points(Skipped::default()).map(|()| None);
     };
-    let solver = call.cache(|| Solver::new(PostGis::find(call)));
     let Request {
         setup,
         count,
@@ -162,11 +170,19 @@ fn finish(call: &mut Call) -> Result<Option<Datum>> {
     } = &group.request;
     let task = solver.prepare(setup)?;
     if group.points.as_slice().is_empty() {
-        return Ok(None);
+        return solver.advice.no_points(group.points.skipped).map(|()| None);
     }
     group.points.shrink()?;
     let (points, space) = (Cow::Borrowed(group.points.as_slice()), group.points.space());
-    let solution = task.place(Input { points, space }, *count, *epsilon)?;
+    let solution = task.place(
+        Input {
+            points,
+            space,
+            source: source.clone(),
+        },
+        *count,
+        *epsilon,
+    )?;
     let rows = solution.map(|solution| rows::placements(solution, space.srid, solver.postgis));
     let placement = RowType::of(solver.postgis.placement);
     placement.array(rows.into_iter().flatten()).map(Some)

@@ -64,20 +64,29 @@ where
     Solve: FnOnce(&Task, Input, PostGis) -> Result<Option<Rows>>,
 {
     let query = required("points", call.argument(0))?;
-    let postgis = PostGis::find(call);
+    let solver = call.cache_across_sets(|| Solver::new(PostGis::find(call)));
+    let postgis = solver.postgis;
     let end = call.argument_count();
     let setup = [1, end - 3, end - 2, end - 1].map(|index| call.argument(index));
-    let solver = Solver::new(postgis);
     let task = solver.prepare(&Setup::read(setup, None, &postgis)?)?;
 
-    let mut points = query::read_points(query, &postgis)?;
+    let (mut points, source) = query::read_points(query, &solver.advice, &postgis)?;
     points.shrink()?;
     let rows = if points.as_slice().is_empty() {
+        solver.advice.no_points(points.skipped)?;
         None
     } else {
         let space = points.space();
         let points = Cow::Owned(points.into_vec());
-        solve(&task, Input { points, space }, postgis)?
+        solve(
+            &task,
+            Input {
+                points,
+                space,
+                source,
+            },
+            postgis,
+        )?
     };
     Ok(rows.into_iter().flatten())
 }

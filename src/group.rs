@@ -1,7 +1,9 @@
 //! The state of one group of `place_agg`: its arguments and its points.
 
 use maxcover_formats::state::{self, Header};
-use pgrx::PgSqlErrorCode::{ERRCODE_DATA_CORRUPTED, ERRCODE_PROGRAM_LIMIT_EXCEEDED};
+use pgrx::PgSqlErrorCode::{
+    ERRCODE_DATA_CORRUPTED, ERRCODE_FEATURE_NOT_SUPPORTED, ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+};
 use pgrx::pg_sys::{self, Datum};
 
 use crate::arguments::{Blob, Setup};
@@ -66,7 +68,7 @@ impl Group {
             std::mem::swap(&mut fewer, &mut self.points);
         }
         let moved = fewer.as_slice().iter().copied();
-        self.points.extend(fewer.space().srid, moved)
+        self.points.extend(fewer.space().srid, moved, fewer.skipped)
     }
 
     pub fn serialize(&self) -> Result<Datum> {
@@ -84,6 +86,7 @@ impl Group {
             allowed: setup.allowed.as_ref().map(|blob| &*blob.bytes),
             geography: self.points.space().geography,
             srid: self.points.space().srid,
+            skipped: self.points.skipped,
         };
         let points = self.points.as_slice();
         let length = state::length(&header, points.len());
@@ -98,15 +101,20 @@ impl Group {
         }
         let _memory = Reservation::new(length)?;
         Ok(new_varlena(length, |bytes| {
-            state::write(&header, points, bytes).expect("the length is exact");
+            state::write(&header, points, bytes)
         }))
     }
 
     /// Shares the arguments that are the same as in `like`.
     pub fn deserialize(bytes: &[u8], like: Option<&Setup>) -> Result<Self> {
         let _memory = Reservation::new(bytes.len())?;
-        let (header, points) = state::read(bytes)
-            .map_err(|corrupt| Report::new(ERRCODE_DATA_CORRUPTED, corrupt.to_string()))?;
+        let (header, points) = state::read(bytes).map_err(|error| match error {
+            state::Error::Corrupt => Report::new(ERRCODE_DATA_CORRUPTED, error.to_string()),
+            state::Error::Version(_) => {
+                Report::new(ERRCODE_FEATURE_NOT_SUPPORTED, error.to_string())
+                    .hint("Install the same release of maxcover on every server.")
+            }
+        })?;
         let geometry = |bytes: Option<&[u8]>, like| {
             bytes.map(|bytes| Blob::from_bytes(bytes, like)).transpose()
         };
@@ -128,7 +136,7 @@ impl Group {
             },
             header.geography,
         )?;
-        group.points.extend(header.srid, points)?;
+        group.points.extend(header.srid, points, header.skipped)?;
         Ok(group)
     }
 }

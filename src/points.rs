@@ -3,6 +3,7 @@
 use geo_types::Coord;
 use maxcover_formats::ewkb;
 use maxcover_formats::shape_text::Number;
+use maxcover_formats::state::Skipped;
 use maxcover_formats::stored_point::{self, Stored};
 use maxcover_solver::Point;
 
@@ -10,6 +11,7 @@ use crate::error::{Error, Result, invalid, out_of_range};
 use crate::memory::{self, Reservation};
 use crate::postgis::PostGis;
 use crate::server::Value;
+use crate::source::Source;
 use crate::surface::Space;
 
 /// Valid points in one SRID.
@@ -17,6 +19,7 @@ pub struct Points {
     items: Vec<Point>,
     /// Its SRID means nothing until there is a point.
     space: Space,
+    pub skipped: Skipped,
     memory: Reservation,
 }
 
@@ -25,6 +28,7 @@ impl Points {
         Self {
             items: Vec::new(),
             space: Space { geography, srid: 0 },
+            skipped: Skipped::default(),
             memory: Reservation::default(),
         }
     }
@@ -42,16 +46,28 @@ impl Points {
         self.items
     }
 
-    /// Adds one row, unless its point is empty.
+    /// Adds one row, unless its weight is NULL or its point is NULL or empty.
     #[inline(always)]
-    pub fn add(&mut self, point: Value, weight: f64, postgis: &PostGis) -> Result<()> {
-        let (srid, Coord { x, y }) = match stored_point::read(point.bytes()) {
-            Stored::Point { srid, position } => (srid, position),
-            Stored::Empty => return Ok(()),
-            Stored::Other => match read_through_postgis(point, postgis)? {
-                Some(located) => located,
-                None => return Ok(()),
-            },
+    pub fn add(
+        &mut self,
+        point: Option<Value>,
+        weight: Option<f64>,
+        source: &Source,
+        postgis: &PostGis,
+    ) -> Result<()> {
+        let (Some(point), Some(weight)) = (point, weight) else {
+            self.skipped.no_point += u64::from(point.is_none());
+            self.skipped.no_weight += u64::from(point.is_some());
+            return Ok(());
+        };
+        let located = match stored_point::read(point.bytes()) {
+            Stored::Point { srid, position } => Some((srid, position)),
+            Stored::Empty => None,
+            Stored::Other => read_through_postgis(point, self.space.geography, source, postgis)?,
+        };
+        let Some((srid, Coord { x, y })) = located else {
+            self.skipped.no_point += 1;
+            return Ok(());
         };
         if !(x.is_finite() && y.is_finite()) {
             return Err(not_finite(x, y));
@@ -74,7 +90,10 @@ impl Points {
         &mut self,
         srid: i32,
         points: impl ExactSizeIterator<Item = Point>,
+        skipped: Skipped,
     ) -> Result<()> {
+        self.skipped.no_point = self.skipped.no_point.saturating_add(skipped.no_point);
+        self.skipped.no_weight = self.skipped.no_weight.saturating_add(skipped.no_weight);
         if points.len() > 0 {
             self.adopt(srid)?;
             self.reserve(points.len())?;
@@ -112,25 +131,54 @@ impl Points {
 
 /// For what the direct reader does not know. Most of that is no point at all.
 #[cold]
-fn read_through_postgis(point: Value, postgis: &PostGis) -> Result<Option<(i32, Coord)>> {
-    let bytes = postgis.ewkb(point);
+fn read_through_postgis(
+    point: Value,
+    geography: bool,
+    source: &Source,
+    postgis: &PostGis,
+) -> Result<Option<(i32, Coord)>> {
     let unreadable = |error| invalid(format!("a point is not usable: {error}"));
-    let header = ewkb::header(bytes).map_err(unreadable)?;
-    let refusal = match header.type_name {
-        "Point" | "MultiPoint" => {
-            let _memory = Reservation::new(2 * bytes.len())?;
-            match ewkb::features(bytes).map_err(unreadable)?.points[..] {
-                [] => return Ok(None),
-                [position] => return Ok(Some((header.srid, position))),
-                ref many => invalid(format!(
-                    "expected a point, not a MultiPoint of {} points",
-                    many.len()
-                ))
-                .hint("Split it into rows with ST_Dump."),
-            }
-        }
-        other => invalid(format!("expected a point, not a {other}"))
-            .hint("Reduce it to a point with ST_Centroid, or split it into rows with ST_Dump."),
+    let header = ewkb::header(postgis.ewkb(point)).map_err(unreadable)?;
+    let count = postgis.vertex_count(point);
+    if count <= 1 {
+        let vertices = postgis.vertices(point);
+        let found = ewkb::features(vertices).map_err(unreadable)?.points.pop();
+        return Ok(found.map(|position| (header.srid, position)));
+    }
+    let geometry = match geography {
+        true => source.to_geometry(&source.point),
+        false => source.point.clone(),
+    };
+    let in_kind = |geometry: String| match geography {
+        true => source.to_geography(&geometry),
+        false => geometry,
+    };
+    let refusal = if header.type_name == "MultiPoint" {
+        let part = in_kind(format!(
+            "({}).geom",
+            source.call("ST_DumpPoints", &geometry)
+        ));
+        let parts = source.call("ST_NPoints", &geometry);
+        let share = source
+            .weight
+            .as_ref()
+            .map(|weight| format!("{weight}::float8 / nullif({parts}, 0) AS weight"));
+        let purpose = match share {
+            Some(_) => "To share each row's weight among its points",
+            None => "To count each of its points",
+        };
+        invalid(format!(
+            "expected a point, not a MultiPoint of {count} points"
+        ))
+        .hint(source.hint(purpose, &format!("{part} AS geom"), share.as_deref()))
+    } else {
+        // On the globe, PostGIS finds no centroid of a collection.
+        let centroid = match header.type_name {
+            "GeometryCollection" => in_kind(source.call("ST_Centroid", &geometry)),
+            _ => source.call("ST_Centroid", &source.point),
+        };
+        invalid(format!("expected a point, not a {}", header.type_name))
+            .hint(source.hint_with_point("To put each row's weight at its centroid", &centroid))
     };
     Err(refusal.into())
 }

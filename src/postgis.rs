@@ -3,15 +3,19 @@
 
 use std::ffi::{CStr, c_int};
 
-use geo_types::{Coord, Geometry, GeometryCollection};
+use geo_types::{Coord, Geometry, GeometryCollection, MultiPoint};
 use maxcover_formats::ewkb;
+use pgrx::PgSqlErrorCode::{ERRCODE_INTERNAL_ERROR, ERRCODE_INVALID_PARAMETER_VALUE};
 use pgrx::pg_sys::{self, Datum, Oid, SysCacheIdentifier};
 
 use crate::error::{Error, Result, invalid};
-use crate::server::{Call, Value, catch};
+use crate::server::{Call, Value, catch, printable};
+use crate::spatial_ref_sys;
 
 // Without pgrx's guard, for use with `catch`.
 unsafe extern "C-unwind" {
+    fn OidFunctionCall1Coll(id: Oid, collation: Oid, a: Datum) -> Datum;
+    fn OidFunctionCall2Coll(id: Oid, collation: Oid, a: Datum, b: Datum) -> Datum;
     fn OidFunctionCall4Coll(
         id: Oid,
         collation: Oid,
@@ -22,6 +26,7 @@ unsafe extern "C-unwind" {
     ) -> Datum;
 }
 
+pub const WGS84: i32 = 4326;
 /// As PostGIS strokes arcs for `ST_Covers`, so that the two agree.
 const CHORDS_PER_QUADRANT: f64 = 32.0;
 
@@ -60,6 +65,15 @@ impl PostGis {
             CStr::from_ptr(pg_sys::quote_identifier(pg_sys::get_namespace_name(
                 self.schema,
             )))
+        }
+    }
+
+    /// What the caller must write before one of PostGIS's names.
+    pub fn qualifier(&self) -> String {
+        // SAFETY: this only reads the catalog.
+        match unsafe { pg_sys::TypeIsVisible(self.geometry) } {
+            true => String::new(),
+            false => format!("{}.", printable(self.quoted_schema().to_bytes())),
         }
     }
 
@@ -105,7 +119,7 @@ impl PostGis {
         };
         // PostGIS reports a curve that it cannot handle as an internal error.
         Ok(self.ewkb(stroked.map_err(|error| match error {
-            Error::Raised(raised) => match raised.internal_message() {
+            Error::Raised(raised) => match raised.message_if(ERRCODE_INTERNAL_ERROR) {
                 Some(reason) => {
                     invalid(format!("could not stroke the arcs of {name}: {reason}")).into()
                 }
@@ -117,11 +131,7 @@ impl PostGis {
 
     /// PostGIS cannot stroke an empty curve, so this gives an empty collection in its place.
     fn plain_if_empty(&self, geometry: Value) -> Datum {
-        let ask = |name| {
-            let function = self.function(name, &[self.geometry]);
-            // SAFETY: the function was looked up as taking a geometry.
-            unsafe { pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry.datum()) }
-        };
+        let ask = |name| self.ask(name, geometry);
         if ask(c"st_isempty").value() == 0 {
             return geometry.datum();
         }
@@ -131,15 +141,8 @@ impl PostGis {
 
     /// Why a geometry is invalid, if it is.
     pub fn invalidity(&self, geometry: Value) -> Option<String> {
-        let function = self.function(c"st_isvalidreason", &[self.geometry]);
-        // SAFETY: the function takes a geometry and returns text.
-        let reason = unsafe {
-            Value::new(pg_sys::OidFunctionCall1Coll(
-                function,
-                Oid::INVALID,
-                geometry.datum(),
-            ))
-        };
+        // SAFETY: the function returns text.
+        let reason = unsafe { Value::new(self.ask(c"st_isvalidreason", geometry)) };
         let reason = String::from_utf8_lossy(reason.bytes());
         (reason != "Valid Geometry").then(|| reason.into_owned())
     }
@@ -168,6 +171,59 @@ impl PostGis {
         }
     }
 
+    /// How many vertices a geometry or geography has.
+    pub fn vertex_count(&self, value: Value) -> i32 {
+        self.ask(c"st_npoints", value).value() as i32
+    }
+
+    /// The vertices of a geometry or geography, as the EWKB of a MultiPoint.
+    pub fn vertices<'a>(&self, value: Value<'a>) -> &'a [u8] {
+        // SAFETY: the function returns a geometry.
+        self.ewkb(unsafe { Value::new(self.ask(c"st_points", value)) })
+    }
+
+    /// `ST_Transform` to longitude and latitude, from an SRID that `spatial_ref_sys` has.
+    /// `None` if PROJ cannot do it.
+    pub fn to_wgs84<const N: usize>(
+        &self,
+        positions: [Coord; N],
+        srid: i32,
+    ) -> Result<Option<[Coord; N]>> {
+        if spatial_ref_sys::definition(WGS84, self).is_none() {
+            return Ok(None);
+        }
+        let transform = self.function(c"st_transform", &[self.geometry, pg_sys::INT4OID]);
+        let given = self.make_geometry(&MultiPoint::from_iter(positions).into(), srid);
+        let target = WGS84.into();
+        // SAFETY: the arguments have the types that the function was looked up with.
+        let moved = unsafe {
+            let moved = catch(|| OidFunctionCall2Coll(transform, Oid::INVALID, given, target));
+            unless_refused_by_proj(moved)?.map(|datum| Value::new(datum))
+        };
+        let moved = moved.and_then(|moved| ewkb::features(self.ewkb(moved)).ok());
+        let is_finite = |at: &Coord| at.x.is_finite() && at.y.is_finite();
+        let moved = moved
+            .map(|moved| moved.points)
+            .filter(|points| points.iter().all(is_finite));
+        Ok(moved.and_then(|points| points.try_into().ok()))
+    }
+
+    /// Whether geometry in an SRID that `spatial_ref_sys` has can be cast to geography.
+    pub fn admits_geography(&self, srid: i32) -> Result<bool> {
+        let cast = self.function(c"geography", &[self.geometry]);
+        let origin = self.make_geometry(&Geometry::Point(Coord::zero().into()), srid);
+        // SAFETY: the argument has the type that the function was looked up with.
+        let cast = unsafe { catch(|| OidFunctionCall1Coll(cast, Oid::INVALID, origin)) };
+        Ok(unless_refused_by_proj(cast)?.is_some())
+    }
+
+    /// Calls a function of one geometry.
+    fn ask(&self, name: &CStr, geometry: Value) -> Datum {
+        let function = self.function(name, &[self.geometry]);
+        // SAFETY: the function was looked up as taking a geometry, and geography is stored alike.
+        unsafe { pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry.datum()) }
+    }
+
     fn function(&self, name: &CStr, types: &[Oid]) -> Oid {
         // SAFETY: the cache's keys are a name, an oidvector and an OID.
         unsafe {
@@ -179,6 +235,20 @@ impl PostGis {
                 &keys,
             )
         }
+    }
+}
+
+/// Drops an error that PostGIS passes on from PROJ. A parallel plan allows no subtransaction, and
+/// none is needed: once PostGIS has found its rows of `spatial_ref_sys`, it holds only memory.
+fn unless_refused_by_proj(result: Result<Datum>) -> Result<Option<Datum>> {
+    let codes = [ERRCODE_INTERNAL_ERROR, ERRCODE_INVALID_PARAMETER_VALUE];
+    match result {
+        Err(Error::Raised(raised))
+            if codes.iter().any(|&code| raised.message_if(code).is_some()) =>
+        {
+            Ok(None)
+        }
+        other => other.map(Some),
     }
 }
 

@@ -29,7 +29,7 @@ pub fn define() {
     GucRegistry::define_int_guc(
         c"maxcover.time_limit",
         c"Sets the time after which a solve returns its best answer unproven.",
-        c"Zero means no limit. The time_limit argument overrides this.",
+        c"A number with no unit is in milliseconds. Zero means no limit. The time_limit argument overrides this.",
         &TIME_LIMIT_MS,
         0,
         i32::MAX,

@@ -1,18 +1,19 @@
 //! The type `maxcover.shape` and its constructors. A shape is stored as its canonical text.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 
 use maxcover_formats::shape_text;
 use maxcover_solver::{Error as Refusal, Features, Shape};
-use pgrx::PgSqlErrorCode::ERRCODE_INVALID_TEXT_REPRESENTATION;
+use pgrx::PgLogLevel;
+use pgrx::PgSqlErrorCode::{ERRCODE_INVALID_TEXT_REPRESENTATION, ERRCODE_WARNING};
 use pgrx::pg_sys::{self, Datum};
 
 use crate::error::{Result, invalid};
 use crate::places::Places;
 use crate::postgis::PostGis;
-use crate::server::{Call, Report, Value, sql_function, varlena_from};
-use crate::surface::is_longitude_latitude;
+use crate::reference_system::{Axes, ReferenceSystem};
+use crate::server::{Call, Report, Value, cancellable, sql_function, varlena_from};
 
 sql_function!(maxcover_shape_in => input);
 sql_function!(maxcover_shape_out => output);
@@ -24,13 +25,15 @@ sql_function!(maxcover_ellipse => ellipse);
 sql_function!(maxcover_polygon => polygon);
 
 pub fn parse(text: &[u8]) -> Result<Shape> {
-    shape_text::parse(text).map_err(|error| match error {
-        shape_text::Error::Invalid(refusal) => refusal.into(),
-        syntax => {
-            let message = format!("invalid input syntax for type shape: {syntax}");
-            Report::new(ERRCODE_INVALID_TEXT_REPRESENTATION, message).into()
-        }
-    })
+    cancellable(|is_cancelled| shape_text::cancellable_parse(text, is_cancelled))?.map_err(
+        |error| match error {
+            shape_text::Error::Invalid(refusal) => refusal.into(),
+            syntax => {
+                let message = format!("invalid input syntax for type shape: {syntax}");
+                Report::new(ERRCODE_INVALID_TEXT_REPRESENTATION, message).into()
+            }
+        },
+    )
 }
 
 fn store(shape: &Shape) -> Result<Option<Datum>> {
@@ -94,21 +97,31 @@ fn polygon(call: &mut Call) -> Result<Option<Datum>> {
     let (Some(outline), anchor) = (call.argument(0), call.argument(1)) else {
         return Ok(None);
     };
-    let last = call.cache(RefCell::<Option<LastPolygon>>::default);
+    let (last, warned) = call.cache(<(RefCell<Option<LastPolygon>>, Cell<bool>)>::default);
     let arguments = [Some(outline), anchor].map(|argument| argument.map(Value::bytes));
     if let Some(last) = &*last.borrow()
         && last.arguments.each_ref().map(Option::as_deref) == arguments
     {
         return Ok(Some(varlena_from(last.text.as_bytes())));
     }
-    let text = shape_text::print(&make_polygon(outline, anchor, &PostGis::find(call))?);
+    let text = shape_text::print(&make_polygon(
+        outline,
+        anchor,
+        warned,
+        &PostGis::find(call),
+    )?);
     let stored = varlena_from(text.as_bytes());
     let arguments = arguments.map(|bytes| bytes.map(Box::from));
     last.replace(Some(LastPolygon { arguments, text }));
     Ok(Some(stored))
 }
 
-fn make_polygon(outline: Value, anchor: Option<Value>, postgis: &PostGis) -> Result<Shape> {
+fn make_polygon(
+    outline: Value,
+    anchor: Option<Value>,
+    warned: &Cell<bool>,
+    postgis: &PostGis,
+) -> Result<Shape> {
     let read = |name, geometry| Places::read(name, postgis.stroked_ewkb(name, geometry)?);
     let parts = read("outline", outline)?;
     let area = match (&parts.features.polygons[..], part_count(&parts.features)) {
@@ -116,14 +129,21 @@ fn make_polygon(outline: Value, anchor: Option<Value>, postgis: &PostGis) -> Res
         (_, 0) => return Err(Refusal::InvalidOutline("it is empty".to_owned()).into()),
         _ => return Err(not_single("outline", "polygon", &parts).into()),
     };
-    if is_longitude_latitude(postgis, parts.srid) {
+    let system = ReferenceSystem::of(parts.srid, postgis)?;
+    if system.axes != Axes::Planar {
         let message = format!(
-            "outline is in SRID {}, whose unit is the degree",
-            parts.srid
+            "outline is in SRID {}, whose unit is {}",
+            parts.srid,
+            system.angle()
         );
-        return Err(invalid(message)
-            .hint("Draw it in the points' units, or in metres for geography, or project it with ST_Transform.")
-            .into());
+        let report = invalid(message)
+            .hint("Draw it in the points' units, or in metres for geography, or project it with ST_Transform.");
+        if system.is_refused() {
+            return Err(report.into());
+        }
+        if !warned.replace(true) {
+            report.code(ERRCODE_WARNING).send(PgLogLevel::WARNING)?;
+        }
     }
     let anchor = anchor.map(|anchor| -> Result<_> {
         let anchor = read("anchor", anchor)?;
@@ -133,7 +153,9 @@ fn make_polygon(outline: Value, anchor: Option<Value>, postgis: &PostGis) -> Res
             _ => Err(not_single("anchor", "point", &anchor).into()),
         }
     });
-    Shape::polygon(area, anchor.transpose()?).map_err(|refusal| match refusal {
+    let anchor = anchor.transpose()?;
+    let shape = cancellable(|is_cancelled| Shape::cancellable_polygon(area, anchor, is_cancelled))?;
+    shape.map_err(|refusal| match refusal {
         // PostGIS's reason says where the fault lies.
         Refusal::InvalidOutline(reason) => {
             Refusal::InvalidOutline(postgis.invalidity(outline).unwrap_or(reason)).into()

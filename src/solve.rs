@@ -1,39 +1,45 @@
 //! Puts arguments, points and settings together for the solver, and warns of unproven answers.
 
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
+use maxcover_formats::shape_text::Number;
 use maxcover_solver::{
     Control, Curve, Error as Refusal, Fewest, Limit, Point, Problem, Shape, Solution, Surface,
 };
 use pgrx::PgLogLevel;
-use pgrx::PgSqlErrorCode::{ERRCODE_SUCCESSFUL_COMPLETION, ERRCODE_WARNING};
+use pgrx::PgSqlErrorCode::ERRCODE_WARNING;
 
+use crate::advice::{Advice, Emptiness, LikeDegrees};
 use crate::arguments::{Blob, Setup};
 use crate::error::{Result, invalid};
 use crate::memory::Budget;
 use crate::places::Places;
 use crate::postgis::PostGis;
+use crate::reference_system::ReferenceSystem;
 use crate::server::Report;
+use crate::source::Source;
 use crate::surface::Space;
 use crate::worker::{self, standing};
 use crate::{settings, shape};
 
-/// Keeps what consecutive groups of an aggregate can share.
+/// Keeps what the solves at one call site can share.
 pub struct Solver {
     pub postgis: PostGis,
+    pub advice: Advice,
     last_shape: RefCell<Option<(Rc<Blob>, Rc<Shape>)>>,
-    last_surface: Cell<Option<(Space, Surface)>>,
+    last_surface: RefCell<Option<(Space, Surface, Rc<ReferenceSystem>)>>,
 }
 
 impl Solver {
     pub fn new(postgis: PostGis) -> Self {
         Self {
             postgis,
+            advice: Advice::default(),
             last_shape: RefCell::new(None),
-            last_surface: Cell::new(None),
+            last_surface: RefCell::new(None),
         }
     }
 
@@ -52,11 +58,10 @@ impl Solver {
                 .hint("Turn a line into the area that it serves with ST_Buffer.")
                 .into());
         }
-        let time_limit = setup.time_limit.map(Duration::from_micros);
         Ok(Task {
             solver: self,
             shape: self.shape(&setup.shape)?,
-            time_limit: time_limit.unwrap_or_else(settings::time_limit),
+            time_limit: setup.time_limit.map(Duration::from_micros),
             existing,
             allowed: places("allowed", &setup.allowed)?,
         })
@@ -74,13 +79,17 @@ impl Solver {
         Ok(shape)
     }
 
-    fn surface(&self, space: Space) -> Result<Surface> {
-        let surface = match self.last_surface.get() {
-            Some((last, surface)) if last == space => surface,
-            _ => space.surface(&self.postgis)?,
-        };
-        self.last_surface.set(Some((space, surface)));
-        Ok(surface)
+    fn surface(&self, space: Space, source: &Source) -> Result<(Surface, Rc<ReferenceSystem>)> {
+        if let Some((last, surface, system)) = &*self.last_surface.borrow()
+            && *last == space
+        {
+            return Ok((*surface, Rc::clone(system)));
+        }
+        let system = ReferenceSystem::of(space.srid, &self.postgis)?;
+        let surface = space.surface(&system, source, &self.postgis)?;
+        self.last_surface
+            .replace(Some((space, surface, Rc::clone(&system))));
+        Ok((surface, system))
     }
 }
 
@@ -88,14 +97,22 @@ impl Solver {
 pub struct Input<'a> {
     pub points: Cow<'a, [Point]>,
     pub space: Space,
+    pub source: Source,
+}
+
+/// What is kept of the points to explain an answer, since the solver frees them.
+struct Summary {
+    source: Source,
+    has_weight: bool,
+    degrees: Option<LikeDegrees>,
 }
 
 /// A solve that lacks only its points.
 pub struct Task<'a> {
     solver: &'a Solver,
     shape: Rc<Shape>,
-    /// Zero means none.
-    time_limit: Duration,
+    /// The argument, which overrides the setting. Zero means none.
+    time_limit: Option<Duration>,
     existing: Option<Places>,
     allowed: Option<Places>,
 }
@@ -103,76 +120,139 @@ pub struct Task<'a> {
 impl Task<'_> {
     /// `None` if no shape can be placed.
     pub fn place(&self, input: Input, count: u32, epsilon: f64) -> Result<Option<Solution>> {
-        let problem = self.problem(input)?;
+        let (problem, summary) = self.problem(input)?;
         if self.nowhere_allowed()? || count == 0 {
             return Ok(None);
         }
         let solution = self.run(problem, |problem, control| {
             maxcover_solver::place(problem, count as usize, epsilon, control)
         })?;
+        self.explain_solution(&summary, &solution, 1.0)?;
         if !solution.proven {
             let standing = standing(solution.covered_weight, solution.upper_bound);
-            warn_unproven(solution.limit, format!("It has {standing}."))?;
+            self.warn_unproven(solution.limit, format!("It has {standing}."))?;
         }
         Ok(Some(solution))
     }
 
     pub fn fewest(&self, input: Input, share: f64) -> Result<Fewest> {
-        let problem = self.problem(input)?;
+        let (problem, summary) = self.problem(input)?;
         // Only the solver knows whether `existing` alone covers the share.
         self.nowhere_allowed()?;
         let fewest = self.run(problem, |problem, control| {
             maxcover_solver::fewest(problem, share, control)
         })?;
+        if share > 0.0 {
+            self.explain_solution(&summary, &fewest.solution, share)?;
+        }
         if !fewest.solution.proven {
             let (count, least) = (fewest.solution.placements.len(), fewest.count_lower_bound);
             let detail = format!("It has {count} shapes, and at least {least} are needed.");
-            warn_unproven(fewest.solution.limit, detail)?;
+            self.warn_unproven(fewest.solution.limit, detail)?;
         }
         Ok(fewest)
     }
 
     /// `None` if no shape can be placed.
     pub fn curve(&self, input: Input, max_count: u32, epsilon: f64) -> Result<Option<Curve>> {
-        let problem = self.problem(input)?;
+        let (problem, summary) = self.problem(input)?;
         if self.nowhere_allowed()? || max_count == 0 {
             return Ok(None);
         }
         let curve = self.run(problem, |problem, control| {
             maxcover_solver::curve(problem, max_count as usize, epsilon, control)
         })?;
+        if let Some(first) = curve.rows.first() {
+            self.explain(&summary, first.covered_weight, first.share, 1.0)?;
+        }
         let unproven = (1..).zip(&curve.rows).filter(|(_, row)| !row.proven);
         if let Some((count, row)) = unproven.max_by(|a, b| a.1.gap.total_cmp(&b.1.gap)) {
             let standing = standing(row.covered_weight, row.upper_bound);
             let detail = format!("The gap is widest at count {count}: {standing}.");
-            warn_unproven(curve.limit, detail)?;
+            self.warn_unproven(curve.limit, detail)?;
         }
         Ok(Some(curve))
     }
 
-    fn problem<'a>(&'a self, Input { points, space }: Input<'a>) -> Result<Problem<'a>> {
-        let surface = self.solver.surface(space)?;
+    fn problem<'a>(&'a self, input: Input<'a>) -> Result<(Problem<'a>, Summary)> {
+        let Input {
+            points,
+            space,
+            mut source,
+        } = input;
+        source.has_places = self.existing.is_some() || self.allowed.is_some();
+        let Solver {
+            advice, postgis, ..
+        } = self.solver;
+        let (surface, system) = self.solver.surface(space, &source)?;
         for places in [&self.existing, &self.allowed].into_iter().flatten() {
             places.require_srid("the points", space.srid)?;
         }
-        Ok(Problem {
+        advice.check_axes(&system, space.geography, &source)?;
+        advice.check_scale(&points, &system, &source, postgis)?;
+        let summary = Summary {
+            source,
+            has_weight: points.iter().any(|point| point.weight > 0.0),
+            degrees: match space.srid {
+                0 => LikeDegrees::of(&points, self.shape.reach(), self.existing.is_some()),
+                _ => None,
+            },
+        };
+        let problem = Problem {
             points,
             surface,
             shape: &self.shape,
             existing: self.existing.as_ref().map(|places| &places.features),
             allowed: self.allowed.as_ref().map(|places| &places.features),
             method: settings::method(),
-        })
+        };
+        Ok((problem, summary))
     }
 
     /// Says so too, since an empty `allowed` is usually a subquery gone wrong.
     fn nowhere_allowed(&self) -> Result<bool> {
         let nowhere = self.allowed.as_ref().is_some_and(Places::is_empty);
         if nowhere {
-            let message = "allowed is empty, so no shape can be placed";
-            Report::new(ERRCODE_SUCCESSFUL_COMPLETION, message).send(PgLogLevel::NOTICE)?;
+            self.solver
+                .advice
+                .nothing_to_cover(Emptiness::NowhereAllowed)?;
         }
         Ok(nowhere)
+    }
+
+    fn explain_solution(&self, summary: &Summary, solution: &Solution, wanted: f64) -> Result<()> {
+        let first = solution
+            .placements
+            .first()
+            .map_or(0.0, |first| first.weight);
+        let share = (solution.existing_weight + first) / solution.total_weight;
+        self.explain(summary, first, share, wanted)
+    }
+
+    /// Speaks up if the `first` shape adds nothing, or everything. With it and `existing`, `share`
+    /// of the weight is covered, and the call `wanted` a share too.
+    fn explain(&self, summary: &Summary, first: f64, share: f64, wanted: f64) -> Result<()> {
+        let advice = &self.solver.advice;
+        if let Some(degrees) = summary.degrees {
+            advice.check_degrees(degrees, share, &summary.source)?;
+        }
+        if first > 0.0 {
+            Ok(())
+        } else if !summary.has_weight {
+            advice.nothing_to_cover(Emptiness::NoWeight)
+        } else if wanted < 1.0 {
+            advice.nothing_to_cover(Emptiness::ShareServed)
+        } else if share < 1.0 && self.allowed.is_some() {
+            advice.nothing_to_cover(Emptiness::OutOfReach)
+        } else if self.existing.is_some() {
+            advice.nothing_to_cover(Emptiness::AllServed)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn time_limit(&self) -> Duration {
+        self.time_limit.unwrap_or_else(settings::time_limit)
     }
 
     fn run<T: Send>(
@@ -184,27 +264,36 @@ impl Task<'_> {
             Cow::Owned(points) => size_of_val(points.as_slice()),
             Cow::Borrowed(_) => 0,
         });
-        let time_limit = Some(self.time_limit).filter(|limit| !limit.is_zero());
+        let time_limit = Some(self.time_limit()).filter(|limit| !limit.is_zero());
         let control = Control::new(settings::max_threads(), budget.available(), time_limit);
         worker::run(&control, || solve(problem, &control))?.map_err(|refusal| match refusal {
             Refusal::OutOfMemory { needed, .. } => budget.exceeded(needed),
             other => other.into(),
         })
     }
-}
 
-fn warn_unproven(limit: Option<Limit>, detail: String) -> Result<()> {
-    let warning = |cause| {
-        let message = format!("{cause} before the answer was proven");
-        Report::new(ERRCODE_WARNING, message).detail(detail)
-    };
-    let warning = match limit {
-        Some(Limit::Time) => warning("the time limit was reached")
-            .hint("Raise the time_limit argument or maxcover.time_limit."),
-        Some(Limit::Memory) => {
-            warning("the memory limit was reached").hint("Raise maxcover.max_memory.")
-        }
-        None => warning("the search ended"),
-    };
-    warning.send(PgLogLevel::WARNING)
+    fn warn_unproven(&self, limit: Option<Limit>, detail: String) -> Result<()> {
+        let warning = |cause, limit| {
+            let message = format!("{cause} before the answer was proven{limit}");
+            Report::new(ERRCODE_WARNING, message).detail(detail)
+        };
+        let warning = match limit {
+            Some(Limit::Time) => {
+                let limit = self.time_limit();
+                let stated = match limit.subsec_nanos() {
+                    0 => format!(" (limit: {} s)", limit.as_secs()),
+                    _ => format!(" (limit: {} ms)", Number(limit.as_micros() as f64 / 1000.0)),
+                };
+                let longer = (2 * limit.as_secs()).max(10);
+                warning("the time limit was reached", stated).hint(match self.time_limit {
+                    Some(_) => format!("To search for longer, pass: time_limit => '{longer} s'"),
+                    None => format!("The setting takes a bare number as milliseconds. To search for longer, run: SET maxcover.time_limit = '{longer} s'"),
+                })
+            }
+            Some(Limit::Memory) => warning("the memory limit was reached", String::new())
+                .hint("Raise maxcover.max_memory."),
+            None => warning("the search ended", String::new()),
+        };
+        warning.send(PgLogLevel::WARNING)
+    }
 }

@@ -1,19 +1,18 @@
 //! Tells from the points' type and SRID whether they lie on a plane or on which spheroid.
 
 use std::f64::consts::FRAC_PI_2;
-use std::ffi::CString;
-use std::ptr;
 
 use geo_types::Coord;
 use maxcover_solver::{Spheroid, Surface};
 use pgrx::PgSqlErrorCode::ERRCODE_FEATURE_NOT_SUPPORTED;
-use pgrx::pg_sys::{self, Datum};
 
+use crate::advice::angles_hint;
 use crate::error::{Result, invalid};
-use crate::postgis::PostGis;
+use crate::postgis::{PostGis, WGS84};
+use crate::reference_system::ReferenceSystem;
 use crate::server::Report;
+use crate::source::Source;
 
-const WGS84: i32 = 4326;
 /// The solver's error bounds for the globe assume this.
 const MAX_FLATTENING: f64 = 1.0 / 250.0;
 
@@ -25,42 +24,25 @@ pub struct Space {
 }
 
 impl Space {
-    pub fn surface(self, postgis: &PostGis) -> Result<Surface> {
+    /// `system` is that of the SRID.
+    pub fn surface(
+        self,
+        system: &ReferenceSystem,
+        source: &Source,
+        postgis: &PostGis,
+    ) -> Result<Surface> {
         let Self { geography, srid } = self;
         if geography {
             spheroid(postgis, srid).map(Surface::Globe)
-        } else if is_longitude_latitude(postgis, srid) {
-            let message = format!("points are geometry in SRID {srid}, whose unit is the degree");
-            Err(invalid(message)
-                .hint("For sizes in metres, cast the points: geom::geography. For sizes in degrees, use ST_SetSRID(geom, 0).")
-                .into())
+        } else if system.is_refused() {
+            let message = format!(
+                "points are geometry in SRID {srid}, whose unit is {}",
+                system.angle()
+            );
+            Err(invalid(message).hint(angles_hint(system, source)).into())
         } else {
             Ok(Surface::Plane)
         }
-    }
-}
-
-pub fn is_longitude_latitude(postgis: &PostGis, srid: i32) -> bool {
-    if srid == 0 || srid == WGS84 {
-        return srid == WGS84;
-    }
-    let query = [
-        b"SELECT FROM ",
-        postgis.quoted_schema().to_bytes(),
-        b".spatial_ref_sys WHERE srid OPERATOR(pg_catalog.=) $1 \
-          AND (proj4text OPERATOR(pg_catalog.~) 'proj=(longlat|latlong)' \
-            OR srtext OPERATOR(pg_catalog.~) '^GEOG')",
-    ];
-    let query = CString::new(query.concat()).expect("a name has no NUL");
-    let (mut types, mut values) = ([pg_sys::INT4OID], [Datum::from(srid)]);
-    // SAFETY: the query has one parameter, of the type given. An abort closes the connection.
-    unsafe {
-        pg_sys::SPI_connect();
-        let (types, values) = (types.as_mut_ptr(), values.as_mut_ptr());
-        pg_sys::SPI_execute_with_args(query.as_ptr(), 1, types, values, ptr::null(), true, 1);
-        let found = pg_sys::SPI_processed > 0;
-        pg_sys::SPI_finish();
-        found
     }
 }
 

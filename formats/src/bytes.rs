@@ -21,11 +21,6 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    pub fn u64(&mut self) -> Option<u64> {
-        self.array().map(u64::from_ne_bytes)
-    }
-
-    #[inline]
     pub fn f64(&mut self) -> Option<f64> {
         self.array().map(f64::from_ne_bytes)
     }

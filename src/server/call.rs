@@ -1,13 +1,16 @@
 //! The server's calling convention. Functions are exported by hand, not with `#[pg_extern]`, so
 //! that errors pass through whole and a row of an aggregate costs little.
 
+use std::any::Any;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ptr;
+use std::rc::Rc;
 
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum, Oid};
 
-use super::report::Throwable;
-use super::{Value, list_items};
+use super::{Value, guard, list_items};
 use crate::error::Result;
 
 /// Exports `$body`, a `fn(&mut Call) -> Result<Option<Datum>>`, under the C symbol `$name`.
@@ -42,11 +45,24 @@ pub unsafe fn enter(
 ) -> Datum {
     // SAFETY: this frame has nothing to drop when either way of raising an error jumps out.
     unsafe {
-        let guarded = || body(&mut Call { info }).map_err(Throwable::from);
-        let result = pg_sys::panic::pgrx_extern_c_guard(guarded);
-        let datum = result.unwrap_or_else(|error| error.throw());
+        let datum = guard(|| body(&mut Call { info }));
         (*info).isnull = datum.is_none();
         datum.unwrap_or(Datum::null())
+    }
+}
+
+thread_local! {
+    /// By call site. A set-returning function's `fn_extra` is the server's, and ends with each set.
+    static SET_CACHES: RefCell<BTreeMap<*mut pg_sys::FmgrInfo, Rc<dyn Any>>> = RefCell::default();
+}
+
+/// Drops a call site's cache when its memory context ends.
+struct SetCacheEntry(*mut pg_sys::FmgrInfo);
+
+impl Drop for SetCacheEntry {
+    fn drop(&mut self) {
+        // An exiting process may have dropped them all already.
+        let _ = SET_CACHES.try_with(|caches| caches.borrow_mut().remove(&self.0));
     }
 }
 
@@ -95,7 +111,7 @@ impl Call {
     }
 
     /// What this call site keeps from row to row. A function must always ask for the same `T`,
-    /// and one that returns a set cannot ask at all.
+    /// and one that returns a set must use [`Self::cache_across_sets`].
     #[inline]
     pub fn cache<T: 'static>(&self, create: impl FnOnce() -> T) -> &T {
         // SAFETY: `fn_extra` is ours, and lives as long as `fn_mcxt`, which drops it.
@@ -107,6 +123,21 @@ impl Call {
             }
             &*(*function).fn_extra.cast()
         }
+    }
+
+    /// What the call site of a set-returning function keeps from set to set, as in a lateral join.
+    pub fn cache_across_sets<T: 'static>(&self, create: impl FnOnce() -> T) -> Rc<T> {
+        // SAFETY: `flinfo` is valid throughout the call.
+        let (site, context) = unsafe { ((*self.info).flinfo, (*(*self.info).flinfo).fn_mcxt) };
+        let known = SET_CACHES.with_borrow(|caches| caches.get(&site).cloned());
+        known
+            .and_then(|cache| cache.downcast().ok())
+            .unwrap_or_else(|| {
+                let cache = Rc::new(create());
+                PgMemoryContexts::For(context).leak_and_drop_on_delete(SetCacheEntry(site));
+                SET_CACHES.with_borrow_mut(|caches| caches.insert(site, cache.clone()));
+                cache
+            })
     }
 
     /// Hands `state` to the current group of an aggregate, which drops it when it ends or fails.

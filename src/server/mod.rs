@@ -3,10 +3,12 @@
 mod call;
 mod record;
 mod report;
+mod text;
 mod value;
 
 pub(crate) use call::sql_function;
 pub use call::{Call, enter};
 pub use record::{RowType, expanded_record, record_fields, return_rows};
-pub use report::{Raised, Report, catch, check_for_interrupts, printable};
+pub use report::{Raised, Report, cancellable, catch, check_for_interrupts, guard};
+pub use text::{printable, quote_identifier, type_name};
 pub use value::{Value, list_items, new_varlena, varlena_from};

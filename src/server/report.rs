@@ -4,13 +4,17 @@
 //! notices can jump over Rust frames when a cancel is pending. So calls that are expected to fail
 //! go through [`catch`], and errors travel as values until the last Rust frame is gone.
 
+use std::any::Any;
+use std::cell::OnceCell;
 use std::ffi::{CStr, c_int};
-use std::panic::Location;
+use std::panic::{self, AssertUnwindSafe, Location};
 use std::ptr::{self, NonNull};
 
-use pgrx::pg_sys::{self, AsPgCStr};
+use pgrx::pg_sys;
+use pgrx::pg_sys::panic::{CaughtError, pgrx_extern_c_guard};
 use pgrx::{PgLogLevel, PgSqlErrorCode};
 
+use super::text::{encoded, printable};
 use crate::error::{Error, Result};
 
 // Without the guard that pgrx puts around its own bindings.
@@ -42,6 +46,10 @@ impl Report {
         }
     }
 
+    pub fn code(self, code: PgSqlErrorCode) -> Self {
+        Self { code, ..self }
+    }
+
     pub fn detail(self, detail: impl Into<String>) -> Self {
         let detail = Some(detail.into());
         Self { detail, ..self }
@@ -69,12 +77,14 @@ impl Report {
     }
 
     fn into_data(self, level: PgLogLevel) -> pg_sys::ErrorData {
+        // SAFETY: the server copies terminated text into the current memory context.
+        let copy = |text: String| unsafe { pg_sys::pstrdup(encoded(&text).as_ptr()) };
         pg_sys::ErrorData {
             elevel: level as c_int,
             sqlerrcode: self.code as c_int,
-            message: self.message.as_pg_cstr(),
-            detail: self.detail.as_pg_cstr(),
-            hint: self.hint.as_pg_cstr(),
+            message: copy(self.message),
+            detail: self.detail.map_or(ptr::null_mut(), copy),
+            hint: self.hint.map_or(ptr::null_mut(), copy),
             filename: self.location.file_as_c_str().as_ptr(),
             lineno: self.location.line().cast_signed(),
             ..Default::default()
@@ -82,25 +92,55 @@ impl Report {
     }
 }
 
-/// An error that the server raised. It or another must reach the SQL function's caller, since
-/// only aborting the transaction cleans up after it.
+/// An error that the server raised. Unless its source held nothing but memory, it or another must
+/// reach the SQL function's caller, since only aborting the transaction cleans up after it.
 #[derive(Debug)]
 pub struct Raised(NonNull<pg_sys::ErrorData>);
 
 impl Raised {
-    /// The message, if the error has no SQLSTATE of its own.
-    pub fn internal_message(&self) -> Option<String> {
+    /// The message, if the error has this SQLSTATE.
+    pub fn message_if(&self, code: PgSqlErrorCode) -> Option<String> {
         // SAFETY: the copy lives in the memory context of the call, and always has a message.
         unsafe {
             let data = self.0.as_ref();
-            let internal = data.sqlerrcode == PgSqlErrorCode::ERRCODE_INTERNAL_ERROR as c_int;
-            internal.then(|| printable(CStr::from_ptr(data.message)))
+            (data.sqlerrcode == code as c_int)
+                .then(|| printable(CStr::from_ptr(data.message).to_bytes()))
         }
     }
 }
 
+/// Runs Rust code for the server, and raises its error or panic once it has unwound.
+///
+/// # Safety
+/// No frame between here and the server may have anything to drop.
+#[inline]
+pub unsafe fn guard<T>(body: impl FnOnce() -> Result<T>) -> T {
+    let guarded = || {
+        let result = panic::catch_unwind(AssertUnwindSafe(body));
+        result
+            .unwrap_or_else(|payload| Err(server_error(payload)))
+            .map_err(Throwable::from)
+    };
+    // SAFETY: by the caller, and this frame has nothing to drop either.
+    unsafe { pgrx_extern_c_guard(guarded).unwrap_or_else(|error| error.throw()) }
+}
+
+/// Takes back a server error, such as a cancel, that pgrx made a panic of. pgrx would leak a
+/// string each time that it raised one again. Any other panic goes on.
+#[cold]
+fn server_error(payload: Box<dyn Any + Send>) -> Error {
+    let Some(CaughtError::PostgresError(error)) = payload.downcast_ref() else {
+        panic::resume_unwind(payload)
+    };
+    Error::from(Report {
+        detail: error.detail().map(str::to_owned),
+        hint: error.hint().map(str::to_owned),
+        ..Report::new(error.sql_error_code(), error.message())
+    })
+}
+
 /// An error that owns no Rust memory, and so can be thrown.
-pub(super) enum Throwable {
+enum Throwable {
     Raised(Raised),
     New(NonNull<pg_sys::ErrorData>),
 }
@@ -125,7 +165,7 @@ impl From<Error> for Throwable {
 impl Throwable {
     /// # Safety
     /// No frame between here and the server may have anything to drop.
-    pub unsafe fn throw(self) -> ! {
+    unsafe fn throw(self) -> ! {
         // SAFETY: both hold a complete report at level ERROR.
         unsafe {
             match self {
@@ -175,14 +215,14 @@ pub fn check_for_interrupts() -> Result<()> {
     }
 }
 
-/// The server's text, fit for a message. Rust strings are UTF-8 and messages are in the
-/// database's encoding, so where those differ all but ASCII is escaped.
-pub fn printable(text: &CStr) -> String {
-    // SAFETY: this only reads a setting.
-    let utf8 = unsafe { pg_sys::GetDatabaseEncoding() } == pg_sys::pg_enc::PG_UTF8 as c_int;
-    if utf8 || text.to_bytes().is_ascii() {
-        text.to_string_lossy().into_owned()
-    } else {
-        text.to_bytes().escape_ascii().to_string()
-    }
+/// Runs `work` with a test for a cancel. If that test ever says yes, the cancel is the result.
+pub fn cancellable<T>(work: impl FnOnce(&dyn Fn() -> bool) -> T) -> Result<T> {
+    let cancel = OnceCell::new();
+    let result = work(&|| {
+        cancel.get().is_some()
+            || check_for_interrupts()
+                .map_err(|error| cancel.set(error))
+                .is_err()
+    });
+    cancel.into_inner().map_or(Ok(result), Err)
 }

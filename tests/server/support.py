@@ -9,21 +9,25 @@ import psycopg
 HANG_SECONDS = 30
 
 # Uniform points, to be covered exactly or in full: no search is near its end when a test stops it.
+# `fewest` does end by itself, so it gets the most points, and no test waits for a time to pass.
 ENDLESS = {
     "place": "SELECT maxcover.place('TABLE dense', 'disk(5)', 120, epsilon => 0)",
     "place_agg": "SELECT maxcover.place_agg(geom, weight, 'disk(5)', 120, 0) FROM dense",
-    "fewest": "SELECT maxcover.fewest('TABLE dense', 'disk(5)')",
+    "fewest": "SELECT maxcover.fewest('TABLE million', 'disk(50)')",
     "curve": "SELECT maxcover.curve('TABLE dense', 'disk(5)', 120, epsilon => 0)",
 }
 
 
 def connect(server, **options):
-    """A session that collects its notices and warnings in `messages`."""
+    """A session that collects its notices and warnings in `messages`, and their `hints`."""
     connection = psycopg.connect(server.dsn, autocommit=True, **options)
-    connection.messages = []
-    connection.add_notice_handler(
-        lambda it: connection.messages.append((it.severity_nonlocalized, it.message_primary))
-    )
+    connection.messages, connection.hints = [], []
+
+    def collect(notice):
+        connection.messages.append((notice.severity_nonlocalized, notice.message_primary))
+        connection.hints.append(notice.message_hint)
+
+    connection.add_notice_handler(collect)
     return connection
 
 
@@ -43,6 +47,15 @@ def load_points(connection, million=False):
 
 def value(connection, query, parameters=None):
     return connection.execute(query, parameters).fetchone()[0]
+
+
+def run_with_timeout(connection, milliseconds, query):
+    """The timeout ends with the query, so that it cannot strike the next SET on a busy machine."""
+    connection.execute(f"SET LOCAL statement_timeout = {milliseconds}; {query}")
+
+
+def mended_query(hint):
+    return hint.split("use the query: ")[1]
 
 
 def assert_works(connection):

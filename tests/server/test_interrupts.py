@@ -14,6 +14,7 @@ from tests.server.support import (
     assert_works,
     connect,
     load_points,
+    run_with_timeout,
     value,
     wait_until,
 )
@@ -86,21 +87,22 @@ def test_a_lost_client_is_noticed(server):
 def test_statement_timeout_in_every_phase(session, query):
     backend = psutil.Process(session.info.backend_pid)
     for milliseconds in (1, 10, 40, 80, 120, 160, 240, 400, 800, 1600):
-        session.execute(f"SET statement_timeout = {milliseconds}")
         with pytest.raises(psycopg.errors.QueryCanceled, match="statement timeout"):
-            session.execute(query)
+            run_with_timeout(session, milliseconds, query)
         wait_until(lambda: backend.num_threads() == 1)
-    session.execute("RESET statement_timeout")
     assert_works(session)
 
 
 def test_timeout_while_notices_are_being_sent(session):
     session.execute("SET maxcover.progress_interval = 1")
     for milliseconds in range(50, 100):
-        session.execute(f"SET statement_timeout = {milliseconds}")
         with pytest.raises(psycopg.errors.QueryCanceled):
-            session.execute(ENDLESS["place_agg"])
-    session.execute("RESET statement_timeout")
+            run_with_timeout(session, milliseconds, ENDLESS["place_agg"])
+    # A slow machine may have sent none yet.
+    for milliseconds in (200, 1000, 5000, 1000 * HANG_SECONDS):
+        if not session.messages:
+            with pytest.raises(psycopg.errors.QueryCanceled):
+                run_with_timeout(session, milliseconds, ENDLESS["place_agg"])
     assert session.messages
     assert_works(session)
 
@@ -129,12 +131,27 @@ def test_solver_threads_block_the_signals_that_the_server_handles(session, start
         assert blocked >> (signal.Signals[name] - 1) & 1, name
 
 
-def test_a_cancel_can_be_caught(session):
-    session.execute("SET statement_timeout = 300")
-    session.execute(f"""
+def test_a_cancel_can_be_caught(session, start):
+    future, _ = start(session, f"""
         DO $$ BEGIN
             {ENDLESS["place"].replace("SELECT", "PERFORM")};
         EXCEPTION WHEN query_canceled THEN
             CREATE TEMP TABLE caught AS SELECT true;
         END $$""")
+    session.cancel()
+    future.result(HANG_SECONDS)
     assert value(session, "TABLE caught")
+
+
+@pytest.mark.parametrize("make", ["maxcover.polygon(%s::geometry)", "%s::text::maxcover.shape"])
+def test_a_cancel_ends_the_validation_of_a_polygon(session, make):
+    """The last of its holes is invalid, so a validation that ran to the end would say that."""
+    holes = "".join(f",({x} 1,{x}.5 1,{x + 400} 99,{x} 1)" for x in range(1, 301))
+    outline = f"POLYGON((0 0,800 0,800 100,0 100,0 0){holes},(1 1,9 2,1 2,1 1))"
+    with pytest.raises(psycopg.errors.InvalidParameterValue):
+        session.execute(f"SELECT {make}", [outline])
+    # The cancel is pending when the function starts, since nothing between the two looks for one.
+    cancelling = "CASE WHEN pg_cancel_backend(pg_backend_pid()) THEN %s END"
+    with pytest.raises(psycopg.errors.QueryCanceled):
+        session.execute(f"SELECT {make.replace('%s', cancelling)}", [outline])
+    assert_works(session)

@@ -15,8 +15,11 @@ from tests.server.support import (
 )
 
 MB = 1024 * 1024
-OUT_OF_TIME = ("WARNING", "the time limit was reached before the answer was proven")
 OUT_OF_MEMORY = ("WARNING", "the memory limit was reached before the answer was proven")
+
+
+def out_of_time(limit):
+    return ("WARNING", f"the time limit was reached before the answer was proven (limit: {limit})")
 
 
 @pytest.fixture(autouse=True)
@@ -44,18 +47,29 @@ def check_unproven(session, arguments=""):
     assert bound >= value(session, other)
 
 
-@pytest.mark.parametrize("query", ENDLESS.values(), ids=ENDLESS)
-def test_the_time_limit_gives_rows_and_one_warning(session, query):
+@pytest.mark.parametrize("function", ["place", "place_agg", "curve"])
+def test_the_time_limit_gives_rows_and_one_warning(session, function):
     session.execute("SET maxcover.time_limit = '200ms'")
-    assert value(session, query)
-    assert session.messages == [OUT_OF_TIME]
+    assert value(session, ENDLESS[function])
+    assert session.messages == [out_of_time("200 ms")]
 
 
-@pytest.mark.parametrize("limit", ["1 microsecond", "500 ms"])
-def test_the_argument_overrides_the_setting_and_the_answer_holds(session, limit):
+@pytest.mark.parametrize(
+    ("limit", "stated"), [("1 microsecond", "0.001 ms"), ("500 ms", "500 ms"), ("1", "1 s")]
+)
+def test_the_argument_overrides_the_setting_and_the_answer_holds(session, limit, stated):
     session.execute("SET maxcover.time_limit = 0")
     check_unproven(session, f", time_limit => '{limit}'")
-    assert session.messages == [OUT_OF_TIME]
+    assert session.messages == [out_of_time(stated)]
+    assert session.hints[0].endswith(": time_limit => '10 s'")
+
+
+def test_a_setting_with_no_unit_is_stated_with_one(session):
+    session.execute("SET maxcover.time_limit = 10")
+    session.execute(ENDLESS["place"])
+    assert session.messages == [out_of_time("10 ms")]
+    session.execute(session.hints[0].partition("run: ")[2])
+    assert value(session, "SHOW maxcover.time_limit") == "10s"
 
 
 def test_a_time_limit_of_zero_is_none(session):
@@ -67,19 +81,25 @@ def test_a_time_limit_of_zero_is_none(session):
 def test_fewest_covers_its_share_even_out_of_time(session):
     uncovered = """
         WITH answer AS MATERIALIZED (
-            SELECT geom FROM maxcover.fewest('TABLE dense', 'disk(5)', time_limit => '1 ms'))
+            SELECT geom FROM maxcover.fewest('TABLE dense', 'disk(5)', time_limit => '1 us'))
         SELECT count(*) FROM dense
         WHERE NOT EXISTS (SELECT FROM answer WHERE ST_Covers(answer.geom, dense.geom))"""
     assert value(session, uncovered) == 0
+    assert session.messages == [out_of_time("0.001 ms")]
 
 
 def test_progress_notices_close_in(session):
-    session.execute("SET maxcover.progress_interval = '100ms'; SET maxcover.time_limit = '3s'")
-    query = "SELECT covered_weight FROM maxcover.place('TABLE dense', 'disk(5)', 120, 0)"
-    final = value(session, query)
+    session.execute("SET maxcover.progress_interval = '100ms'")
+    query = "SELECT covered_weight FROM maxcover.place('TABLE dense', 'disk(5)', 120, 0, %s)"
     pattern = r"covered weight (\S+), upper bound (\S+), gap (\S+)%"
-    found = [re.fullmatch(pattern, text) for level, text in session.messages if level == "NOTICE"]
-    figures = [[float(figure) for figure in match.groups()] for match in found if match]
+    # A slow machine gets longer.
+    for limit in ("3 s", f"{HANG_SECONDS} s"):
+        session.messages.clear()
+        final = value(session, query, [limit])
+        found = [re.fullmatch(pattern, text) for _, text in session.messages]
+        figures = [[float(figure) for figure in match.groups()] for match in found if match]
+        if len(figures) >= 2:
+            break
     assert len(figures) >= 2
     for covered, bound, gap in figures:
         assert covered <= bound >= final

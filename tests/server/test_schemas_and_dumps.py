@@ -3,7 +3,7 @@
 import psycopg
 import pytest
 
-from tests.server.support import assert_works, connect, run_client, value
+from tests.server.support import assert_works, connect, mended_query, run_client, value
 
 # The schema's name needs quoting, and the SRIDs make the extension ask PostGIS about them.
 SETUP = """
@@ -31,7 +31,9 @@ SETUP = """
     SELECT * FROM maxcover.place('SELECT geom, weight FROM public.towns', maxcover.disk(1.1), 2);
 
     CREATE MATERIALIZED VIEW by_aggregate AS
-    SELECT (unnest(maxcover.place_agg(geog, weight, 'disk(120)', 2))).* FROM towns;
+    SELECT shape.*
+    FROM (SELECT maxcover.place_agg(geog, weight, 'disk(120)', 2) AS shapes FROM towns) AS solved,
+         unnest(shapes) AS shape;
 
     CREATE MATERIALIZED VIEW with_arcs AS
     SELECT * FROM maxcover.fewest(
@@ -120,5 +122,63 @@ def test_a_database_that_is_not_utf8(database):
     assert value(session, place, ["TABLE città"]) == 2
     with pytest.raises(psycopg.errors.UndefinedTable, match="cittàs"):
         session.execute(place, ["TABLE cittàs"])
-    with pytest.raises(psycopg.errors.DatatypeMismatch, match=r"gr\\xf6\\xdfe integer"):
-        session.execute(place, ["SELECT größe FROM città"])
+    with pytest.raises(psycopg.errors.DatatypeMismatch, match='column "größe" may be') as refusal:
+        session.execute(place, ["SELECT größe, geom FROM città"])
+    assert value(session, place, [mended_query(refusal.value.diag.message_hint)]) == 2
+
+
+def test_a_hint_names_the_schema_of_postgis_if_it_must(server, database):
+    database("apart").execute(SETUP)
+    with connect(server, dbname="apart", options="-c search_path=") as session:
+        place = "SELECT weight FROM maxcover.place(%s, 'disk(1000)', 1)"
+        assert value(session, place, ["SELECT geom, weight FROM public.towns"]) == 14
+        assert value(session, place, [mended_query(session.hints.pop())]) == 14
+        assert session.hints == []
+
+
+def test_a_generated_column_of_polygons_is_restored(server, database):
+    """This is why `polygon` stays IMMUTABLE, though it looks up the SRID to refuse degrees."""
+    original, restored = database("original"), database("restored")
+    original.execute("""
+        CREATE EXTENSION maxcover CASCADE;
+        INSERT INTO spatial_ref_sys (srid, proj4text) VALUES (990001, '+proj=utm +zone=33');
+        CREATE TABLE a (geom geometry,
+                        shape maxcover.shape GENERATED ALWAYS AS (maxcover.polygon(geom)) STORED);
+        INSERT INTO a VALUES (ST_MakeEnvelope(0, 0, 2, 1, 990001))""")
+    dump = run_client(server, "pg_dump", "--format=custom", "original")
+    run_client(server, "pg_restore", "--exit-on-error", "--dbname=restored", input=dump)
+    plain = "SELECT maxcover.polygon(ST_MakeEnvelope(0, 0, 2, 1))"
+    assert value(restored, "SELECT shape FROM a") == value(restored, plain)
+
+
+@pytest.mark.parametrize(
+    ("setup", "detail"),
+    [
+        ("ALTER SCHEMA maxcover OWNER TO pg_monitor", "Schema maxcover belongs to role"),
+        ("CREATE DOMAIN maxcover.geometry AS text", "Type maxcover.geometry would hide"),
+        ("CREATE TABLE maxcover.geography ()", "Type maxcover.geography would hide"),
+        (
+            """CREATE FUNCTION maxcover.disk(int) RETURNS int RETURN 1;
+               ALTER FUNCTION maxcover.disk OWNER TO pg_monitor""",
+            "Function maxcover.disk(integer) belongs to role",
+        ),
+    ],
+    ids=["owner", "domain", "table", "function"],
+)
+def test_a_schema_that_is_not_safe_is_refused(database, setup, detail):
+    session = database("taken")
+    session.execute(f"CREATE EXTENSION postgis; CREATE SCHEMA maxcover; {setup}")
+    with pytest.raises(psycopg.errors.InsufficientPrivilege, match="is not safe") as refusal:
+        session.execute("CREATE EXTENSION maxcover")
+    assert refusal.value.diag.message_detail.startswith(detail)
+    session.execute(refusal.value.diag.message_hint.partition("run: ")[2])
+    session.execute("CREATE EXTENSION maxcover")
+    assert_works(session)
+
+
+def test_postgis_may_share_the_schema(database):
+    session = database("shared")
+    session.execute("""
+        CREATE SCHEMA maxcover; CREATE EXTENSION postgis SCHEMA maxcover; CREATE EXTENSION maxcover;
+        SET search_path = maxcover""")
+    assert_works(session)

@@ -49,14 +49,17 @@ def test_regions_are_solved_on_their_own_servers_or_all_together(coordinator):
 
     for arguments in ARGUMENTS:
         aggregate = f"maxcover.place_agg(geom, weight, {arguments})"
-        by_region = f"SELECT region, (unnest({aggregate})).* FROM {{}} GROUP BY region"
+        by_region = f"""
+            SELECT region, shape.*
+            FROM (SELECT region, {aggregate} AS shapes FROM {{}} GROUP BY region) AS solved,
+                 unnest(shapes) AS shape"""
         plan = [line for (line,) in rows("EXPLAIN (VERBOSE) " + by_region, "sharded")]
         remote = [line for line in plan if "Remote SQL" in line]
         assert len(remote) == 2
         assert all("maxcover.place_agg(" in line and "GROUP BY" in line for line in remote), remote
         assert rows(by_region, "sharded") == rows(by_region, "local") != []
 
-        together = f"SELECT (unnest({aggregate})).* FROM {{}}"
+        together = f"SELECT unnest({aggregate}) FROM {{}}"
         assert rows(together, "sharded") == rows(together, "local") != []
 
     function = "SELECT * FROM maxcover.place('SELECT geom, weight FROM {}', maxcover.disk(40), 3)"

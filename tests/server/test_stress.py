@@ -6,10 +6,11 @@ import subprocess
 import time
 from pathlib import Path
 
+import psutil
 import psycopg
 import pytest
 
-from tests.server.support import connect, load_points, value
+from tests.server.support import connect, load_points, run_with_timeout, value
 
 CLIENTS = 8
 CALLS = 6000
@@ -20,7 +21,10 @@ GROWTH_ALLOWED_KB = 2048
 
 
 @pytest.fixture
-def server(new_server):
+def server(new_server, monkeypatch):
+    # By default glibc keeps a megabyte or so of freed memory for each thread, on and off, which
+    # looks like growth. A fixed threshold makes the resident size follow what is in use.
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", str(64 * 1024))
     # No time limit, so that a slow machine cannot change an answer.
     return new_server({"jit": "off", "maxcover.time_limit": "0"})
 
@@ -96,5 +100,44 @@ def test_one_long_session(server, admin):
         for _ in range(CALLS):
             timeout = chance.choice([0, 0, 0, 0, 1, 2, 5, 10])
             with contextlib.suppress(psycopg.errors.QueryCanceled):
-                session.execute(f"SET LOCAL statement_timeout = {timeout}; CALL one_call()")
+                run_with_timeout(session, timeout, "CALL one_call()")
     check_outcomes(admin)
+
+
+@pytest.mark.parametrize(
+    "failing",
+    [
+        "maxcover.place('SELECT ST_Point(0, 0), 1e400', 'disk(1)', 1)",
+        "maxcover.polygon(ST_MakeEnvelope(0, 0, 1, i, 3035))",
+    ],
+    ids=["in a row", "in a call"],
+)
+def test_the_errors_of_the_server_leave_nothing_behind(admin, failing):
+    """A cancel is such an error. These strike at the same places, and every time."""
+    errors, smallest_allocation = 20_000, 32
+    admin.execute(f"""
+        REVOKE SELECT ON spatial_ref_sys FROM PUBLIC;
+        CREATE FUNCTION fail(times int) RETURNS int LANGUAGE plpgsql SET role = pg_monitor AS $$
+        DECLARE
+            failures int := 0;
+        BEGIN
+            FOR i IN 1..times LOOP
+                BEGIN
+                    PERFORM {failing};
+                EXCEPTION WHEN numeric_value_out_of_range OR insufficient_privilege THEN
+                    failures := failures + 1;
+                END;
+            END LOOP;
+            RETURN failures;
+        END $$""")
+    backend = psutil.Process(admin.info.backend_pid)
+
+    def size_after(errors):
+        for _ in range(errors // 100):
+            assert value(admin, "SELECT fail(100)") == 100
+        memory = backend.memory_info()
+        return memory.rss - memory.shared
+
+    # The first half fills the gaps in the heap, where a leak would not show.
+    before = size_after(errors)
+    assert size_after(errors) - before < errors * smallest_allocation / 2

@@ -5,6 +5,8 @@ CREATE FUNCTION pg_temp.answer(points text) RETURNS text LANGUAGE sql AS $$
     SELECT array_agg(p)::text FROM maxcover.place(points, maxcover.disk(1.1), 2) AS p $$;
 CREATE FUNCTION pg_temp.refusal(points text) RETURNS text LANGUAGE sql AS $$
     SELECT error_of(format('SELECT pg_temp.answer(%L)', points)) $$;
+CREATE TEMP VIEW "a ""view""; of it" AS TABLE line;
+CREATE TEMP VIEW checkpoint AS TABLE line;
 CREATE DOMAIN spot AS geometry;
 CREATE DOMAIN amount AS numeric;
 
@@ -20,6 +22,11 @@ SELECT name, pg_temp.answer(query) = pg_temp.answer('SELECT geom, weight FROM li
     ('NULL weight', $$TABLE line UNION ALL SELECT 'POINT(3 0)', NULL$$),
     ('empty points', $$TABLE line UNION ALL VALUES ('SRID=3035;POINT EMPTY'::geometry, 9),
                        ('MULTIPOINT EMPTY', 9), ('MULTIPOINT(EMPTY, EMPTY)', 9), ('GEOMETRYCOLLECTION EMPTY', 9)$$),
+    ('collections of empties', $$TABLE line UNION ALL VALUES
+        ('GEOMETRYCOLLECTION(POINT EMPTY, GEOMETRYCOLLECTION(CIRCULARSTRING EMPTY))'::geometry, 9),
+        ('MULTIPOLYGON(EMPTY)', 9)$$),
+    ('one-point collection', $$SELECT ST_ForceCollection(geom), weight FROM line$$),
+    ('one point among empties', $$SELECT ST_Collect(ST_Multi(geom), 'POLYGON EMPTY'), weight FROM line$$),
     ('Z', $$SELECT ST_Force3DZ(geom, 5), weight FROM line$$),
     ('M', $$SELECT ST_Force3DM(geom, 5), weight FROM line$$),
     ('Z, M and a box', $$SELECT PostGIS_AddBBox(ST_Force4D(geom, 5, 6)), weight FROM line$$),
@@ -28,6 +35,10 @@ SELECT name, pg_temp.answer(query) = pg_temp.answer('SELECT geom, weight FROM li
     ('one-point MultiPoint', $$SELECT ST_Multi(geom), weight FROM line$$),
     ('stored by PostGIS 2', $$SELECT pg_temp.with_flags(geom, 0), weight FROM line$$),
     ('stored with unknown flags', $$SELECT pg_temp.with_flags(geom, 192), weight FROM line$$),
+    ('bare name', $$line$$),
+    ('qualified name', $$ Public."line"; $$),
+    ('quoted name', $$"a ""view""; of it"$$),
+    ('name of a statement', $$checkpoint$$),
     ('semicolon', $$TABLE line;$$),
     ('comments', $$/* a */ TABLE line; -- b$$),
     ('WITH', $$WITH t AS (TABLE line) TABLE t$$),
@@ -38,6 +49,9 @@ SELECT name, pg_temp.answer(query) = pg_temp.answer('SELECT geom, weight FROM li
     ('numeric', $$SELECT geom, weight::numeric(9, 2) FROM line$$),
     ('domains', $$SELECT geom::spot, weight::amount FROM line$$),
     ('weight first', $$SELECT weight, geom FROM line$$),
+    ('Weight', $$SELECT 9 AS id, geom, weight AS "Weight" FROM line$$),
+    ('WEIGHT', $$SELECT 9 AS id, geom, weight AS "WEIGHT" FROM line$$),
+    ('weight before Weight', $$SELECT 9 AS "Weight", geom, weight FROM line$$),
     ('among others', $$SELECT 9 AS id, 'a' AS name, geom, 8 AS other, weight FROM line$$)
 ) AS t(name, query);
 
@@ -55,13 +69,17 @@ FROM unnest('{1, 7, 123456789, 9007199254740992, 9007199254740993, 3141592653589
 SELECT pg_temp.answer('SELECT geom, 0 FROM line') IS NULL;
 SELECT count(*) FROM maxcover.place('TABLE line', maxcover.disk(1), 0);
 
--- Columns that leave any doubt are listed.
-SELECT split_part(pg_temp.refusal(query), E'\n', 1) FROM unnest(ARRAY[
+-- Columns that leave any doubt are named, with a query that mends them.
+SELECT pg_temp.refusal(query) FROM unnest(ARRAY[
     $$SELECT 1 AS id, geom FROM line$$,
     $$SELECT 1 AS id, geom, weight AS population FROM line$$,
     $$SELECT geom, weight::text FROM line$$,
     $$SELECT geom, geom::geography AS geog, weight FROM line$$,
     $$SELECT geom, weight, weight FROM line$$,
+    $$SELECT geom, weight::money FROM line$$,
+    $$SELECT geom, now() FROM line$$,
+    $$SELECT 12.5 AS lon, 41.9 AS lat, 3 AS people$$,
+    $$SELECT 'a' AS name, 'POINT(0 0)' AS wkt$$,
     $$SELECT weight FROM line WHERE false$$,
     $$SELECT$$]) AS query;
 
@@ -70,9 +88,12 @@ SELECT pg_temp.refusal(query) FROM unnest(ARRAY[
     $$SELECT 'LINESTRING(0 0,1 1)'::geometry$$,
     $$SELECT ST_Buffer('POINT(0 0)'::geography, 1)$$,
     $$SELECT 'MULTIPOINT(0 0,1 1)'::geometry$$,
+    $$SELECT 'GEOMETRYCOLLECTION(POINT(0 0),POINT(1 1))'::geometry$$,
     $$SELECT 'COMPOUNDCURVE((0 0,1 1))'::geometry$$,
     $$SELECT ST_Point(12, 42, 4326)$$,
     $$SELECT ST_Point(12, 42, 4258)$$,
+    $$SELECT ST_Point(0, 50, 4807)$$,
+    $$SELECT ST_Point(-77, 39, 5498)$$,
     $$VALUES (ST_Point(0, 0, 3857)), (ST_Point(0, 0, 3035))$$,
     $$VALUES (ST_Point(0, 0)), (ST_Point(0, 0, 3035))$$,
     $$SELECT ST_Point(0, 0), -2.5$$,
@@ -93,6 +114,7 @@ SELECT error_of('SELECT maxcover.' || call) FROM unnest(ARRAY[
     $$place('TABLE line', 'disk(1)', 1, epsilon => -0.1)$$,
     $$place('TABLE line', 'disk(1)', 1, epsilon => 'NaN')$$,
     $$place('TABLE line', 'disk(1)', 1, time_limit => '-1 s')$$,
+    $$place('lines', 'disk(1)', 1)$$,
     $$place('', 'disk(1)', 1)$$,
     $$place('TABLE line; TABLE line', 'disk(1)', 1)$$]) AS call;
 

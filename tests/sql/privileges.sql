@@ -58,6 +58,18 @@ FROM generate_series(1, 2) AS i, maxcover.place('SELECT ST_Point(0, 0), entry FR
 COMMIT;
 TABLE log;
 
+-- Nor is the next transaction in a chain left read-only.
+BEGIN;
+SELECT maxcover.place('SELECT geom, 1 / (weight - 3) FROM line', 'disk(1)', 1);
+ROLLBACK AND CHAIN;
+SHOW transaction_read_only;
+ROLLBACK;
+
+-- What PostgreSQL allows in any read-only transaction still happens: a temporary sequence moves.
+CREATE TEMP SEQUENCE temp_counter;
+SELECT total_weight FROM maxcover.place($$SELECT geom, nextval('temp_counter') FROM line$$, 'disk(1)', 1);
+SELECT last_value FROM temp_counter;
+
 -- A read-only transaction can call it, and stays read-only.
 BEGIN READ ONLY;
 SELECT count(*) FROM maxcover.place('TABLE line', 'disk(1)', 1);

@@ -10,8 +10,7 @@ pub fn check(input: &[u8]) {
         assert!(point.x.is_finite() && point.y.is_finite());
         assert!(point.weight.is_finite() && point.weight >= 0.0);
     }
-    let mut written = Vec::new();
-    state::write(&header, &points, &mut written).unwrap();
+    let mut written = vec![0; state::length(&header, points.len())];
+    state::write(&header, &points, &mut written);
     assert_eq!(written, input);
-    assert_eq!(state::length(&header, points.len()), input.len());
 }

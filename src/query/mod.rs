@@ -1,19 +1,22 @@
 //! Runs a points query, read-only. The executor hands each row straight to a receiver of ours, so
 //! no row is copied or stored on the way.
 
+mod statement;
+
 use std::ffi::{CStr, c_char, c_int};
 use std::ptr;
 
 use pgrx::PgSqlErrorCode::ERRCODE_READ_ONLY_SQL_TRANSACTION;
 use pgrx::PgTupleDesc;
-use pgrx::pg_sys::panic::pgrx_extern_c_guard;
 use pgrx::pg_sys::{self, Oid};
 
-use crate::columns::Columns;
+use crate::advice::Advice;
+use crate::columns::{Columns, Origin};
 use crate::error::{Error, Result, invalid};
 use crate::points::Points;
 use crate::postgis::PostGis;
-use crate::server::{Report, Value, catch, list_items};
+use crate::server::{Report, Value, catch, guard, list_items, printable};
+use crate::source::Source;
 
 // Without pgrx's guard, so that the query's own errors keep their position and context.
 unsafe extern "C-unwind" {
@@ -31,17 +34,20 @@ unsafe extern "C-unwind" {
 }
 
 /// Runs the query in the text value `query`, with the caller's rights and snapshot.
-pub fn read_points(query: Value, postgis: &PostGis) -> Result<Points> {
+pub fn read_points(query: Value, advice: &Advice, postgis: &PostGis) -> Result<(Points, Source)> {
     let parallel = pg_sys::CURSOR_OPT_PARALLEL_OK as c_int;
     // SAFETY: SPI is used in its documented order, and after an error the abort closes it. The
     // receiver outlives the execution.
     unsafe {
         pg_sys::SPI_connect();
-        let text = pg_sys::text_to_cstring(query.datum().cast_mut_ptr());
-        let plan = catch(|| SPI_prepare_cursor(text, 0, ptr::null_mut(), parallel))?;
-        require_one_select(plan)?;
+        let text = CStr::from_ptr(pg_sys::text_to_cstring(query.datum().cast_mut_ptr()));
+        let table = statement::table_statement(text);
+        let text = table.as_deref().unwrap_or(text);
+        let plan = catch(|| SPI_prepare_cursor(text.as_ptr(), 0, ptr::null_mut(), parallel))?;
+        let (parsed, analyzed) = require_one_select(plan)?;
+        let second_column = Origin::of(analyzed, 2);
 
-        let mut receiver = Receiver::new(*postgis);
+        let mut receiver = Receiver::new(statement::as_subquery(text, parsed), *postgis);
         let options = pg_sys::SPIExecuteOptions {
             read_only: true,
             dest: (&raw mut receiver).cast(),
@@ -49,14 +55,19 @@ pub fn read_points(query: Value, postgis: &PostGis) -> Result<Points> {
         };
         without_writes(|| catch(|| SPI_execute_plan_extended(plan, &raw const options)))?;
         pg_sys::SPI_finish();
-        let (_, points) = receiver.gathered.expect("a SELECT starts its receiver")?;
-        Ok(points)
+        let (columns, points) = receiver.gathered.expect("a SELECT starts its receiver")?;
+        if let Some(name) = columns.id_as_weight(second_column) {
+            advice.id_as_weight(name, &columns.source)?;
+        }
+        Ok((points, columns.source))
     }
 }
 
 /// # Safety
-/// `plan` must be freshly prepared.
-unsafe fn require_one_select(plan: pg_sys::SPIPlanPtr) -> Result<()> {
+/// `plan` must be freshly prepared, and the results are valid only until it runs.
+unsafe fn require_one_select<'a>(
+    plan: pg_sys::SPIPlanPtr,
+) -> Result<(&'a pg_sys::RawStmt, &'a pg_sys::Query)> {
     // SAFETY: a plan lists its statements, and each of those lists the queries it was rewritten to.
     unsafe {
         let statements =
@@ -71,9 +82,11 @@ unsafe fn require_one_select(plan: pg_sys::SPIPlanPtr) -> Result<()> {
                 && !query.hasModifyingCTE
                 && query.rowMarks.is_null()
         });
-        (only_reads && !queries.is_empty())
-            .then_some(())
-            .ok_or_else(writes_refused)
+        let query = queries
+            .first()
+            .filter(|_| only_reads)
+            .ok_or_else(writes_refused)?;
+        Ok((&*statement.raw_parse_tree, query))
     }
 }
 
@@ -81,8 +94,7 @@ unsafe fn require_one_select(plan: pg_sys::SPIPlanPtr) -> Result<()> {
 /// lets them write to temporary tables and large objects. But every write uses up a command ID,
 /// and an error then undoes it.
 fn without_writes<T>(run: impl FnOnce() -> Result<T>) -> Result<T> {
-    // SAFETY: the flag is restored here or by the abort. Our callers are PARALLEL UNSAFE and
-    // VOLATILE, so they may start a new command.
+    // SAFETY: our callers are PARALLEL UNSAFE and VOLATILE, so they may start a new command.
     unsafe {
         let next_command = || {
             pg_sys::CommandCounterIncrement();
@@ -90,8 +102,10 @@ fn without_writes<T>(run: impl FnOnce() -> Result<T>) -> Result<T> {
         };
         let (command, read_only) = (next_command(), pg_sys::XactReadOnly);
         pg_sys::XactReadOnly = true;
-        let result = run()?;
+        let result = run();
+        // Also after an error: ROLLBACK AND CHAIN would hand the flag to the next transaction.
         pg_sys::XactReadOnly = read_only;
+        let result = result?;
         (next_command() == command)
             .then_some(result)
             .ok_or_else(writes_refused)
@@ -107,6 +121,8 @@ fn writes_refused() -> Error {
 struct Receiver {
     /// First, so that the server's pointer to it is a pointer to the whole.
     callbacks: pg_sys::DestReceiver,
+    /// The query, as an item for `FROM`.
+    from: String,
     postgis: PostGis,
     /// Emptied after each row, for what detoasting and casts allocate.
     scratch: pg_sys::MemoryContext,
@@ -117,7 +133,7 @@ struct Receiver {
 
 impl Receiver {
     /// Valid as long as the current memory context.
-    fn new(postgis: PostGis) -> Self {
+    fn new(from: String, postgis: PostGis) -> Self {
         Self {
             callbacks: pg_sys::DestReceiver {
                 receiveSlot: Some(receive),
@@ -127,6 +143,7 @@ impl Receiver {
                 // SPI treats DestNone and DestSPI specially, and takes any other as it is.
                 mydest: pg_sys::CommandDest::DestTuplestore,
             },
+            from,
             postgis,
             // SAFETY: the name is static, and the parent deletes the context.
             scratch: unsafe {
@@ -153,9 +170,12 @@ impl Receiver {
             Some((index, weight_type)) => column(index).map(|value| weight_type.to_float8(value)),
             None => Some(1.0),
         };
-        if let (Some(point), Some(weight)) = (column(columns.point), weight)
-            && let Err(error) = points.add(point, weight, &self.postgis)
-        {
+        if let Err(error) = points.add(
+            column(columns.point),
+            weight,
+            &columns.source,
+            &self.postgis,
+        ) {
             self.gathered = Some(Err(error));
             return false;
         }
@@ -170,21 +190,20 @@ unsafe extern "C-unwind" fn start(
 ) {
     // SAFETY: `this` is our receiver, and `row` describes the rows that will follow.
     unsafe {
-        pgrx_extern_c_guard(|| {
+        guard(|| {
             let receiver = &mut *this.cast::<Receiver>();
             let row = PgTupleDesc::from_pg_unchecked(row);
-            let columns = row.iter();
-            let columns: Vec<_> = columns
-                .map(|column| {
-                    (
-                        CStr::from_ptr(column.attname.data.as_ptr()),
-                        column.atttypid,
-                    )
-                })
-                .collect();
-            let columns = Columns::find(&columns, &receiver.postgis);
+            let columns = row.iter().map(|column| {
+                let name = CStr::from_ptr(column.attname.data.as_ptr());
+                (printable(name.to_bytes()), column.atttypid)
+            });
+            let columns = Columns::find(columns.collect(), &receiver.from, &receiver.postgis);
             receiver.needed_columns = columns.as_ref().map_or(0, Columns::needed) as c_int;
-            receiver.gathered = Some(columns.map(|found| (found, Points::new(found.geography))));
+            receiver.gathered = Some(columns.map(|found| {
+                let points = Points::new(found.geography);
+                (found, points)
+            }));
+            Ok(())
         });
     }
 }
@@ -204,7 +223,7 @@ unsafe extern "C-unwind" fn receive(
             let null = *(*slot).tts_isnull.add(index);
             (!null).then(|| Value::new(*(*slot).tts_values.add(index)))
         };
-        pgrx_extern_c_guard(|| {
+        guard(|| {
             let executor_context = pg_sys::CurrentMemoryContext;
             pg_sys::CurrentMemoryContext = receiver.scratch;
             let go_on = receiver.add(column);
@@ -212,7 +231,7 @@ unsafe extern "C-unwind" fn receive(
             if !(*receiver.scratch).isReset {
                 pg_sys::MemoryContextReset(receiver.scratch);
             }
-            go_on
+            Ok(go_on)
         })
     }
 }

@@ -1,0 +1,97 @@
+//! Where a call's points came from, so that a hint can give the call's own query, mended.
+
+use crate::postgis::PostGis;
+use crate::server::quote_identifier;
+
+/// How to write a call's rows and columns in SQL.
+#[derive(Clone)]
+pub struct Source {
+    /// An item for `FROM`. `None` for an aggregate, whose query is not known.
+    from: Option<String>,
+    pub point: String,
+    pub weight: Option<String>,
+    /// What must come before PostGIS's names: its schema, if that is not on the path.
+    pub postgis: String,
+    /// Whether the call has `existing` or `allowed`, which must keep to the points' SRID.
+    pub has_places: bool,
+}
+
+impl Source {
+    pub fn of_aggregate(postgis: &PostGis) -> Self {
+        Self {
+            from: None,
+            point: "geom".to_owned(),
+            weight: Some("weight".to_owned()),
+            postgis: postgis.qualifier(),
+            has_places: false,
+        }
+    }
+
+    /// Also gives a name for each of the query's `columns`. The caller picks the point and the
+    /// weight among them.
+    pub fn of_query(from: &str, columns: &[&str], postgis: &PostGis) -> (Self, Vec<String>) {
+        let repeats = |index: usize| columns[..index].contains(&columns[index]);
+        let names: Vec<String> = (0..columns.len())
+            .map(|index| match repeats(index) {
+                true => format!("column_{}", index + 1),
+                false => quote_identifier(columns[index]),
+            })
+            .collect();
+        let from = match (0..columns.len()).any(repeats) {
+            true => format!("{from} ({})", names.join(", ")),
+            false => from.to_owned(),
+        };
+        let source = Self {
+            from: Some(from),
+            weight: None,
+            ..Self::of_aggregate(postgis)
+        };
+        (source, names)
+    }
+
+    /// A hint that starts with `purpose` and ends with SQL, in which `point` replaces the point.
+    pub fn hint_with_point(&self, purpose: &str, point: &str) -> String {
+        match self.from {
+            None => format!("{purpose}, pass this in place of geom: {point}"),
+            Some(_) => self.hint(purpose, point, self.weight.as_deref()),
+        }
+    }
+
+    /// The same for a `point` that moves to SRID 4326.
+    pub fn hint_with_wgs84(&self, purpose: &str, point: &str) -> String {
+        let places = match self.has_places {
+            true => ", with existing and allowed in SRID 4326",
+            false => "",
+        };
+        self.hint_with_point(&format!("{purpose}{places}"), point)
+    }
+
+    /// A hint that starts with `purpose` and ends with a query for these two expressions.
+    pub fn hint(&self, purpose: &str, point: &str, weight: Option<&str>) -> String {
+        let columns = weight.map_or(point.to_owned(), |weight| format!("{point}, {weight}"));
+        match &self.from {
+            Some(from) => format!("{purpose}, use the query: SELECT {columns} FROM {from}"),
+            None => format!("{purpose}, aggregate the rows of: SELECT {columns} FROM ..."),
+        }
+    }
+
+    /// Casts a geometry expression.
+    pub fn to_geography(&self, geometry: &str) -> String {
+        format!("{geometry}::{}geography", self.postgis)
+    }
+
+    /// Casts a geography expression, or text.
+    pub fn to_geometry(&self, value: &str) -> String {
+        format!("{value}::{}geometry", self.postgis)
+    }
+
+    /// Calls a function of PostGIS.
+    pub fn call(&self, function: &str, arguments: &str) -> String {
+        format!("{}{function}({arguments})", self.postgis)
+    }
+
+    /// A geometry expression as geography in SRID 4326.
+    pub fn transformed(&self, geometry: &str) -> String {
+        self.to_geography(&self.call("ST_Transform", &format!("{geometry}, 4326")))
+    }
+}
