@@ -5,6 +5,9 @@ CARGO_TARGET_DIR ?= target
 # The folder of real data sets that docs/benchmark.md describes. It is optional.
 DATA ?= $(wildcard ../shared/data)
 
+# The major versions of PostgreSQL that `make test-versions` and `make packages` go through.
+VERSIONS ?= 15 16 17 18
+
 SHELL := bash
 MAKEFLAGS += --no-print-directory
 VENV := build/venv
@@ -16,17 +19,27 @@ export PATH := $(CURDIR)/build/rust/bin:$(PATH)
 PG_MAJOR = $(shell $(PG_CONFIG) --version | sed -E 's/[^0-9]*([0-9]+).*/\1/')
 LIBRARY_DIR = $(DESTDIR)$(shell $(PG_CONFIG) --pkglibdir)
 EXTENSION_DIR = $(DESTDIR)$(shell $(PG_CONFIG) --sharedir)/extension
-CARGO = PGRX_PG_CONFIG_PATH="$$(command -v $(PG_CONFIG))" cargo
+CARGO = PGRX_PG_CONFIG_PATH="$$(command -v $(PG_CONFIG))" $(XLOCALE) cargo
+# Headers that were configured on an old glibc, as conda-forge's are, ask for one that it dropped.
+XLOCALE = $(if $(shell grep -s '^.define HAVE_XLOCALE_H' "$$($(PG_CONFIG) --includedir-server)/pg_config.h"), \
+	BINDGEN_EXTRA_CLANG_ARGS="$$BINDGEN_EXTRA_CLANG_ARGS -idirafter '$(CURDIR)/scripts/include'")
 FEATURES = --no-default-features --features pg$(PG_MAJOR)
 PYTEST = $(VENV)/bin/pytest $(PYTEST_FLAGS)
 DATA_OPTION = $(if $(DATA),--data='$(DATA)')
 REGRESS ?= $(sort $(basename $(notdir $(wildcard tests/sql/*.sql))))
+# Makes the targets $(1) for each of VERSIONS, and goes on after a failure.
+for_versions = failed=; for major in $(VERSIONS); do \
+		printf '\n=== PostgreSQL %s\n' $$major; \
+		pg_config=$$(scripts/find-postgresql.sh $$major) \
+			&& $(MAKE) --keep-going $(1) PG_CONFIG="$$pg_config" || failed+=" $$major"; \
+	done; test -z "$$failed" || { echo "Failed on PostgreSQL$$failed"; exit 1; }
 
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
-.PHONY: all install uninstall setup stage package demo demo-figures psql dashboard bench \
+.PHONY: all install uninstall setup stage package packages demo demo-figures psql dashboard bench \
 	test test-rust test-sql test-server installcheck test-answers test-docs test-packaging \
-	test-dashboard lint lint-rust lint-python lint-shell lint-dashboard clean FORCE
+	test-deb test-upgrade test-versions test-dashboard \
+	lint lint-rust lint-python lint-shell lint-dashboard lint-workflows clean FORCE
 
 all: build/maxcover.so
 
@@ -40,6 +53,8 @@ build/maxcover.so: build/pg_config.txt Cargo.lock $(wildcard Cargo.toml */Cargo.
 build/pg_config.txt: FORCE
 	@mkdir -p build
 	@$(PG_CONFIG) --version > /dev/null
+	@grep -q '^pg$(PG_MAJOR) =' Cargo.toml \
+		|| { echo "PostgreSQL $(PG_MAJOR) is not supported. Set PG_CONFIG to that of 15 to 18."; exit 1; }
 	@$(PG_CONFIG) | cmp -s - $@ || $(PG_CONFIG) > $@
 
 install: all
@@ -66,6 +81,9 @@ stage: setup
 
 package: stage
 	scripts/package.sh $(PG_MAJOR)
+
+packages: setup
+	@$(call for_versions,package)
 
 demo: stage $(VENV)/demo.installed
 	$(VENV)/bin/python -m demo build/demo.svg
@@ -113,6 +131,18 @@ test-docs: stage $(VENV)/checks.installed
 test-packaging: package $(VENV)/checks.installed
 	$(PYTEST) checks/test_packaging.py
 
+test-deb: package $(VENV)/checks.installed
+	$(PYTEST) checks/test_packaging.py -k from_the_deb
+
+test-upgrade: stage $(VENV)/test.installed build/released/0.1.0/stage
+	$(PYTEST) tests/upgrade
+
+build/released/0.1.0/stage: | setup
+	scripts/build-release.sh 6902456 15 $(@D)
+
+test-versions: setup
+	@$(call for_versions,test-sql test-server test-upgrade test-docs test-deb)
+
 test-dashboard:
 	$(MAKE) -C dashboard test
 
@@ -132,6 +162,10 @@ lint-python: $(VENV)/lint.installed
 lint-shell:
 	@scripts/setup-packages.sh shellcheck
 	shellcheck .ci/run scripts/*.sh
+
+lint-workflows:
+	@scripts/setup-packages.sh shellcheck
+	"$$(scripts/setup-conda.sh actionlint actionlint)/bin/actionlint"
 
 lint-dashboard:
 	$(MAKE) -C dashboard lint

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Wraps the installation in build/stage as a Debian package in build/package.
+# Wraps build/maxcover.so and the scripts as a Debian package in build/package. The files go where
+# Debian's server looks for them, whichever server's headers the library was built with.
 # Usage: package.sh POSTGRESQL_MAJOR
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -12,11 +13,13 @@ maintainer=${DEB_MAINTAINER:-$(git log -1 --format='%an <%ae>')}
 work=build/package
 root=$work/debian/$name
 docs=$root/usr/share/doc/$name
+library=$PWD/$root/usr/lib/postgresql/$major/lib/maxcover.so
 
-rm -rf "$work"
+rm -rf "$work/debian" "$work/$name"_*.deb
 mkdir -p "$root/DEBIAN" "$docs"
-cp -r --no-preserve=mode build/stage/. "$root"
-library=$(find "$PWD/$root" -name maxcover.so)
+install -D -m 644 build/maxcover.so "$library"
+install -D -m 644 -t "$root/usr/share/postgresql/$major/extension" \
+    maxcover.control sql/maxcover--*.sql
 strip --strip-unneeded --remove-section=.comment "$library"
 
 cp -r --no-preserve=mode README.md docs "$docs"

@@ -1,0 +1,151 @@
+"""What the real 0.1.0 stored opens in this release.
+
+0.1.0 runs only on PostgreSQL 15. Where PG_CONFIG names a later version, its cluster gets there by
+pg_upgrade, as a user's would.
+"""
+
+import subprocess
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from scripts.server import PG_CONFIG, STAGE, Server
+from tests.server.conftest import assert_no_crash
+from tests.server.support import assert_works, connect, run_client, value
+
+HERE = Path(__file__).parent
+RELEASED = STAGE.parent / "released" / "0.1.0"
+VERSION = "SELECT extversion FROM pg_extension WHERE extname = 'maxcover'"
+# Only the new library reads a bare name.
+BARE_NAME = "SELECT count(*) FROM maxcover.place('plain', 'disk(1)', 1)"
+
+
+def relations(session, kinds):
+    query = """
+        SELECT relname FROM pg_class
+        WHERE relnamespace = 'public'::regnamespace AND relkind::text = ANY (%s)
+          AND oid NOT IN (SELECT objid FROM pg_depend WHERE deptype = 'e') ORDER BY oid"""
+    return [name for (name,) in session.execute(query, [list(kinds)])]
+
+
+def contents(session, kinds="rvm"):
+    query = "SELECT array_agg(t::text ORDER BY t::text) FROM {} AS t"
+    return {name: value(session, query.format(name)) for name in relations(session, kinds)}
+
+
+def check_contents(session, expected):
+    assert contents(session) == expected
+    for view in relations(session, "m"):
+        session.execute(f"REFRESH MATERIALIZED VIEW {view}")
+    assert contents(session) == expected
+    assert_works(session)
+
+
+def catalog(session):
+    return [line for (line,) in session.execute((HERE / "catalog.sql").read_text())]
+
+
+@pytest.fixture
+def old():
+    """A server of 0.1.0 with all that it can store."""
+    pg_config = (RELEASED / "pg_config").read_text().strip()
+    with Server(stage=RELEASED / "stage", pg_config=pg_config) as server:
+        with connect(server) as session:
+            session.execute((HERE / "0.1.0.sql").read_text())
+            session.execute("CREATE TEMP VIEW plain AS SELECT geom FROM towns")
+            with pytest.raises(psycopg.errors.SyntaxError):
+                session.execute(BARE_NAME)
+        yield server
+        assert_no_crash(server)
+
+
+@pytest.fixture
+def stored(old):
+    with connect(old) as session:
+        rows = contents(session)
+    assert len(rows) == 20
+    assert all(rows.values())
+    return rows
+
+
+@pytest.fixture
+def fresh():
+    with Server() as server:
+        yield server
+        assert_no_crash(server)
+
+
+@pytest.fixture
+def upgraded(old, stored):
+    """A session in the old cluster, with the new files installed and no ALTER EXTENSION yet."""
+    old.stop()
+    if major(PG_CONFIG) == major(old.bindir / "pg_config"):
+        old.install(STAGE)
+        old.start()
+        with connect(old) as session:
+            yield session
+        return
+    # From 18 on, a new cluster has checksums unless it is told otherwise.
+    with Server(initdb_options=["--no-data-checksums"] * (major(PG_CONFIG) >= 18)) as new:
+        new.stop()
+        programs = [f"--old-bindir={old.programs}", f"--new-bindir={new.programs}"]
+        new.run("pg_upgrade", "--no-sync", "-U", "postgres", *programs, "-d", old.data, "-D", new.data)
+        new.start()
+        with connect(new) as session:
+            yield session
+        assert_no_crash(new)
+
+
+def major(pg_config):
+    return int(subprocess.check_output([pg_config, "--version"]).split()[1][:2])
+
+
+def test_the_database_works_before_and_after_the_update(upgraded, stored, fresh):
+    upgraded.execute("CREATE TEMP VIEW plain AS SELECT geom FROM towns")
+    assert value(upgraded, BARE_NAME) == 1
+    assert value(upgraded, VERSION) == "0.1.0"
+    check_contents(upgraded, stored)
+
+    upgraded.execute("ALTER EXTENSION maxcover UPDATE")
+    assert value(upgraded, VERSION) == "0.2.0"
+    check_contents(upgraded, stored)
+    assert upgraded.messages == []
+
+    with connect(fresh) as session:
+        session.execute("CREATE EXTENSION maxcover CASCADE")
+        expected = catalog(session)
+        assert [line for line in expected if line.endswith("not compared")] == []
+        assert catalog(upgraded) == expected
+        session.execute("ALTER FUNCTION maxcover.disk STABLE")
+        assert catalog(session) != expected
+
+
+def test_the_update_refuses_a_schema_that_an_ordinary_role_owns(upgraded, stored):
+    upgraded.execute("ALTER SCHEMA maxcover OWNER TO pg_monitor")
+    with pytest.raises(psycopg.errors.InsufficientPrivilege, match="is not safe") as refusal:
+        upgraded.execute("ALTER EXTENSION maxcover UPDATE")
+    assert contents(upgraded) == stored
+    upgraded.execute(refusal.value.diag.message_hint.partition("run: ")[2])
+    upgraded.execute("ALTER EXTENSION maxcover UPDATE")
+
+
+@pytest.mark.parametrize("options", [[], ["--inserts"]], ids=["copy", "inserts"])
+def test_a_dump_loads_into_a_fresh_installation(old, stored, fresh, options):
+    dump = run_client(old, "pg_dump", "--format=custom", *options)
+    run_client(fresh, "pg_restore", "--exit-on-error", "--dbname=postgres", input=dump)
+    with connect(fresh) as session:
+        assert value(session, VERSION) == "0.2.0"
+        check_contents(session, stored)
+
+
+def test_a_binary_copy_loads_into_a_fresh_installation(old, fresh):
+    schema = run_client(old, "pg_dump", "--format=custom", "--schema-only")
+    run_client(fresh, "pg_restore", "--exit-on-error", "--dbname=postgres", input=schema)
+    with connect(old) as source, connect(fresh) as target:
+        for table in relations(source, "r"):
+            with source.cursor().copy(f"COPY {table} TO STDOUT (FORMAT binary)") as copy:
+                data = b"".join(copy)
+            with target.cursor().copy(f"COPY {table} FROM STDIN (FORMAT binary)") as copy:
+                copy.write(data)
+        assert contents(target, "rv") == contents(source, "rv")
