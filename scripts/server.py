@@ -18,6 +18,7 @@ from __future__ import annotations
 import argparse
 import os
 import pwd
+import re
 import secrets
 import shutil
 import signal
@@ -120,8 +121,7 @@ class Server:
 
     def start(self) -> None:
         """Starts the server, and waits until it accepts connections."""
-        program = self.programs / "postgres"
-        self.run("pg_ctl", "start", f"--pgdata={self.data}", f"--log={self.log}", "-p", program)
+        self.run("pg_ctl", "start", f"--pgdata={self.data}", f"--log={self.log}")
 
     def stop(self, mode: str = "fast") -> None:
         """Shuts the server down in one of pg_ctl's modes, and waits for it."""
@@ -146,16 +146,33 @@ class Server:
         """Makes a private installation, of links to the real one.
 
         A server looks for extensions relative to its own program, and before PostgreSQL 18 it has
-        no setting to look elsewhere. So that one file is copied.
+        no setting to look elsewhere. So that is copied, and pg_ctl, which starts the one beside it.
         """
         folders = [self.bindir, self._pkglibdir, self._sharedir, self._sharedir / "extension"]
         for folder in folders:
             self._private(folder).mkdir(parents=True, exist_ok=True)
-        shutil.copy(self.bindir / "postgres", self.programs)
+        for program in ("postgres", "pg_ctl"):
+            shutil.copy(self.bindir / program, self.programs)
+        self._relocate_conda_build()
         for entry in chain(*map(Path.iterdir, folders), [self._libdir]):
             if not os.path.lexists(link := self._private(entry)):
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.symlink_to(entry)
+
+    def _relocate_conda_build(self) -> None:
+        """Points the copy of a conda build at the mirror. Any other build stays as it is.
+
+        conda writes the real paths over long placeholders in the program, and pads them with NULs.
+        Such a server cannot tell that it has moved, so the mirror's paths go in the same way.
+        """
+        program = self.programs / "postgres"
+        code = bytearray(program.read_bytes())
+        for folder in (self._pkglibdir, self._sharedir):
+            private = bytes(self._private(folder)) + b"\0"
+            placeholder = re.escape(b"\0" + bytes(folder) + bytes(64))
+            for start in [found.start() + 1 for found in re.finditer(placeholder, code)]:
+                code[start : start + len(private)] = private
+        program.write_bytes(code)
 
     def _create(self) -> None:
         settings = {"unix_socket_directories": str(self.directory)}
@@ -188,7 +205,7 @@ class Server:
     def run(self, program: str, *arguments: str | Path) -> None:
         """Runs one of PostgreSQL's programs as the cluster's owner."""
         result = subprocess.run(
-            [self.bindir / program, *arguments],
+            [self.programs / program, *arguments],
             cwd=self.directory,
             env=_neutral_environment(),
             user=self._owner and self._owner.pw_uid,
@@ -200,7 +217,8 @@ class Server:
             check=False,
         )
         if result.returncode != 0:
-            log = self.log.read_text() if self.log.exists() else ""
+            logs = [*self.directory.glob("*.log"), *self.data.glob("pg_upgrade*/*/log/*dump_*.log")]
+            log = "".join(path.read_text()[-4000:] for path in logs)
             raise RuntimeError(f"{program} failed:\n{result.stdout}{result.stderr}{log}")
 
 
