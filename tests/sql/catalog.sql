@@ -6,11 +6,12 @@ SELECT format('%s(%s)', proname, pg_get_function_arguments(oid)), provolatile, p
 FROM pg_proc WHERE pronamespace = 'maxcover'::regnamespace AND proname !~ '^shape_|fn$'
 ORDER BY proname, oid;
 
--- Every object has a comment.
+-- Every object has a comment, but for the array types that come with the others.
 SELECT count(*) > 0, array_agg(pg_describe_object(classid, objid, 0))
                      FILTER (WHERE obj_description(objid, classid::regclass::name) IS NULL)
 FROM pg_depend
-WHERE refobjid = (SELECT oid FROM pg_extension WHERE extname = 'maxcover') AND deptype = 'e';
+WHERE refobjid = (SELECT oid FROM pg_extension WHERE extname = 'maxcover') AND deptype = 'e'
+  AND objid NOT IN (SELECT typarray FROM pg_type);
 
 -- fewest returns the columns of a placement, and one more.
 SELECT pg_get_function_result('maxcover.fewest'::regproc)

@@ -18,7 +18,7 @@ CREATE FUNCTION pg_temp.homes(longitude float8, latitude float8, srid int) RETUR
 -- Projections that stretch or shrink lengths or areas by more than 5%.
 SELECT pg_temp.covered(pg_temp.homes(10, 60, 3857), 1000);
 SELECT pg_temp.covered(pg_temp.homes(10, 14, 3857), 1000);
-SELECT pg_temp.covered(pg_temp.homes(10, 60, 4087), 1000);
+SELECT pg_temp.covered(pg_temp.homes(10, 50, 4087), 1000);
 SELECT pg_temp.covered(pg_temp.homes(10, 60, 6933), 1000);
 SELECT pg_temp.covered(pg_temp.homes(50, 0, 32633), 1000);
 SELECT pg_temp.covered(pg_temp.homes(170, 0, 3994), 1000);

@@ -42,8 +42,9 @@ SELECT error_of(format($$SELECT maxcover.place(%L, 'disk(1)', 1)$$, query)) FROM
     $$SELECT geom, nextval('counter') FROM line$$,
     $$SELECT pg_temp.run('INSERT INTO log VALUES (1)')$$,
     $$SELECT pg_temp.run('INSERT INTO temp_log VALUES (1)')$$,
-    $$SELECT pg_temp.run('SELECT lo_create(0)')$$,
     $$SELECT pg_temp.run('SET transaction_read_only = off')$$]) AS query;
+-- Some versions of the server refuse this one themselves.
+SELECT left(error_of($$SELECT maxcover.place('SELECT pg_temp.run(''SELECT lo_create(0)'')', 'disk(1)', 1)$$), 5);
 SELECT (SELECT count(*) FROM line), (SELECT count(*) FROM log), (SELECT count(*) FROM temp_log),
        (SELECT count(*) FROM pg_largeobject_metadata), (SELECT is_called FROM counter);
 

@@ -48,7 +48,6 @@ SELECT error_of('SELECT maxcover.' || call) FROM unnest(ARRAY[
     $$polygon('CURVEPOLYGON(CIRCULARSTRING(0 0,1 1,2 0,3 -1,4 0,2 -0.1,0 0))')$$,
     $$polygon('POLYGON((0 0,1 1,1 0,0 1,0 0))')$$,
     $$polygon('POLYGON((0 0,1 0,1 1,0 0),(5 5,6 5,6 6,5 5))')$$,
-    $$polygon('POLYGON((0 0,4 0,4 4,0 4,0 0),(0 2,2 1,4 2,2 3,0 2))')$$,
     $$polygon(ST_MakeEnvelope(0, 0, 1, 'Infinity'))$$,
     $$polygon('LINESTRING(0 0,1 1)')$$,
     $$polygon('MULTIPOLYGON(((0 0,1 0,0 1,0 0)),((5 5,6 5,5 6,5 5)))')$$,
@@ -58,6 +57,9 @@ SELECT error_of('SELECT maxcover.' || call) FROM unnest(ARRAY[
     $$polygon(ST_MakeEnvelope(0, 0, 1, 1), 'MULTIPOINT(0 0,1 1)')$$,
     $$polygon(ST_MakeEnvelope(0, 0, 1, 1), ST_Point(0, 'NaN'))$$,
     $$polygon(ST_MakeEnvelope(0, 0, 1, 1, 3035), ST_Point(0, 0, 3857))$$]) AS call;
+-- Versions of GEOS differ in which end of this hole they name.
+SELECT error_of($$SELECT maxcover.polygon('POLYGON((0 0,4 0,4 4,0 4,0 0),(0 2,2 1,4 2,2 3,0 2))')$$)
+       SIMILAR TO '22023 outline is not a valid polygon: Interior is disconnected\[(0|4) 2\]';
 
 -- Text gets the same checks.
 SELECT error_of(format('SELECT %L::maxcover.shape', text))
