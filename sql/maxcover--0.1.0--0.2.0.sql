@@ -39,10 +39,13 @@ BEGIN
 	PERFORM set_config('search_path', path, true);
 END $$;
 
--- pg_upgrade to PostgreSQL 16 drops this array type from the extension, and postgres_fdw needs it.
+-- postgres_fdw needs this array type in the extension. pg_upgrade loses its comment, and on the way
+-- to PostgreSQL 16 its membership too.
 DO $$
 BEGIN
 	ALTER EXTENSION maxcover ADD TYPE @extschema@.placement[];
 EXCEPTION WHEN object_not_in_prerequisite_state THEN
 	NULL;
 END $$;
+
+COMMENT ON TYPE @extschema@.placement[] IS 'the result of place_agg';

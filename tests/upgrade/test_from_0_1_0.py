@@ -79,18 +79,24 @@ def fresh():
 @pytest.fixture
 def upgraded(old, stored):
     """A session in the old cluster, with the new files installed and no ALTER EXTENSION yet."""
-    old.stop()
     if major(PG_CONFIG) == major(old.bindir / "pg_config"):
+        old.stop()
         old.install(STAGE)
         old.start()
         with connect(old) as session:
             yield session
         return
+    # 15.20 gives columns an option of its own, which the pg_upgrade of an older build rejects.
+    with connect(old) as session:
+        session.execute("UPDATE pg_attribute SET attoptions = NULL WHERE attoptions IS NOT NULL")
+    old.stop()
     # From 18 on, a new cluster has checksums unless it is told otherwise.
     with Server(initdb_options=["--no-data-checksums"] * (major(PG_CONFIG) >= 18)) as new:
         new.stop()
         programs = [f"--old-bindir={old.programs}", f"--new-bindir={new.programs}"]
-        new.run("pg_upgrade", "--no-sync", "-U", "postgres", *programs, "-d", old.data, "-D", new.data)
+        new.run(
+            "pg_upgrade", "--no-sync", "-U", "postgres", *programs, "-d", old.data, "-D", new.data
+        )
         new.start()
         with connect(new) as session:
             yield session
