@@ -16,7 +16,7 @@ BY_WEIGHT, BY_COUNT = (30, 55), (2, 3)
 
 WARNED = {
     "SELECT ST_Transform(geom, 3857), pop FROM homes": BY_WEIGHT,
-    "SELECT ST_Transform(geom, 3857) AS \"My Geom\" FROM homes; -- the end": BY_COUNT,
+    'SELECT ST_Transform(geom, 3857) AS "My Geom" FROM homes; -- the end': BY_COUNT,
     "SELECT ST_Transform(geom, 3857), pop FROM homes -- the end": BY_WEIGHT,
     "SELECT ST_MakePoint(ST_X(lonlat), ST_Y(lonlat)), pop FROM homes": BY_WEIGHT,
     "SELECT ST_MakePoint(ST_Y(lonlat), ST_X(lonlat) + 100), pop FROM homes": BY_WEIGHT,

@@ -132,12 +132,15 @@ def test_solver_threads_block_the_signals_that_the_server_handles(session, start
 
 
 def test_a_cancel_can_be_caught(session, start):
-    future, _ = start(session, f"""
+    future, _ = start(
+        session,
+        f"""
         DO $$ BEGIN
             {ENDLESS["place"].replace("SELECT", "PERFORM")};
         EXCEPTION WHEN query_canceled THEN
             CREATE TEMP TABLE caught AS SELECT true;
-        END $$""")
+        END $$""",
+    )
     session.cancel()
     future.result(HANG_SECONDS)
     assert value(session, "TABLE caught")
