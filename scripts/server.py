@@ -204,10 +204,14 @@ class Server:
 
     def run(self, program: str, *arguments: str | Path) -> None:
         """Runs one of PostgreSQL's programs as the cluster's owner."""
+        environment = _neutral_environment()
+        # Some of conda's builds of PROJ find their database only in an activated environment.
+        if (proj_data := self.bindir.parent / "share" / "proj").is_dir():
+            environment["PROJ_DATA"] = str(proj_data)
         result = subprocess.run(
             [self.programs / program, *arguments],
             cwd=self.directory,
-            env=_neutral_environment(),
+            env=environment,
             user=self._owner and self._owner.pw_uid,
             group=self._owner and self._owner.pw_gid,
             extra_groups=[] if self._owner else None,
