@@ -132,7 +132,7 @@ def test_solver_threads_block_the_signals_that_the_server_handles(session, start
 
 
 def test_a_cancel_can_be_caught(session, start):
-    future, _ = start(
+    future, backend = start(
         session,
         f"""
         DO $$ BEGIN
@@ -141,7 +141,8 @@ def test_a_cancel_can_be_caught(session, start):
             CREATE TEMP TABLE caught AS SELECT true;
         END $$""",
     )
-    session.cancel()
+    # A client's cancel signals the process and then its group, and the second can hit the handler.
+    backend.send_signal(signal.SIGINT)
     future.result(HANG_SECONDS)
     assert value(session, "TABLE caught")
 
