@@ -86,9 +86,14 @@ def upgraded(old, stored):
         with connect(old) as session:
             yield session
         return
-    # 15.20 gives columns an option of its own, which the pg_upgrade of an older build rejects.
     with connect(old) as session:
+        # 15.20 gives columns an option of its own, which the pg_upgrade of an older build rejects.
         session.execute("UPDATE pg_attribute SET attoptions = NULL WHERE attoptions IS NOT NULL")
+        # The library of PostGIS 3.5.0 lacks the code of these two, so pg_upgrade cannot keep them.
+        for function in ("checkauthtrigger()", "gettransactionid()"):
+            if value(session, "SELECT to_regprocedure(%s)", [function]):
+                session.execute(f"ALTER EXTENSION postgis DROP FUNCTION {function}")
+                session.execute(f"DROP FUNCTION {function}")
     old.stop()
     # From 18 on, a new cluster has checksums unless it is told otherwise.
     with Server(initdb_options=["--no-data-checksums"] * (major(PG_CONFIG) >= 18)) as new:
