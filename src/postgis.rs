@@ -184,7 +184,7 @@ impl PostGis {
 
     /// `ST_Transform` to longitude and latitude, from an SRID that `spatial_ref_sys` has.
     /// `None` if PROJ cannot do it.
-    pub fn to_wgs84<const N: usize>(
+    pub fn transform_to_wgs84<const N: usize>(
         &self,
         positions: [Coord; N],
         srid: i32,

@@ -143,7 +143,7 @@ impl ReferenceSystem {
     /// Finds the axes of Tissot's indicatrix from the sides of a small triangle.
     fn scale_error(&self, at: Coord, step: f64, postgis: &PostGis) -> Result<Option<ScaleError>> {
         let corners = [at, at + (step, 0.0).into(), at + (0.0, step).into()];
-        let Some([origin, east, north]) = postgis.to_wgs84(corners, self.srid)? else {
+        let Some([origin, east, north]) = postgis.transform_to_wgs84(corners, self.srid)? else {
             return Ok(None);
         };
         let [e, g, across] = [[origin, east], [origin, north], [east, north]]
@@ -169,7 +169,7 @@ impl ReferenceSystem {
 }
 
 fn axes(srid: i32, definition: &Definition, postgis: &PostGis) -> Result<Axes> {
-    let one_north = postgis.to_wgs84([Coord::zero(), (0.0, 1.0).into()], srid)?;
+    let one_north = postgis.transform_to_wgs84([Coord::zero(), (0.0, 1.0).into()], srid)?;
     let unit = one_north.map(metres);
     if unit.is_some_and(|unit| unit < DEGREE_OR_GRAD.start) {
         return Ok(Axes::Planar);
