@@ -44,8 +44,8 @@ for_versions = failed=; for major in $(VERSIONS); do \
 all: build/maxcover.so
 
 # Real prerequisites let `sudo make install` follow `make` without needing cargo.
-build/maxcover.so: build/pg_config.txt Cargo.lock $(wildcard Cargo.toml */Cargo.toml) \
-		$(shell find $(wildcard src */src) -name '*.rs')
+build/maxcover.so: build/pg_config.txt Cargo.lock $(wildcard Cargo.toml crates/*/Cargo.toml) \
+		$(shell find $(wildcard src crates/*/src) -name '*.rs')
 	$(CARGO) build --release --locked $(FEATURES)
 	cp $(CARGO_TARGET_DIR)/release/libpg_maxcover.so $@
 
