@@ -1,33 +1,19 @@
 //! Geometric maximum coverage: place copies of a shape to cover the most weight, and prove how
 //! close to the optimum the answer is.
 //!
-//! The five steps are the modules `gather`, `single`, `answer`, `prices` and `scheme`.
+//! The modules are layers, and each imports only from those after it: `questions`, `output`,
+//! `spatial`, `cover`, `geometry`, `base`. `cover` knows no coordinates, and skips `geometry`.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod answer;
-mod bounds;
-mod control;
-mod error;
-mod gather;
+mod base;
+mod cover;
 mod geometry;
-mod head_start;
-mod kernels;
-mod parallel;
-mod prices;
-mod problem;
+mod output;
 mod questions;
-mod report;
-mod scheme;
-mod shape;
-mod single;
-mod solver;
+mod spatial;
 
-pub use control::{Control, Limit, Progress, Vectors};
-pub use error::Error;
-pub use problem::{
-    Curve, CurveRow, Features, Fewest, Method, Placement, Point, Problem, Solution, Spheroid,
-    Surface,
-};
-pub use questions::{curve, fewest, place};
-pub use shape::{Form, MAX_VERTICES, Shape};
+pub use base::{Control, Error, Limit, Progress, Vectors};
+pub use geometry::{Features, Form, MAX_VERTICES, Point, Shape, Spheroid, Surface};
+pub use output::{Curve, CurveRow, Fewest, Placement, Solution};
+pub use questions::{Method, Problem, curve, fewest, place};

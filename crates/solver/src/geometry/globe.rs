@@ -3,7 +3,7 @@
 use geo_types::Coord;
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
-use crate::Spheroid;
+use crate::geometry::Spheroid;
 
 /// Earth-centred coordinates.
 pub(crate) type Solid = [f64; 3];

@@ -4,6 +4,7 @@
 //! bucketed, and *unit space* is where the shape has size 1.
 
 pub(crate) mod body;
+pub(crate) mod critical;
 mod frame;
 pub(crate) mod globe;
 mod grid;
@@ -11,7 +12,9 @@ pub(crate) mod orientation;
 mod outline;
 pub(crate) mod raster;
 pub(crate) mod region;
+mod shape;
 mod space;
+mod surface;
 #[cfg(test)]
 mod tests;
 pub(crate) mod unit_map;
@@ -21,4 +24,6 @@ pub(crate) use body::Body;
 pub(crate) use frame::Frame;
 pub(crate) use grid::{Area, Grid, Lattice, Slot};
 pub(crate) use outline::Outline;
+pub use shape::{Form, MAX_VERTICES, Shape};
 pub(crate) use space::Space;
+pub use surface::{Features, Point, Spheroid, Surface};

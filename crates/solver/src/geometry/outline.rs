@@ -8,7 +8,7 @@ use geo_types::{Coord, Polygon};
 
 use super::body::{dot, length};
 use super::raster::{CloseRaster, Raster, WideRaster};
-use crate::{Control, Error};
+use crate::base::{Control, Error};
 
 /// Table entries along each axis.
 const SIDE: usize = 96;

@@ -12,8 +12,9 @@ use geo::CoordsIter;
 use geo_types::{Coord, Line, LineString, Rect};
 use rustc_hash::FxHashSet;
 
+use crate::base::{Control, Error};
+use crate::geometry::Features;
 use crate::geometry::orientation::{magnitude, side};
-use crate::{Control, Error, Features};
 use raster::{Lookup, Raster};
 use segment::{FAR, Segment};
 use tree::Tree;

@@ -6,7 +6,8 @@ use super::body::length;
 use super::globe::{Globe, wrap};
 use super::unit_map::UnitMap;
 use super::{Area, Body, Grid};
-use crate::{Control, Error, Form, Shape, Surface};
+use crate::base::{Control, Error};
+use crate::geometry::{Form, Shape, Surface};
 
 /// The slack when coordinates are exact, as a share of the shape's size.
 const LEAST_SLACK: f64 = 2.5e-10;

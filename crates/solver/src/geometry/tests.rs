@@ -3,7 +3,8 @@ use geo::{Contains, Distance, Euclidean, LinesIter};
 use geo_types::{Coord, LineString, Polygon, Rect};
 
 use super::*;
-use crate::{Control, Shape, Spheroid, Surface};
+use crate::base::Control;
+use crate::geometry::{Shape, Spheroid, Surface};
 
 fn signed(random: &mut Rng) -> f64 {
     2.0 * random.f64() - 1.0

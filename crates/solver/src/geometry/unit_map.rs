@@ -3,7 +3,7 @@
 use geo::BoundingRect;
 use geo_types::Coord;
 
-use crate::Form;
+use crate::geometry::Form;
 
 /// A linear map of the plane, as the images of the two axes.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -9,7 +9,7 @@ use geo::validation::{InvalidPolygon, RingRole};
 use geo::{BoundingRect, Intersects, MapCoords, PreparedGeometry, Relate, Validation};
 use geo_types::{Coord, LineString, Polygon};
 
-use crate::Error;
+use crate::base::Error;
 
 /// The polygon's coordinates are finite, and `size` is the longer side of the box around them.
 pub(crate) fn validate(

@@ -1,11 +1,14 @@
 //! What does each count of shapes cover?
 
-use super::{prove, with_census};
-use crate::answer::Greedy;
-use crate::bounds::target;
-use crate::gather::Census;
-use crate::solver::Solver;
-use crate::{Control, Curve, CurveRow, Error, Method, Problem, report};
+use super::{prove, with_input};
+use crate::base::{Control, Error};
+use crate::cover::bounds::target;
+use crate::output;
+use crate::output::{Curve, CurveRow};
+use crate::questions::{Method, Problem};
+use crate::spatial::greedy::Greedy;
+use crate::spatial::input::Input;
+use crate::spatial::solver::Solver;
 
 /// Closer than for `place`, since many rows are greedy's own.
 const GREEDY_TOLERANCE: f64 = 0.005;
@@ -27,8 +30,8 @@ pub fn curve(
         });
     }
     let method = problem.method;
-    with_census(problem, control, |census, watcher| {
-        let instance = &census.instance;
+    with_input(problem, control, |input, watcher| {
+        let instance = &input.instance;
         let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
         greedy.extend_to(max_count)?;
         let (order, mut covered) = (greedy.answer.centers.clone(), greedy.covered.clone());
@@ -50,7 +53,7 @@ pub fn curve(
             });
             control.optional(solved)?;
             covered[count] = covered[count].max(solver.answer.weight);
-            let bounds = solver.bounds.table(instance, count);
+            let bounds = solver.bounds.table(instance.scale(), count);
             count -= 1;
             // Shapes go one by one for as long as each row is proven without more work.
             let mut is_proven = |count: usize, weight: i64| {
@@ -69,11 +72,11 @@ pub fn curve(
         }
         control.check()?;
 
-        let bounds = solver.bounds.table(instance, most);
+        let bounds = solver.bounds.table(instance.scale(), most);
         let mut best = 0;
         let row = |(&covered, &bound): (&i64, &i64)| {
             best = covered.max(best);
-            row(census, best, bound, epsilon)
+            row(input, best, bound, epsilon)
         };
         let rows: Vec<CurveRow> = covered.iter().zip(&bounds).skip(1).map(row).collect();
         let limit = control
@@ -83,11 +86,11 @@ pub fn curve(
     })
 }
 
-fn row(census: &Census, covered: i64, bound: i64, epsilon: f64) -> CurveRow {
-    let covered_weight = census.real(covered).min(census.total_weight);
-    let (upper_bound, gap) = report::upper_bound_and_gap(census, covered_weight, covered, bound);
-    let share = if census.total_weight > 0.0 {
-        ((census.existing_weight + covered_weight) / census.total_weight).min(1.0)
+fn row(input: &Input, covered: i64, bound: i64, epsilon: f64) -> CurveRow {
+    let covered_weight = input.real(covered).min(input.total_weight);
+    let (upper_bound, gap) = output::upper_bound_and_gap(input, covered_weight, covered, bound);
+    let share = if input.total_weight > 0.0 {
+        ((input.existing_weight + covered_weight) / input.total_weight).min(1.0)
     } else {
         0.0
     };

@@ -2,10 +2,14 @@
 
 use geo_types::Coord;
 
-use super::{nothing, with_census};
-use crate::answer::Greedy;
-use crate::solver::{GREEDY_TOLERANCE, Solver};
-use crate::{Control, Error, Fewest, Problem, report, scheme};
+use super::{nothing, with_input};
+use crate::base::{Control, Error};
+use crate::output;
+use crate::output::Fewest;
+use crate::questions::Problem;
+use crate::spatial::greedy::Greedy;
+use crate::spatial::scheme;
+use crate::spatial::solver::{GREEDY_TOLERANCE, Solver};
 
 /// The search ends once the count is within this share of its lower bound.
 const CLOSE_ENOUGH: f64 = 0.08;
@@ -26,14 +30,14 @@ pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest,
         });
     }
     let Problem { shape, surface, .. } = problem;
-    with_census(problem, control, |census, watcher| {
-        let instance = &census.instance;
-        let needed = census.needed_for(share);
+    with_input(problem, control, |input, watcher| {
+        let instance = &input.instance;
+        let needed = input.needed_for(share);
         let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
         while greedy.answer.weight < needed {
             if !greedy.step()? {
-                let reachable = (census.existing_weight + census.real(greedy.answer.weight))
-                    / census.total_weight;
+                let reachable =
+                    (input.existing_weight + input.real(greedy.answer.weight)) / input.total_weight;
                 return Err(Error::UnreachableShare { share, reachable });
             }
         }
@@ -43,10 +47,10 @@ pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest,
         control.optional(lower_count(&mut solver, &mut best, needed))?;
         let (count_lower_bound, bound) = (
             lower_bound(&solver, best.len(), needed),
-            solver.bounds.at(instance, best.len()),
+            solver.bounds.at(instance.scale(), best.len()),
         );
         drop(solver);
-        let mut solution = report::solution(census, shape.form(), surface, &best, bound, 0.0)?;
+        let mut solution = output::solution(input, shape.form(), surface, &best, bound, 0.0)?;
         let count_lower_bound = count_lower_bound.min(solution.placements.len());
         solution.proven = count_lower_bound == solution.placements.len();
         solution.limit = control.limit().filter(|_| !solution.proven);
@@ -61,7 +65,7 @@ pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest,
 fn lower_bound(solver: &Solver, most: usize, needed: i64) -> usize {
     solver
         .bounds
-        .table(solver.instance(), most)
+        .table(solver.instance().scale(), most)
         .partition_point(|&bound| bound < needed)
         .min(most)
 }
@@ -69,7 +73,7 @@ fn lower_bound(solver: &Solver, most: usize, needed: i64) -> usize {
 /// Works on one shape fewer than `best` has, to find such an answer or to rule it out.
 fn lower_count(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Result<(), Error> {
     let instance = solver.instance();
-    let (control, is_small) = (instance.scene.control, instance.cloud.len() <= EXACT_UP_TO);
+    let (control, is_small) = (instance.scene.control, instance.demand.len() <= EXACT_UP_TO);
     let patience = if is_small { EXACT_PATIENCE } else { PATIENCE };
     let (mut idle, mut last_doubt) = (0, usize::MAX);
     loop {

@@ -3,26 +3,31 @@
 mod curve;
 mod fewest;
 mod place;
+mod problem;
 
 pub use curve::curve;
 pub use fewest::fewest;
 pub use place::place;
+pub use problem::{Method, Problem};
 
-use crate::gather::{self, Census, Scene};
-use crate::geometry::Space;
+use crate::base::{Control, Error, Progress, parallel};
 use crate::geometry::region::Region;
-use crate::kernels::Kernels;
-use crate::solver::{Solver, Watcher};
-use crate::{Control, Error, Method, Problem, Progress, Solution, Surface, parallel, scheme};
+use crate::geometry::{Space, Surface};
+use crate::output::Solution;
+use crate::spatial::input::{self, Input};
+use crate::spatial::instance::Scene;
+use crate::spatial::kernels::Kernels;
+use crate::spatial::solver::{Solver, Watcher};
+use crate::spatial::{index, scheme};
 
 /// Fewer points are solved before a thread could start.
 const THREADS_FROM: usize = 500;
 
 /// Gathers the points, of which there is at least one, and calls `ask` with threads to hand.
-fn with_census<T: Send>(
+fn with_input<T: Send>(
     problem: Problem,
     control: &Control,
-    ask: impl FnOnce(&Census, Watcher) -> Result<T, Error> + Send,
+    ask: impl FnOnce(&Input, Watcher) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     let Problem {
         points,
@@ -35,7 +40,7 @@ fn with_census<T: Send>(
     let on_globe = matches!(surface, Surface::Globe(_));
     for (name, features) in [("existing", existing), ("allowed", allowed)] {
         features.map_or(Ok(()), |features| {
-            gather::check_positions(name, features, on_globe)
+            input::check_positions(name, features, on_globe)
         })?;
     }
     let threads = if points.len() < THREADS_FROM {
@@ -44,12 +49,12 @@ fn with_census<T: Send>(
         control.max_threads()
     };
     parallel::with_threads(threads, || {
-        let extent = gather::extent(&points, control)?;
-        let corners = crate::Features {
+        let extent = index::extent(&points, control)?;
+        let corners = crate::geometry::Features {
             points: vec![extent.min(), extent.max()],
             ..Default::default()
         };
-        gather::check_positions("the points' extent", &corners, on_globe)?;
+        input::check_positions("the points' extent", &corners, on_globe)?;
         let space = Space::new(shape, surface, extent, control)?;
         let _memory = control.reserve(space.body.bytes() + allowed.map_or(0, Region::bytes))?;
         let allowed = allowed
@@ -61,14 +66,14 @@ fn with_census<T: Send>(
             allowed: allowed.as_ref(),
             kernels: Kernels::new(control.vectors()),
         };
-        let census = Census::new(scene, points, extent, existing)?;
+        let input = Input::new(scene, points, extent, existing)?;
         let watcher = |covered, bound| {
             control.report(Progress {
-                covered_weight: census.real(covered),
-                upper_bound: census.real(bound),
+                covered_weight: input.real(covered),
+                upper_bound: input.real(bound),
             })
         };
-        ask(&census, &watcher)
+        ask(&input, &watcher)
     })
 }
 

@@ -1,9 +1,13 @@
 //! Where do this many shapes cover the most?
 
-use super::{nothing, prove, with_census};
-use crate::answer::Greedy;
-use crate::solver::{GREEDY_TOLERANCE, Solver};
-use crate::{Control, Error, Method, Problem, Solution, head_start, report};
+use super::{nothing, prove, with_input};
+use crate::base::{Control, Error};
+use crate::output;
+use crate::output::Solution;
+use crate::questions::{Method, Problem};
+use crate::spatial::coarse_start;
+use crate::spatial::greedy::Greedy;
+use crate::spatial::solver::{GREEDY_TOLERANCE, Solver};
 
 /// Places up to `count` shapes, covering at least `1 - epsilon` of the optimum unless a limit
 /// strikes.
@@ -39,10 +43,10 @@ pub fn place(
         method,
         ..
     } = problem;
-    with_census(problem, control, |census, watcher| {
-        let instance = &census.instance;
+    with_input(problem, control, |input, watcher| {
+        let instance = &input.instance;
         let mut solver = match method {
-            Method::Auto => head_start::solver(instance, count, epsilon, watcher)?,
+            Method::Auto => coarse_start::solver(instance, count, epsilon, watcher)?,
             Method::Shifting => Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count),
         };
         solver.watcher = Some(watcher);
@@ -58,6 +62,6 @@ pub fn place(
         }
         let (centers, bound) = (std::mem::take(&mut solver.answer.centers), solver.bound());
         drop(solver);
-        report::solution(census, shape.form(), surface, &centers, bound, epsilon)
+        output::solution(input, shape.form(), surface, &centers, bound, epsilon)
     })
 }

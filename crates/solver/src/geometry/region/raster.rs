@@ -6,7 +6,7 @@ use geo_types::{Coord, Rect};
 
 use super::BATCH;
 use super::segment::{Segment, in_units, overlap, union};
-use crate::{Control, Error};
+use crate::base::{Control, Error};
 
 const MAX_SIDE: usize = 1024;
 const CELLS_PER_EDGE: usize = 8;

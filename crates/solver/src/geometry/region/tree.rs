@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{self, Continue};
 use geo_types::{Coord, Rect};
 
 use super::segment::{Segment, clamp, in_units, overlap, union};
-use crate::{Control, Error};
+use crate::base::{Control, Error};
 
 const LEAF_SIZE: usize = 8;
 

@@ -1,0 +1,5 @@
+//! Covering problems without coordinates.
+
+pub(crate) mod allocation;
+pub(crate) mod bounds;
+pub(crate) mod relaxation;

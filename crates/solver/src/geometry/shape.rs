@@ -1,0 +1,191 @@
+//! The shapes that can be placed, checked once at construction.
+
+use std::sync::OnceLock;
+
+use geo::{Area, BoundingRect, Centroid, CoordsIter, Intersects, MapCoords};
+use geo_types::{Coord, Polygon};
+
+use crate::base::{Control, Error};
+use crate::geometry::unit_map::UnitMap;
+use crate::geometry::{Body, Outline, validity};
+
+/// The most vertices that a polygon shape may have, holes included.
+pub const MAX_VERTICES: usize = 1024;
+
+/// A shape's parameters. Rotations are in radians, counter-clockwise.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "the names are those of the constructors")]
+pub enum Form {
+    Disk {
+        radius: f64,
+    },
+    Rectangle {
+        width: f64,
+        height: f64,
+        rotation: f64,
+    },
+    Ellipse {
+        radius_x: f64,
+        radius_y: f64,
+        rotation: f64,
+    },
+    Polygon {
+        outline: Polygon,
+        anchor: Coord,
+    },
+}
+
+/// A valid, closed shape.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    form: Form,
+    /// Built on first use, so that a shape used for many groups pays once.
+    outline: OnceLock<Outline>,
+}
+
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        self.form == other.form
+    }
+}
+
+impl Shape {
+    /// A disk.
+    pub fn disk(radius: f64) -> Result<Self, Error> {
+        let radius = size("radius", radius)?;
+        Ok(Self::new(Form::Disk { radius }))
+    }
+
+    /// A rectangle, turned about its centre.
+    pub fn rectangle(width: f64, height: f64, rotation: f64) -> Result<Self, Error> {
+        Ok(Self::new(Form::Rectangle {
+            width: size("width", width)?,
+            height: size("height", height)?,
+            rotation: finite("rotation", rotation)?,
+        }))
+    }
+
+    /// An ellipse, turned about its centre.
+    pub fn ellipse(radius_x: f64, radius_y: f64, rotation: f64) -> Result<Self, Error> {
+        Ok(Self::new(Form::Ellipse {
+            radius_x: size("radius_x", radius_x)?,
+            radius_y: size("radius_y", radius_y)?,
+            rotation: finite("rotation", rotation)?,
+        }))
+    }
+
+    /// Any valid polygon. The anchor defaults to its centroid.
+    pub fn polygon(outline: Polygon, anchor: Option<Coord>) -> Result<Self, Error> {
+        Self::cancellable_polygon(outline, anchor, &|| false)
+    }
+
+    /// [`Self::polygon`], which fails with [`Error::Cancelled`] once `is_cancelled` says so.
+    /// Validating hundreds of holes takes tenths of a second.
+    pub fn cancellable_polygon(
+        outline: Polygon,
+        anchor: Option<Coord>,
+        is_cancelled: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
+        let invalid = |reason: &str| Error::InvalidOutline(reason.to_owned());
+        let found = outline
+            .coords_count()
+            .saturating_sub(1 + outline.interiors().len());
+        if found.max(outline.interiors().len()) > MAX_VERTICES {
+            return Err(Error::TooManyVertices {
+                found,
+                limit: MAX_VERTICES,
+            });
+        }
+        for corner in outline.coords_iter() {
+            finite("outline", corner.x)?;
+            finite("outline", corner.y)?;
+        }
+        let bounds = outline
+            .bounding_rect()
+            .ok_or_else(|| invalid("it is empty"))?;
+        if !(4.0 * bounds.width().max(bounds.height()))
+            .powi(2)
+            .is_finite()
+        {
+            return Err(invalid("its area leaves the range of float8"));
+        }
+        // Validation would overflow on a far hole, and takes minus zero for another place than zero.
+        if !outline
+            .coords_iter()
+            .all(|corner| bounds.intersects(&corner))
+        {
+            return Err(invalid("a hole reaches outside its exterior ring"));
+        }
+        let outline = outline.map_coords(|corner| corner + Coord::zero());
+        validity::validate(&outline, bounds.width().max(bounds.height()), is_cancelled)?;
+        let centroid = outline.centroid().filter(|_| outline.unsigned_area() > 0.0);
+        let centroid = centroid.ok_or_else(|| invalid("it has no area"))?;
+        let anchor = anchor.unwrap_or(centroid.0);
+        finite("anchor", anchor.x)?;
+        finite("anchor", anchor.y)?;
+        Ok(Self::new(Form::Polygon { outline, anchor }))
+    }
+
+    /// The parameters that the shape was made from.
+    pub fn form(&self) -> &Form {
+        &self.form
+    }
+
+    /// How far the shape extends from its centre or anchor.
+    pub fn reach(&self) -> f64 {
+        match self.form {
+            Form::Disk { radius } => radius,
+            Form::Ellipse {
+                radius_x, radius_y, ..
+            } => radius_x.max(radius_y),
+            Form::Rectangle { width, height, .. } => (width / 2.0).hypot(height / 2.0),
+            Form::Polygon {
+                ref outline,
+                anchor,
+            } => {
+                let offsets = outline.coords_iter().map(|corner| corner - anchor);
+                offsets
+                    .map(|offset| offset.x.hypot(offset.y))
+                    .fold(0.0, f64::max)
+            }
+        }
+    }
+
+    /// A polygon's tables stay with the shape, and [`Body::bytes`] is what they take.
+    pub(crate) fn body(&self, control: &Control) -> Result<Body<'_>, Error> {
+        Ok(match &self.form {
+            Form::Disk { .. } | Form::Ellipse { .. } => Body::Disk,
+            Form::Rectangle { .. } => Body::Square,
+            Form::Polygon { outline, anchor } => Body::Polygon(match self.outline.get() {
+                Some(built) => built,
+                None => {
+                    let map = UnitMap::new(&self.form);
+                    let unit = outline.map_coords(|corner| map.unit_of(corner - *anchor));
+                    let built = Outline::new(unit, control)?;
+                    self.outline.get_or_init(|| built)
+                }
+            }),
+        })
+    }
+
+    fn new(form: Form) -> Self {
+        Self {
+            form,
+            outline: OnceLock::new(),
+        }
+    }
+}
+
+fn size(name: &'static str, value: f64) -> Result<f64, Error> {
+    let valid = value > 0.0 && value.is_finite();
+    valid
+        .then_some(value)
+        .ok_or(Error::InvalidSize { name, value })
+}
+
+fn finite(name: &'static str, value: f64) -> Result<f64, Error> {
+    value
+        .is_finite()
+        .then_some(value)
+        .ok_or(Error::NotFinite { name, value })
+}

@@ -1,0 +1,72 @@
+//! Draws a placed shape as a polygon that holds the points that were counted.
+
+mod globe;
+mod grow;
+mod overlay;
+mod plane;
+#[cfg(test)]
+mod tests;
+
+use geo_types::{Coord, Geometry, Line, MultiPolygon, Rect};
+
+use crate::base::Control;
+use crate::geometry::region::{Piece, Region};
+use crate::geometry::{Features, Form, Surface};
+
+/// Separates the counted points from the others by their excess: how far outside the shape they
+/// lie in unit space. For a rectangle that is the larger of the two axes' figures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Band {
+    /// No counted point has more. May be negative.
+    pub inner: f64,
+    /// No other point has less.
+    pub outer: f64,
+}
+
+/// A valid polygon that covers the counted points, and on the plane no others. `counted` needs to
+/// hold only those with an excess above -0.01.
+pub(crate) fn outline(
+    form: &Form,
+    surface: Surface,
+    center: Coord,
+    band: Band,
+    counted: &[Coord],
+) -> Geometry {
+    let parts = match surface {
+        Surface::Plane => plane::outline(form, center, band, counted),
+        Surface::Globe(spheroid) => globe::outline(form, spheroid, center, band, counted),
+    };
+    match <[_; 1]>::try_from(parts.0) {
+        Ok([polygon]) => polygon.into(),
+        Err(parts) => MultiPolygon(parts).into(),
+    }
+}
+
+/// A drawing, indexed for questions about what lies near its edges.
+struct Sketch(Region);
+
+impl Sketch {
+    fn new(parts: &MultiPolygon) -> Self {
+        let features = Features {
+            polygons: parts.0.clone(),
+            ..Features::default()
+        };
+        let unlimited = Control::new(1, usize::MAX, None);
+        Self(Region::new(&features, &unlimited).expect("nothing can cancel or limit it"))
+    }
+
+    fn covers(&self, position: Coord) -> bool {
+        self.0.covers(position)
+    }
+
+    /// The edges that come within `reach` of `position` along both axes.
+    fn edges_near(&self, position: Coord, reach: Coord) -> impl Iterator<Item = Line> {
+        let mut pieces = Vec::new();
+        let area = Rect::new(position - reach, position + reach);
+        self.0.pieces_in(area, usize::MAX, &mut pieces);
+        pieces.into_iter().map(|piece| match piece {
+            Piece::Edge(edge) => edge,
+            Piece::Site(site) => Line::new(site, site),
+        })
+    }
+}

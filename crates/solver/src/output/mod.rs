@@ -1,0 +1,205 @@
+//! Turns centres into rows: centred, ordered, counted and drawn.
+
+mod centring;
+mod draw;
+mod results;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use geo_types::{Coord, Geometry};
+
+use crate::base::{Error, Reservation, parallel};
+use crate::geometry::{Form, Surface};
+use crate::spatial::input::Input;
+use crate::spatial::instance::Instance;
+use draw::Band;
+pub use results::{Curve, CurveRow, Fewest, Placement, Solution};
+
+/// The drawn edge passes within this many slacks of the true one.
+const BAND: f64 = 8.0;
+/// Points this near the edge can fall outside an inscribed polygon.
+const RIM: f64 = 0.01;
+
+struct Drawn<'a> {
+    center: Coord,
+    outline: Geometry,
+    members: Vec<u32>,
+    _memory: Reservation<'a>,
+}
+
+/// The figures of an answer that covers `fixed_covered` in fixed point and `covered` really.
+pub(crate) fn upper_bound_and_gap(
+    input: &Input,
+    covered: f64,
+    fixed_covered: i64,
+    bound: i64,
+) -> (f64, f64) {
+    let upper_bound = if bound <= fixed_covered {
+        covered
+    } else {
+        input.real(bound).min(input.total_weight).max(covered)
+    };
+    (
+        upper_bound,
+        if upper_bound > 0.0 {
+            1.0 - covered / upper_bound
+        } else {
+            0.0
+        },
+    )
+}
+
+/// `bound` is in fixed point. The result is `proven` if it is within `epsilon`.
+pub(crate) fn solution(
+    input: &Input,
+    form: &Form,
+    surface: Surface,
+    centers: &[Coord],
+    bound: i64,
+    epsilon: f64,
+) -> Result<Solution, Error> {
+    let instance = &input.instance;
+    let (control, points) = (instance.scene.control, &instance.demand.points);
+    let drawn: Result<Vec<_>, Error> = parallel::map(centers, |&center| {
+        let centred = control.optional(centring::centre(instance, center))?;
+        drawn(instance, form, surface, centred.unwrap_or(center)).map(Some)
+    });
+    let mut drawn = drawn?;
+
+    let _memory = control.reserve(points.len())?;
+    let mut is_counted: Vec<bool> = (0..points.len())
+        .map(|index| input.is_served(index))
+        .collect();
+    // The bits of a float that is not negative sort as it does.
+    let mut queue: BinaryHeap<_> = (0..drawn.len())
+        .map(|index| (u64::MAX, Reverse(index)))
+        .collect();
+    let (mut placements, mut covered_weight, mut fixed_covered) = (Vec::new(), 0.0, 0);
+    while let Some((known, Reverse(index))) = queue.pop() {
+        control.check()?;
+        let members = drawn[index]
+            .iter()
+            .flat_map(|shape| &shape.members)
+            .map(|&member| member as usize);
+        let weight = members
+            .filter(|&member| !is_counted[member])
+            .fold(0.0, |sum, member| sum + points[member].weight);
+        if weight.to_bits() < known {
+            queue.push((weight.to_bits(), Reverse(index)));
+        } else if let Some(Drawn {
+            center,
+            outline,
+            members,
+            ..
+        }) = drawn[index].take().filter(|_| weight > 0.0)
+        {
+            let mut placement = Placement {
+                outline,
+                center,
+                weight,
+                point_count: 0,
+                weight_inside: 0.0,
+            };
+            for member in members.into_iter().map(|member| member as usize) {
+                placement.weight_inside += points[member].weight;
+                if !std::mem::replace(&mut is_counted[member], true) {
+                    placement.point_count += input.rows(member);
+                    fixed_covered += instance.weights[member];
+                }
+            }
+            covered_weight += weight;
+            placements.push(placement);
+        }
+    }
+    let (upper_bound, gap) = upper_bound_and_gap(input, covered_weight, fixed_covered, bound);
+    let (proven, existing_weight, total_weight) =
+        (gap <= epsilon, input.existing_weight, input.total_weight);
+    let limit = control.limit().filter(|_| !proven);
+    Ok(Solution {
+        placements,
+        covered_weight,
+        existing_weight,
+        total_weight,
+        upper_bound,
+        gap,
+        proven,
+        limit,
+    })
+}
+
+/// Counts and draws one shape. Its edge goes through the widest gap between points just outside
+/// it, so that PostGIS sorts them the same way.
+fn drawn<'a>(
+    instance: &Instance<'a>,
+    form: &Form,
+    surface: Surface,
+    center: Coord,
+) -> Result<Drawn<'a>, Error> {
+    let (space, demand, control) = (
+        instance.scene.space,
+        &instance.demand,
+        instance.scene.control,
+    );
+    control.check()?;
+    let error = crate::geometry::Frame::new(space, center).error(space.spot(center));
+    let (mut members, mut rim) = (Vec::new(), Vec::new());
+    demand.points_within(center, BAND * space.slack, |index, unit| {
+        members.push(index as u32);
+        if !space.body.holds(unit, -RIM - error) {
+            rim.push((index as u32, unit));
+        }
+    });
+    let excess = |(index, unit): (u32, Coord)| match space.body.excess(unit) {
+        rough if space.grid.wraps && rough > -2.0 * error - space.slack => (
+            space
+                .body
+                .excess(space.unit(center, demand.points[index as usize].position())),
+            index,
+        ),
+        rough => (rough + error, index),
+    };
+    let mut rim: Vec<(f64, u32)> = rim.into_iter().map(excess).collect();
+    // A hair more than the slack, since the search tested these points in another way.
+    let counted = 1.01 * space.slack;
+    let deepest = rim
+        .iter()
+        .map(|point| point.0)
+        .filter(|&excess| excess <= counted)
+        .fold(-RIM, f64::max);
+    let mut levels: Vec<f64> = rim
+        .iter()
+        .map(|point| point.0)
+        .filter(|&excess| excess > counted)
+        .chain([deepest, BAND * space.slack])
+        .collect();
+    levels.sort_unstable_by(f64::total_cmp);
+    let width = |pair: &&[f64]| pair[1] - pair[0].max(0.0);
+    let widest = levels
+        .windows(2)
+        .max_by(|a, b| width(a).total_cmp(&width(b)))
+        .unwrap_or(&levels);
+    let band = Band {
+        inner: widest[0],
+        outer: widest[1],
+    };
+    let outside: Vec<u32> = rim
+        .extract_if(.., |point| point.0 > band.inner)
+        .map(|point| point.1)
+        .collect();
+    members.retain(|member| outside.binary_search(member).is_err());
+
+    let rim: Vec<Coord> = rim
+        .into_iter()
+        .map(|point| demand.points[point.1 as usize].position())
+        .collect();
+    let outline = draw::outline(form, surface, center, band, &rim);
+    let memory = control
+        .reserve(256 + 4 * members.capacity() + 16 * geo::CoordsIter::coords_count(&outline))?;
+    Ok(Drawn {
+        center,
+        outline,
+        members,
+        _memory: memory,
+    })
+}

@@ -1,0 +1,75 @@
+//! The answers, as callers see them.
+
+use geo_types::{Coord, Geometry};
+
+use crate::base::Limit;
+
+/// One placed shape.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Placement {
+    /// A polygon, or a multipolygon where the antimeridian cuts it.
+    pub outline: Geometry,
+    /// The shape's centre or anchor.
+    pub center: Coord,
+    /// What this shape adds to those before it.
+    pub weight: f64,
+    /// How many input points it adds.
+    pub point_count: u64,
+    /// All the weight inside it, shared or not.
+    pub weight_inside: f64,
+}
+
+/// An answer with its proof.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    /// Each adds at least as much as the next.
+    pub placements: Vec<Placement>,
+    /// The sum of the placements' weights.
+    pub covered_weight: f64,
+    /// Covered before any shape was placed, and not part of `covered_weight`.
+    pub existing_weight: f64,
+    /// Of all points.
+    pub total_weight: f64,
+    /// No placement of as many shapes covers more.
+    pub upper_bound: f64,
+    /// `1 - covered_weight / upper_bound`.
+    pub gap: f64,
+    /// Whether the gap is at most epsilon.
+    pub proven: bool,
+    /// The limit that ended the search early.
+    pub limit: Option<Limit>,
+}
+
+/// The answer of [`fewest`](crate::fewest).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fewest {
+    /// Its bound is for as many shapes as it holds, and it is `proven` when no fewer can do.
+    pub solution: Solution,
+    /// No fewer shapes cover the share.
+    pub count_lower_bound: usize,
+}
+
+/// What one count of shapes covers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CurveRow {
+    /// Newly covered weight.
+    pub covered_weight: f64,
+    /// Of the total weight, counting what was already covered.
+    pub share: f64,
+    /// No placement of this many shapes covers more.
+    pub upper_bound: f64,
+    /// `1 - covered_weight / upper_bound`.
+    pub gap: f64,
+    /// Whether the gap is at most epsilon.
+    pub proven: bool,
+}
+
+/// The answer of [`curve`](crate::curve).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve {
+    /// Row `i` is for `i + 1` shapes. They end early once more shapes add nothing, and the last
+    /// row then holds for every larger count. Empty if there are no points or `max_count` is 0.
+    pub rows: Vec<CurveRow>,
+    /// The limit that ended the search early.
+    pub limit: Option<Limit>,
+}

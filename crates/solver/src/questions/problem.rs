@@ -1,0 +1,32 @@
+//! The question, as callers put it.
+
+use std::borrow::Cow;
+
+use crate::geometry::{Features, Point, Shape, Surface};
+
+/// How the guarantee is reached.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    /// Prices first, and the shifting scheme for the gap that they leave.
+    #[default]
+    Auto,
+    /// The shifting scheme alone, over all its shifts.
+    Shifting,
+}
+
+/// What to cover, and with what.
+#[derive(Clone, Debug)]
+pub struct Problem<'a> {
+    /// In any order. Owned points are freed as soon as they are sorted.
+    pub points: Cow<'a, [Point]>,
+    /// Where the points lie.
+    pub surface: Surface,
+    /// What to place.
+    pub shape: &'a Shape,
+    /// Centres of shapes already built, and areas already served. Lines serve nothing.
+    pub existing: Option<&'a Features>,
+    /// Where centres may lie; anywhere if `None`.
+    pub allowed: Option<&'a Features>,
+    /// How the guarantee is reached.
+    pub method: Method,
+}

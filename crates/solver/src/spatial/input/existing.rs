@@ -1,0 +1,68 @@
+//! Finds the points that are covered before any shape is placed.
+
+use geo::CoordsIter;
+
+use crate::base::{Control, Error, parallel};
+use crate::geometry::region::Region;
+use crate::geometry::{Features, Space};
+use crate::spatial::index::DemandIndex;
+
+/// On the globe, positions must be longitudes and latitudes.
+pub(crate) fn check_positions(
+    name: &'static str,
+    features: &Features,
+    on_globe: bool,
+) -> Result<(), Error> {
+    let lines = features.lines.iter().flat_map(CoordsIter::coords_iter);
+    let rings = features.polygons.iter().flat_map(CoordsIter::coords_iter);
+    let (most_x, most_y) = if on_globe {
+        (180.0, 90.0)
+    } else {
+        (f64::MAX, f64::MAX)
+    };
+    let mut positions = features.points.iter().copied().chain(lines).chain(rings);
+    match positions.find(|at| !(at.x.abs() <= most_x && at.y.abs() <= most_y)) {
+        Some(at) => Err(Error::OffTheMap {
+            name,
+            x: at.x,
+            y: at.y,
+        }),
+        None => Ok(()),
+    }
+}
+
+/// Whether each point is served.
+pub(super) fn served(
+    demand: &DemandIndex,
+    existing: &Features,
+    control: &Control,
+) -> Result<Vec<bool>, Error> {
+    let mut served = vec![false; demand.len()];
+    for &center in &existing.points {
+        control.check()?;
+        if is_on_chart(demand.space, center) {
+            demand.covered(center, |index| served[index] = true);
+        }
+    }
+    if !existing.polygons.is_empty() {
+        let _memory = control.reserve(Region::bytes(existing))?;
+        let areas = Region::new(existing, control)?;
+        let chunks: Vec<_> = served
+            .chunks_mut(1024)
+            .zip(demand.points.chunks(1024))
+            .collect();
+        parallel::map::<_, _, Result<(), Error>>(chunks, |(served, points)| {
+            for (served, point) in served.iter_mut().zip(points) {
+                *served = *served || areas.covers(point.position());
+            }
+            control.check()
+        })?;
+    }
+    Ok(served)
+}
+
+/// Points lie far within these limits, so a centre beyond them covers nothing.
+fn is_on_chart(space: &Space, center: geo_types::Coord) -> bool {
+    let at = space.spot(center).middle;
+    at.x.abs() < 1e14 && at.y.abs() < 1e14
+}

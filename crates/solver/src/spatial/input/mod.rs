@@ -1,0 +1,195 @@
+//! The caller's points, gathered, and their link to the caller's figures.
+
+mod existing;
+mod fixed_point;
+
+use std::borrow::Cow;
+
+use geo_types::Rect;
+
+use crate::base::{Control, Error, Reservation};
+use crate::geometry::{Features, Point};
+use crate::spatial::index::{DemandIndex, sort};
+use crate::spatial::instance::{Instance, Scene};
+use crate::spatial::single::Query;
+pub(crate) use existing::check_positions;
+use fixed_point::{TOTAL_BITS, exponent_for, fixed_weights, powers, to_fixed};
+
+/// The whole input, with what is needed to report on it in the caller's terms.
+pub(crate) struct Input<'a> {
+    pub instance: Instance<'a>,
+    /// How many input points each point stands for. Empty if none repeats.
+    rows: Vec<u32>,
+    /// Whether `existing` covers each point. Empty if there is none.
+    served: Vec<bool>,
+    pub total_weight: f64,
+    pub existing_weight: f64,
+    /// A fixed-point weight is the real one times two to this power, rounded up.
+    exponent: i32,
+    _memory: Reservation<'a>,
+}
+
+impl<'a> Input<'a> {
+    /// `points` lie within `extent`.
+    pub fn new(
+        scene: Scene<'a>,
+        points: Cow<[Point]>,
+        extent: Rect,
+        existing: Option<&Features>,
+    ) -> Result<Self, Error> {
+        let control = scene.control;
+        let owned = if matches!(points, Cow::Owned(_)) {
+            size_of::<Point>()
+        } else {
+            0
+        };
+        let needed = points.len() * (owned + sort::BYTES_PER_POINT);
+        if u32::try_from(points.len()).is_err() {
+            return Err(Error::OutOfMemory {
+                needed,
+                limit: needed / points.len() * u32::MAX as usize,
+            });
+        }
+        let mut memory = control.reserve(needed)?;
+        let mut sorted = sort::sorted(&points, scene.space, extent, control)?;
+        drop(points);
+        memory.resize(sorted.len() * (size_of::<Point>() + size_of::<u32>()))?;
+        let rows = merge_repeats(&mut sorted, control)?;
+        memory.resize(size_of_val(&rows[..]) + sorted.len())?;
+        let demand = DemandIndex::new(sorted, scene.space, control)?;
+        let served = existing
+            .map(|existing| existing::served(&demand, existing, control))
+            .transpose()?
+            .unwrap_or_default();
+
+        let (mut existing_weight, mut open_weight) = (0.0, 0.0);
+        for (index, point) in demand.points.iter().enumerate() {
+            *if served.get(index) == Some(&true) {
+                &mut existing_weight
+            } else {
+                &mut open_weight
+            } += point.weight;
+        }
+        let total_weight = existing_weight + open_weight;
+        if !(total_weight * (1.0 + 1e-9_f64)).is_finite() {
+            return Err(Error::WeightOverflow);
+        }
+        let exponent = exponent_for(open_weight);
+        let weights = fixed_weights(
+            &demand,
+            exponent,
+            |index| served.get(index) != Some(&true),
+            control,
+        )?;
+        let instance = Instance::new(scene, demand, weights, None)?;
+        let input = Self {
+            instance,
+            rows,
+            served,
+            total_weight,
+            existing_weight,
+            exponent,
+            _memory: memory,
+        };
+        input.without_unreachable_giants()
+    }
+
+    /// Weight that no allowed centre reaches could dwarf all the rest, and leave it no digits.
+    fn without_unreachable_giants(mut self) -> Result<Self, Error> {
+        let Instance {
+            scene,
+            weights,
+            demand,
+            ..
+        } = &self.instance;
+        if scene.allowed.is_none()
+            || weights
+                .iter()
+                .all(|&weight| weight == 0 || weight >> (TOTAL_BITS / 3) > 0)
+        {
+            return Ok(self);
+        }
+        let mut reached = vec![false; weights.len()];
+        for tile in 0..self.instance.tiles.len() {
+            let unreached =
+                |reached: &[bool], index: usize| i64::from(!reached[index] && weights[index] > 0);
+            let query = Query::rough(self.instance.area(tile));
+            while let Some(hit) = self
+                .instance
+                .search(&query, |index| unreached(&reached, index))?
+                .best
+            {
+                demand.covered(hit.center, |index| reached[index] = weights[index] > 0);
+            }
+        }
+        let reached_weights = demand
+            .points
+            .iter()
+            .zip(&reached)
+            .filter(|(_, reached)| **reached);
+        self.exponent = exponent_for(reached_weights.map(|(point, _)| point.weight).sum());
+        let weights = fixed_weights(demand, self.exponent, |index| reached[index], scene.control)?;
+        self.instance = Instance::new(*scene, self.instance.demand, weights, None)?;
+        Ok(self)
+    }
+
+    /// How many input points a point stands for.
+    pub fn rows(&self, index: usize) -> u64 {
+        self.rows.get(index).map_or(1, |&rows| rows.into())
+    }
+
+    pub fn is_served(&self, index: usize) -> bool {
+        self.served.get(index) == Some(&true)
+    }
+
+    /// A fixed-point weight in the caller's units.
+    pub fn real(&self, fixed: i64) -> f64 {
+        let [first, second] = powers(-self.exponent);
+        fixed as f64 * first * second
+    }
+
+    /// The fixed-point weight that new shapes must cover for `share` of the total to be covered.
+    pub fn needed_for(&self, share: f64) -> i64 {
+        let is_lost = |index: usize| {
+            self.instance.weights[index] == 0
+                && !self.is_served(index)
+                && self.instance.demand.points[index].weight > 0.0
+        };
+        if share >= 1.0 {
+            return self.instance.total + i64::from((0..self.instance.demand.len()).any(is_lost));
+        }
+        // 7% of 100 is 7, though the product rounds up.
+        let weight = share * self.total_weight * (1.0 - 4.0 * f64::EPSILON) - self.existing_weight;
+        let needed = to_fixed(weight.max(0.0), powers(self.exponent));
+        if (0..self.instance.demand.len()).any(is_lost) {
+            needed
+        } else {
+            needed.min(self.instance.total)
+        }
+    }
+}
+
+/// Adds up neighbours at one position, and returns how many went into each, if any repeat.
+fn merge_repeats(points: &mut Vec<Point>, control: &Control) -> Result<Vec<u32>, Error> {
+    let mut rows = Vec::with_capacity(points.len());
+    for index in 0..points.len() {
+        if index % (1 << 18) == 0 {
+            control.check()?;
+        }
+        let (point, kept) = (points[index], rows.len());
+        if kept > 0 && points[kept - 1].position() == point.position() {
+            points[kept - 1].weight += point.weight;
+            rows[kept - 1] += 1;
+        } else {
+            points[kept] = point;
+            rows.push(1);
+        }
+    }
+    if rows.len() == points.len() {
+        return Ok(Vec::new());
+    }
+    points.truncate(rows.len());
+    points.shrink_to_fit();
+    rows.shrink_to_fit();
+    Ok(rows)
+}

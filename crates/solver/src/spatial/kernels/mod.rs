@@ -1,0 +1,106 @@
+//! The inner loops, compiled for each width of vector and chosen at run time.
+//!
+//! All widths do the same arithmetic and sum whole numbers, so they agree to the last bit.
+
+mod boxes;
+mod membership;
+mod polygon;
+mod steps;
+#[cfg(test)]
+mod tests;
+
+use pulp::Simd;
+
+pub(crate) use boxes::{Lists, PADDING, Test};
+pub(crate) use steps::{BLOCK, Pieces};
+
+use crate::base::Vectors;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kernels {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+}
+
+impl Kernels {
+    /// The widest that the processor has, up to `limit`.
+    #[cfg(target_arch = "x86_64")]
+    pub fn new(limit: Vectors) -> Self {
+        let avx512 = pulp::x86::V4::try_new().filter(|_| limit >= Vectors::Avx512);
+        let avx2 = pulp::x86::V3::try_new().filter(|_| limit >= Vectors::Avx2);
+        avx512
+            .map(Self::Avx512)
+            .or(avx2.map(Self::Avx2))
+            .unwrap_or(Self::Portable)
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    pub fn new(_: Vectors) -> Self {
+        Self::Portable
+    }
+
+    fn run<K: Kernel>(self, body: crate::geometry::Body, kernel: K) -> K::Output {
+        match self {
+            Self::Portable => membership::dispatch(pulp::Scalar::new(), body, kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => membership::dispatch(simd, body, kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => membership::dispatch(simd, body, kernel),
+        }
+    }
+}
+
+/// A loop over points, for any width and any shape. `run` must be inlined to get the width.
+trait Kernel {
+    type Output;
+
+    /// How finely it must tell inside from outside.
+    fn margin(&self) -> f64;
+
+    fn run<S: Lanes, G: membership::Membership>(self, simd: S, membership: G) -> Self::Output;
+}
+
+/// What the kernels need beyond [`Simd`].
+trait Lanes: Simd {
+    /// Writes the chosen lanes to the front of `out`, which has room for all, and counts them.
+    #[inline(always)]
+    fn keep(self, chosen: Self::m64s, values: Self::u64s, out: &mut [u64]) -> usize {
+        let flags = self.select_u64s(chosen, self.splat_u64s(1), self.splat_u64s(0));
+        let mut kept = 0;
+        for (value, flag) in lanes::<_, u64>(&values).iter().zip(lanes::<_, u64>(&flags)) {
+            out[kept] = *value;
+            kept += *flag as usize;
+        }
+        kept
+    }
+}
+
+impl Lanes for pulp::Scalar {}
+
+#[cfg(target_arch = "x86_64")]
+impl Lanes for pulp::x86::V3 {}
+
+#[cfg(target_arch = "x86_64")]
+impl Lanes for pulp::x86::V4 {
+    #[inline(always)]
+    fn keep(self, chosen: Self::m64s, values: Self::u64s, out: &mut [u64]) -> usize {
+        let packed = self
+            .avx512f
+            ._mm512_maskz_compress_epi64(chosen.0, pulp::cast(values));
+        out[..8].copy_from_slice(&pulp::cast::<_, [u64; 8]>(packed));
+        chosen.0.count_ones() as usize
+    }
+}
+
+#[inline(always)]
+fn lanes<V: bytemuck::Pod, T: bytemuck::Pod>(vector: &V) -> &[T] {
+    bytemuck::cast_slice(std::slice::from_ref(vector))
+}
+
+#[inline(always)]
+fn lanes_mut<V: bytemuck::Pod, T: bytemuck::Pod>(vector: &mut V) -> &mut [T] {
+    bytemuck::cast_slice_mut(std::slice::from_mut(vector))
+}

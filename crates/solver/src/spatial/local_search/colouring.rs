@@ -1,0 +1,99 @@
+//! Sorts placed shapes into groups that can be worked on at the same time.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use geo_types::Coord;
+
+use crate::base::Error;
+use crate::geometry::{Frame, Lattice, Space};
+use crate::spatial::instance::Instance;
+
+/// Shapes nearer than this in unit space get in each other's way.
+const NEIGHBOURING: f64 = 2.6;
+/// More neighbours than this would add nothing but time.
+const MAX_CANDIDATES: usize = 256;
+/// A patch is flat enough within this angle of its first shape, in radians.
+const FLAT_ANGLE: f64 = 0.2;
+
+/// For each shape, those that it gets in the way of.
+fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>, Error> {
+    let space = instance.scene.space;
+    let mut by_cell = BTreeSet::new();
+    for (index, &center) in centers.iter().enumerate() {
+        let cell = space.grid.locate(space.spot(center).middle).0;
+        by_cell.insert((cell.row, cell.column, index));
+    }
+    let near = |(index, &center): (usize, &Coord)| {
+        instance.scene.control.check()?;
+        let (frame, mut found) = (Frame::new(space, center), Vec::new());
+        space.grid.spans(
+            Lattice::Cells,
+            space.grid.widen(space.spot(center), NEIGHBOURING - 1.0),
+            |row, first, last| {
+                let others = by_cell
+                    .range((row, first, 0)..=(row, last, usize::MAX))
+                    .map(|key| key.2);
+                let is_near = |other: &usize| {
+                    *other != index && space.body.norm(frame.shift(centers[*other])) < NEIGHBOURING
+                };
+                found.extend(others.take(MAX_CANDIDATES).filter(is_near));
+            },
+        );
+        Ok(found)
+    };
+    centers.iter().enumerate().map(near).collect()
+}
+
+fn is_flat(space: &Space, a: Coord, b: Coord) -> bool {
+    space.globe.as_ref().is_none_or(|globe| {
+        let offset = globe.tangent(a).offset(&globe.solid(b));
+        offset.x.hypot(offset.y) < FLAT_ANGLE * globe.least_radius
+    })
+}
+
+/// Deals the shapes into patches of up to `size`, and those into batches of patches that do not touch.
+pub(super) fn batches(
+    instance: &Instance,
+    centers: &[Coord],
+    size: usize,
+    random: &mut Rng,
+) -> Result<Vec<Vec<Vec<Coord>>>, Error> {
+    let neighbours = neighbours(instance, centers)?;
+    let mut seeds: Vec<usize> = (0..centers.len()).collect();
+    random.shuffle(&mut seeds);
+    let mut batch_of: Vec<Option<usize>> = vec![None; centers.len()];
+    let mut batches: Vec<Vec<Vec<Coord>>> = Vec::new();
+    for seed in seeds {
+        if batch_of[seed].is_some() {
+            continue;
+        }
+        let (mut patch, mut next, mut taken) = (vec![seed], 0, Vec::new());
+        while let Some(&shape) = patch.get(next) {
+            for &other in &neighbours[shape] {
+                if let Some(batch) = batch_of[other] {
+                    taken.push(batch);
+                } else if patch.len() < size
+                    && !patch.contains(&other)
+                    && is_flat(instance.scene.space, centers[seed], centers[other])
+                {
+                    patch.push(other);
+                }
+            }
+            next += 1;
+        }
+        let batch = (0..batches.len())
+            .find(|batch| !taken.contains(batch))
+            .unwrap_or(batches.len());
+        batches.resize(batches.len().max(batch + 1), Vec::new());
+        for &shape in &patch {
+            batch_of[shape] = Some(batch);
+        }
+        batches[batch].push(patch.into_iter().map(|shape| centers[shape]).collect());
+    }
+    // Large patches first, so that threads end together.
+    for batch in &mut batches {
+        batch.sort_by_key(|patch| std::cmp::Reverse(patch.len()));
+    }
+    Ok(batches)
+}

@@ -1,0 +1,180 @@
+//! Improves an answer a few neighbouring shapes at a time, with the others held still. Patches
+//! that do not touch run in parallel, and only the real points decide what is kept.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+use geo_types::Coord;
+
+use super::Answer;
+use super::anneal::Annealer;
+use super::colouring::batches;
+use super::local_demand::{LocalDemand, spot};
+use super::transfers::{Layout, Patch};
+use crate::base::{Error, parallel};
+use crate::geometry::Frame;
+use crate::spatial::instance::Instance;
+
+/// Fewer points than this around each shape are few.
+const SPARSE: usize = 200;
+
+/// How hard one pass tries.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    /// The most shapes in a patch.
+    pub shapes: usize,
+    /// Of annealing, for each shape.
+    pub steps: usize,
+    /// The first temperature, as a share of the price.
+    pub heat: f32,
+    /// How often a local halves its cells.
+    pub depth: u32,
+    /// Of the exact moves after annealing.
+    pub tolerance: f64,
+    /// What one more shape is worth.
+    pub price: i64,
+    pub seed: u64,
+}
+
+impl<'a> Answer<'a, '_> {
+    /// One pass over all shapes. `spares` are places that may deserve a shape.
+    pub fn improve(&mut self, spares: &mut Vec<Coord>, effort: &Effort) -> Result<(), Error> {
+        let control = self.instance.scene.control;
+        let _memory = control.reserve(self.centers.len() * 512)?;
+        let mut random = Rng::with_seed(effort.seed);
+        let batches = batches(self.instance, &self.centers, effort.shapes, &mut random)?;
+        let mut patches = Vec::new();
+        for batch in batches {
+            let jobs: Vec<_> = batch
+                .into_iter()
+                .map(|centers| (centers, random.u64(..)))
+                .collect();
+            let reworked: Result<Vec<_>, Error> = parallel::map(&jobs, |(centers, seed)| {
+                control.check()?;
+                if control.stopped() {
+                    Ok(None)
+                } else {
+                    control.optional(self.rework(centers, effort, *seed))
+                }
+            });
+            for ((centers, _), reworked) in jobs.into_iter().zip(reworked?) {
+                let mut patch = reworked.unwrap_or_else(|| Patch::fixed(centers.clone()));
+                if patch.centers != centers && !self.exchange(&centers, &patch.centers)? {
+                    patch.centers = centers;
+                }
+                patches.push(patch);
+            }
+        }
+        self.centers = self.transfer(patches, spares)?;
+        Ok(())
+    }
+
+    /// The best layouts found for as many shapes as `centers`, one fewer and one more.
+    fn rework(&self, centers: &[Coord], effort: &Effort, seed: u64) -> Result<Patch, Error> {
+        let part = self.surroundings(centers)?;
+        let frame = Frame::new(part.scene.space, centers[0]);
+        let spots: Vec<_> = centers
+            .iter()
+            .map(|&center| spot(frame.shift(center)))
+            .collect();
+        let local = LocalDemand::new(
+            &part,
+            &frame,
+            &spots,
+            effort.price >> (2 * effort.depth + 2),
+            effort.depth,
+        )?;
+        let annealer = |centers: &[Coord]| {
+            Annealer::new(
+                part.scene,
+                frame,
+                local.clone(),
+                centers,
+                effort.price,
+                seed,
+            )
+        };
+        let finish = |centers: &[Coord], moved: usize, reaches: f64| {
+            let mut answer = Answer::new(&part, centers)?;
+            answer.polish_first(moved, reaches, effort.tolerance)?;
+            Ok::<_, Error>(Layout {
+                centers: answer.centers,
+                weight: answer.weight,
+            })
+        };
+        // Among few points the best spots are too small for annealing to hit, and cheap to search for.
+        let is_sparse = part.demand.len() < SPARSE * centers.len();
+        let reaches = if is_sparse {
+            0.75
+        } else {
+            1.0 / f64::from(1 << effort.depth)
+        };
+        let anneal = |mut annealer: Annealer, steps: usize| {
+            annealer.run(steps, effort.heat);
+            finish(&annealer.centers(), annealer.movable, reaches)
+        };
+
+        let mut same = finish(centers, 0, 0.0)?;
+        let annealed = if centers.len() == 1 {
+            finish(centers, 1, reaches.max(0.5))?
+        } else {
+            anneal(annealer(centers), effort.steps)?
+        };
+        if annealed.weight > same.weight && annealed.centers.len() == centers.len() {
+            same = annealed;
+        }
+
+        let (mut fewer, mut more) = (annealer(&same.centers), annealer(&same.centers));
+        let has_room =
+            centers.len() < self.centers.len() && part.total - same.weight > effort.price / 2;
+        let fewer = fewer
+            .remove_shape(1.8)
+            .then(|| anneal(fewer, effort.steps / 2))
+            .transpose()?;
+        let more = (has_room && more.add_shape(0.4))
+            .then(|| anneal(more, effort.steps / 2))
+            .transpose()?;
+        Ok(Patch::new(same, fewer, more))
+    }
+
+    /// The points around these placed shapes that no other shape covers.
+    fn surroundings(&self, centers: &[Coord]) -> Result<Instance<'a>, Error> {
+        let Instance { demand, scene, .. } = self.instance;
+        let mut near: Vec<Range<usize>> = Vec::new();
+        for &center in centers {
+            demand.points_near(
+                scene.space.grid.widen(scene.space.spot(center), 0.8),
+                |points| near.push(points),
+            );
+        }
+        near.sort_unstable_by_key(|points| points.start);
+        near.dedup_by(|next, run| {
+            let joins = next.start <= run.end;
+            run.end = if joins {
+                run.end.max(next.end)
+            } else {
+                run.end
+            };
+            joins
+        });
+        let size: usize = near.iter().map(Range::len).sum();
+        let _memory = scene.control.reserve(size * size_of::<u32>())?;
+        let mut own_depths = vec![0; size];
+        for &center in centers {
+            scene.control.check()?;
+            let (mut run, mut offset) = (0, 0);
+            demand.covered(center, |index| {
+                while near[run].end <= index {
+                    offset += near[run].len();
+                    run += 1;
+                }
+                own_depths[offset + index - near[run].start] += 1;
+            });
+        }
+        let members = near.into_iter().flatten().zip(own_depths);
+        self.instance.part(
+            members.map(|(index, own)| (index, self.weight_at_depth(index, own))),
+            Some(&[]),
+        )
+    }
+}

@@ -1,0 +1,260 @@
+//! Step 4: the proof. Give each point a price between 0 and its weight. Then `k` shapes cover at
+//! most the weight less the prices, plus `k` times the most price that one placement can hold.
+//! The best prices solve the covering linear program, whose columns step 2 supplies.
+
+mod certificate;
+mod columns;
+
+use fastrand::Rng;
+use geo_types::Coord;
+
+use crate::base::{Error, Reservation, parallel};
+use crate::cover::bounds::Line;
+use crate::cover::relaxation::{self, Budget, Column, Covering, Relaxation};
+use crate::spatial::coarsen;
+use crate::spatial::instance::Instance;
+
+const UPDATES_PER_ROUND: usize = 6;
+const IDLE_ROUNDS: u8 = 4;
+
+/// A placement, by the share of each group that it covers.
+struct Footprint {
+    center: Coord,
+    entries: Vec<(u32, f32)>,
+    idle_rounds: u8,
+}
+
+impl Covering for Footprint {
+    fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.entries
+            .iter()
+            .map(|&(group, share)| (group as usize, f64::from(share)))
+    }
+}
+
+pub(crate) struct Prices<'a, 'b> {
+    instance: &'b Instance<'a>,
+    /// Neighbouring points share one factor.
+    group_of: Vec<u32>,
+    group_weights: Vec<f64>,
+    factors: Vec<f64>,
+    columns: Vec<Column<Footprint>>,
+    budget: Budget,
+    /// For each tile, a bound on one shape's weight.
+    ceilings: Vec<i64>,
+    /// For each tile, a bound on one shape's price. This and `base` hold after a whole round.
+    pub peaks: Vec<i64>,
+    /// The weight less the prices.
+    pub base: i64,
+    random: Rng,
+    _memory: Reservation<'a>,
+    column_memory: Reservation<'a>,
+}
+
+/// What a round found.
+pub(crate) struct Round {
+    pub line: Line,
+    /// Where the bound is heading, if no column is missing.
+    pub estimate: i64,
+    /// How often the prices were scaled down and searched again.
+    #[cfg(test)]
+    pub repairs: usize,
+}
+
+impl<'a, 'b> Prices<'a, 'b> {
+    /// Starts from an answer in which one more shape is worth `price`.
+    pub fn new(
+        instance: &'b Instance<'a>,
+        centers: &[Coord],
+        price: i64,
+        epsilon: f64,
+    ) -> Result<Self, Error> {
+        let mut prices = Self::at_full(instance, price, epsilon)?;
+        prices.add_columns(&Vec::from_iter(centers.iter().map(|&center| (center, 1.0))))?;
+        for column in &prices.columns {
+            let weight: f64 = column
+                .covering
+                .entries()
+                .map(|(group, share)| share * prices.group_weights[group])
+                .sum();
+            for (group, _) in column.covering.entries() {
+                prices.factors[group] = prices.factors[group].min(price as f64 / weight);
+            }
+        }
+        Ok(prices)
+    }
+
+    /// Starts from the prices of a coarse copy, whose points stand for those from `starts` on.
+    pub fn refine(
+        instance: &'b Instance<'a>,
+        rough: &Prices,
+        starts: &[u32],
+        epsilon: f64,
+    ) -> Result<Self, Error> {
+        let mut prices = Self::at_full(instance, rough.of_shape(), epsilon)?;
+        let columns = rough
+            .columns
+            .iter()
+            .map(|column| (column.covering.center, column.amount));
+        prices.add_columns(&Vec::from_iter(columns))?;
+        for (ends, &group) in starts.windows(2).zip(&rough.group_of) {
+            let [first, last] =
+                [ends[0], ends[1] - 1].map(|point| prices.group_of[point as usize] as usize);
+            prices.factors[first..=last].fill(rough.factors[group as usize]);
+        }
+        Ok(prices)
+    }
+
+    /// Every point at its weight, in groups fine enough to prove `epsilon`.
+    fn at_full(instance: &'b Instance<'a>, price: i64, epsilon: f64) -> Result<Self, Error> {
+        let control = instance.scene.control;
+        // Each count includes the tables that a round makes for itself.
+        let bytes = 4 * instance.demand.len()
+            + 16 * instance.demand.cell_count()
+            + 40 * instance.tiles.len();
+        let mut memory = control.reserve(bytes)?;
+        let depth = match epsilon {
+            0.03.. => 3,
+            0.015.. => 4,
+            0.002.. => 5,
+            _ => 9,
+        };
+        let (starts, _starts_memory) =
+            coarsen::by_weight(instance, (price as f64 * epsilon / 4.0) as i64, depth)?;
+        memory.resize(bytes + 36 * starts.len())?;
+        let (mut group_of, mut group_weights) = (
+            Vec::with_capacity(instance.demand.len()),
+            Vec::with_capacity(starts.len()),
+        );
+        for (group, ends) in starts.windows(2).enumerate() {
+            group_of.resize(ends[1] as usize, group as u32);
+            group_weights.push(
+                instance.weights[ends[0] as usize..ends[1] as usize]
+                    .iter()
+                    .sum::<i64>() as f64,
+            );
+        }
+        Ok(Self {
+            instance,
+            factors: vec![1.0; group_weights.len()],
+            group_of,
+            group_weights,
+            columns: Vec::new(),
+            budget: Budget {
+                count: 0,
+                price: price as f64,
+            },
+            ceilings: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
+            peaks: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
+            base: 0,
+            random: Rng::with_seed(0),
+            _memory: memory,
+            column_memory: control.reserve(0)?,
+        })
+    }
+
+    /// The price of a point.
+    #[inline(always)]
+    pub fn of(&self, index: usize) -> i64 {
+        relaxation::price(
+            self.instance.weights[index],
+            self.factors[self.group_of[index] as usize],
+        )
+    }
+
+    /// What one more shape is worth.
+    pub fn of_shape(&self) -> i64 {
+        self.budget.price as i64
+    }
+
+    /// No shape in the tile covers more weight.
+    pub fn ceiling(&self, tile: usize) -> i64 {
+        self.ceilings[tile]
+    }
+
+    /// The placements that the linear program uses, and how much of each.
+    pub fn support(&self) -> Vec<(Coord, f64)> {
+        let used = self.columns.iter().filter(|column| column.amount > 0.0);
+        used.map(|column| (column.covering.center, column.amount))
+            .collect()
+    }
+
+    /// Each with how much of a shape stands there.
+    pub fn add_columns(&mut self, centers: &[(Coord, f64)]) -> Result<(), Error> {
+        let control = self.instance.scene.control;
+        // With room for the list to grow, and for the relaxation's own tables.
+        let bytes = |column: &Column<Footprint>| {
+            2 * size_of_val(column) + 48 + 8 * column.covering.entries.capacity()
+        };
+        let mut used: usize = self.columns.iter().map(bytes).sum();
+        for centers in centers.chunks(512) {
+            let columns: Result<Vec<_>, Error> = parallel::map(centers, |&(center, amount)| {
+                control.check()?;
+                Ok(Column {
+                    covering: self.footprint(center),
+                    budget: 0,
+                    amount,
+                })
+            });
+            let columns = columns?;
+            used += columns.iter().map(bytes).sum::<usize>();
+            self.column_memory.resize(used)?;
+            self.columns.extend(columns);
+        }
+        Ok(())
+    }
+
+    fn footprint(&self, center: Coord) -> Footprint {
+        let mut covered: Vec<(u32, i64)> = Vec::with_capacity(64);
+        self.instance.demand.covered(center, |index| {
+            match (covered.last_mut(), self.group_of[index]) {
+                (Some(last), group) if last.0 == group => last.1 += self.instance.weights[index],
+                (_, group) => covered.push((group, self.instance.weights[index])),
+            }
+        });
+        covered.retain(|&(_, weight)| weight > 0);
+        let share = |&(group, weight): &(u32, i64)| {
+            (
+                group,
+                (weight as f64 / self.group_weights[group as usize]) as f32,
+            )
+        };
+        Footprint {
+            center,
+            entries: covered.iter().map(share).collect(),
+            idle_rounds: 0,
+        }
+    }
+
+    /// Improves the prices for `count` shapes, and certifies them. The searches go no closer than
+    /// `tolerance`, nor than needed for a bound of `target`.
+    pub fn round(&mut self, count: usize, target: i64, tolerance: f64) -> Result<Round, Error> {
+        let control = self.instance.scene.control;
+        self.budget.count = count;
+        let scale = self.budget.price.max(0.05 * target as f64 / count as f64);
+        let budgets = std::slice::from_mut(&mut self.budget);
+        let mut relaxation = Relaxation {
+            weights: &self.group_weights,
+            factors: &mut self.factors,
+            budgets,
+            most: f64::MAX,
+            scale,
+        };
+        relaxation.ascend(
+            &mut self.columns,
+            UPDATES_PER_ROUND,
+            &mut self.random,
+            || control.stopped(),
+        );
+        self.columns.retain_mut(|column| {
+            column.covering.idle_rounds = if column.amount > 0.0 {
+                0
+            } else {
+                column.covering.idle_rounds + 1
+            };
+            column.covering.idle_rounds < IDLE_ROUNDS
+        });
+
+        self.certify(count, target, tolerance)
+    }
+}

@@ -1,0 +1,248 @@
+//! Step 2: the best single placement. Every later step asks for it, on changing weights.
+
+mod leaf;
+pub(crate) mod partition;
+pub(crate) mod rectangle;
+mod search;
+pub(crate) mod sweep;
+mod view;
+
+use geo_types::Coord;
+
+use crate::base::Error;
+use crate::geometry::{Area, Body};
+use crate::spatial::instance::Instance;
+use sweep::Weighted;
+
+const LOOSE_TOLERANCE: f64 = 0.3;
+
+/// An allowed centre, and a weight that it is sure to cover.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    pub center: Coord,
+    pub weight: i64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query {
+    pub area: Area,
+    /// Placements that cover this much or less are of no interest.
+    pub floor: i64,
+    /// The share by which the bound may exceed the best placement. Unless it is 0, a degenerate
+    /// input can leave the bound higher.
+    pub tolerance: f64,
+    /// A bound up to this may be looser than that.
+    pub enough: i64,
+}
+
+impl Query {
+    /// Asks for anything of some weight.
+    pub fn rough(area: Area) -> Self {
+        Self {
+            area,
+            floor: 0,
+            tolerance: 1.0,
+            enough: 0,
+        }
+    }
+
+    /// The bound at which the search may end, once it has found `best`.
+    fn cutoff(&self, best: i64) -> i64 {
+        let loose = scale_up(best.max(self.floor), LOOSE_TOLERANCE).min(self.enough);
+        scale_up(best, self.tolerance).max(self.floor).max(loose)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome {
+    /// Above the floor. With a floor of 0 there is one whenever any weight is in reach.
+    pub best: Option<Hit>,
+    /// No centre in the area covers more, even if a limit cut the search short.
+    pub bound: i64,
+}
+
+/// What a search is for.
+trait Goal {
+    /// Whether placements matter even after a heavier one.
+    const WANTS_ALL: bool;
+
+    /// Placements that cover this much or less need not be looked for.
+    fn cutoff(&self) -> i64;
+
+    /// Those that turn up anyway are welcome above this.
+    fn floor(&self) -> i64;
+
+    /// Whether the search may be cut short.
+    fn has_answer(&self) -> bool;
+
+    /// Whether a later step would make up for a bound that is too high.
+    fn may_be_loose(&self) -> bool;
+
+    fn offer(&mut self, hit: Hit) -> Result<(), Error>;
+}
+
+struct Heaviest<F> {
+    query: Query,
+    best: Option<Hit>,
+    cutoff: i64,
+    notice: F,
+}
+
+impl<F: FnMut(Hit)> Goal for Heaviest<F> {
+    const WANTS_ALL: bool = false;
+
+    fn cutoff(&self) -> i64 {
+        self.cutoff
+    }
+
+    fn floor(&self) -> i64 {
+        self.query.floor
+    }
+
+    fn has_answer(&self) -> bool {
+        self.cutoff > 0
+    }
+
+    fn may_be_loose(&self) -> bool {
+        self.query.tolerance > 0.0
+    }
+
+    fn offer(&mut self, hit: Hit) -> Result<(), Error> {
+        (self.notice)(hit);
+        if self.best.is_none_or(|best| hit.weight > best.weight) {
+            (self.best, self.cutoff) = (Some(hit), self.query.cutoff(hit.weight));
+        }
+        Ok(())
+    }
+}
+
+struct Every<F>(i64, F);
+
+impl<F: FnMut(Hit) -> Result<(), Error>> Goal for Every<F> {
+    const WANTS_ALL: bool = true;
+
+    fn cutoff(&self) -> i64 {
+        self.0
+    }
+
+    fn floor(&self) -> i64 {
+        self.0
+    }
+
+    fn has_answer(&self) -> bool {
+        true
+    }
+
+    fn may_be_loose(&self) -> bool {
+        false
+    }
+
+    fn offer(&mut self, hit: Hit) -> Result<(), Error> {
+        self.1(hit)
+    }
+}
+
+/// `weight` and `share` of it more.
+pub(crate) fn scale_up(weight: i64, share: f64) -> i64 {
+    weight.saturating_add((weight as f64 * share) as i64)
+}
+
+impl Instance<'_> {
+    /// The best placement when point `i` weighs `weight(i)`.
+    pub fn search(&self, query: &Query, weight: impl Fn(usize) -> i64) -> Result<Outcome, Error> {
+        self.search_noticing(query, weight, |_| ())
+    }
+
+    /// Also tells of other placements above the floor that the search comes across.
+    pub fn search_noticing(
+        &self,
+        query: &Query,
+        weight: impl Fn(usize) -> i64,
+        notice: impl FnMut(Hit),
+    ) -> Result<Outcome, Error> {
+        let mut goal = Heaviest {
+            query: *query,
+            best: None,
+            cutoff: query.cutoff(0),
+            notice,
+        };
+        let bound = search::run(self, query.area, weight, &mut goal)?;
+        Ok(Outcome {
+            best: goal.best,
+            bound: bound.max(goal.best.map_or(0, |hit| hit.weight)),
+        })
+    }
+
+    /// Visits placements such that any in `area` covers a subset of one of them, or weighs at most
+    /// what this returns. That is at most `floor`, unless a limit struck.
+    pub fn enumerate(
+        &self,
+        area: Area,
+        floor: i64,
+        weight: impl Fn(usize) -> i64,
+        visit: impl FnMut(Hit) -> Result<(), Error>,
+    ) -> Result<i64, Error> {
+        search::run(self, area, weight, &mut Every(floor, visit))
+    }
+
+    /// Whether the shape is a square in one flat unit space, and may lie anywhere.
+    pub fn is_plain_square(&self) -> bool {
+        let space = self.scene.space;
+        matches!(space.body, Body::Square) && space.globe.is_none() && self.scene.allowed.is_none()
+    }
+
+    /// The paper's Algorithm 1, for a plain square. What the tiles reach are the cells of its
+    /// four shifted grids.
+    pub fn best_square(&self, epsilon: f64) -> Result<Outcome, Error> {
+        let (space, control) = (self.scene.space, self.scene.control);
+        let origin = |tile: usize| space.center(self.area(tile).middle);
+        let size = |tile: usize| {
+            let mut size = 0;
+            self.demand
+                .points_near(self.area(tile), |points| size += points.len());
+            size
+        };
+        let largest = (0..self.tiles.len())
+            .take_while(|_| control.check().is_ok())
+            .map(size)
+            .max()
+            .unwrap_or(0);
+        let _memory = control.reserve(self.tiles.len() * 32 + largest * size_of::<Weighted>())?;
+        let cells: Vec<_> = self
+            .tiles
+            .iter()
+            .enumerate()
+            .map(|(index, tile)| (tile.ceiling, index))
+            .collect();
+        let load = |&tile: &usize, points: &mut Vec<Weighted>| {
+            let origin = origin(tile);
+            self.demand.points_near(self.area(tile), |near| {
+                points.extend(near.filter(|&index| self.weights[index] > 0).map(|index| {
+                    let Coord { x, y } = space
+                        .map
+                        .unit_of(self.demand.points[index].position() - origin);
+                    Weighted {
+                        x,
+                        y,
+                        weight: self.weights[index],
+                    }
+                }));
+            });
+        };
+        let found =
+            rectangle::best_over_cells(&cells, load, 1.0 + space.slack / 2.0, epsilon, control)?;
+        Ok(found.map_or(
+            Outcome {
+                best: None,
+                bound: 0,
+            },
+            |(tile, found)| Outcome {
+                best: Some(Hit {
+                    center: origin(tile) + space.map.grow.apply(found.center),
+                    weight: found.weight,
+                }),
+                bound: found.bound,
+            },
+        ))
+    }
+}
