@@ -1,5 +1,8 @@
-//! Where each shape covers many points, steps 3 and 4 first run on a coarse copy. That leaves the
-//! real points a polish and, as a rule, one round of prices.
+//! Finds a first incumbent, and first dual prices, on a coarse copy of the demand.
+//!
+//! Where each shape covers many points, local search and column generation run much faster on the
+//! centroids of small groups. The real demand then needs one move of each shape and, as a rule, one
+//! round of column generation. This only saves time: no bound is taken from the copy.
 
 use crate::base::Error;
 use crate::geometry::Body;
@@ -8,15 +11,10 @@ use crate::spatial::greedy::Greedy;
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::Answer;
 use crate::spatial::solver::{GREEDY_TOLERANCE, Solver, Watcher};
+use crate::spatial::tuning::coarse_start as tuning;
 
-/// The copy's cells are an eighth of the shape's reach.
-const DEPTH: u32 = 3;
-/// A copy must have this many times fewer points, or it and its prices would outgrow the real ones.
-const SHRINKAGE: usize = 5;
-const FROM_POINTS: usize = 20_000;
-const ROUNDS: usize = 7;
-
-/// A solver with a first answer.
+/// A solver with a first incumbent: from a coarse copy if that pays and fits in memory, and
+/// otherwise from greedy.
 pub(crate) fn solver<'a, 'b>(
     instance: &'b Instance<'a>,
     count: usize,
@@ -24,7 +22,7 @@ pub(crate) fn solver<'a, 'b>(
     watcher: Watcher<'b>,
 ) -> Result<Solver<'a, 'b>, Error> {
     let is_worthwhile =
-        instance.demand.len() >= FROM_POINTS && (2..instance.tiles.len()).contains(&count);
+        instance.demand.len() >= tuning::FROM_POINTS && (2..instance.tiles.len()).contains(&count);
     match is_worthwhile.then(|| from_coarse_copy(instance, count, epsilon, watcher)) {
         Some(Ok(Some(solver))) => Ok(solver),
         None | Some(Ok(None) | Err(Error::OutOfMemory { .. })) => {
@@ -34,6 +32,7 @@ pub(crate) fn solver<'a, 'b>(
     }
 }
 
+/// `None` if the copy would be too large, or would mislead.
 fn from_coarse_copy<'a, 'b>(
     instance: &'b Instance<'a>,
     count: usize,
@@ -43,7 +42,8 @@ fn from_coarse_copy<'a, 'b>(
     let mut solver = Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count);
     solver.watcher = Some(watcher);
     solver.report();
-    // A ceiling is a few times what a shape there covers, and a shape should span many groups.
+    // A shape should span many groups. The `count`-th highest ceiling of a tile is a few times what
+    // the last shape covers, so a group may weigh a small fraction of that.
     let ceiling = {
         let _memory = instance
             .scene
@@ -52,21 +52,24 @@ fn from_coarse_copy<'a, 'b>(
         let mut ceilings: Vec<i64> = instance.tiles.iter().map(|tile| tile.ceiling).collect();
         *ceilings.select_nth_unstable(instance.tiles.len() - count).1
     };
-    // A polygon fills less of its cells, and has finer features.
-    let depth = DEPTH + u32::from(matches!(instance.scene.space.body, Body::Polygon(_)));
+    // A polygon covers less of the grid cells that it reaches, and has finer features.
+    let depth = tuning::DEPTH + u32::from(matches!(instance.scene.space.body, Body::Polygon(_)));
     let (starts, _memory) = coarsen::by_weight(instance, ceiling >> (2 * depth + 3), depth)?;
-    if starts.len() * SHRINKAGE > instance.demand.len() {
+    if starts.len() * tuning::LEAST_SHRINKAGE > instance.demand.len() {
         return Ok(None);
     }
     let coarse = coarsen::coarse_copy(instance, &starts)?;
     let mut rough = Solver::greedy(&coarse, count, None)?;
-    // With shapes to spare, what matters is the last few real points.
+    // If the copy is covered with shapes to spare, the difficulty lies in the last few real points,
+    // which the copy does not show.
     if rough.answer.centers.len() < count || rough.answer.weight == coarse.total {
         return Ok(None);
     }
-    rough.run(0.9 * epsilon.max(0.04), ROUNDS)?;
+    rough.run(0.9 * epsilon.max(tuning::LEAST_EPSILON), tuning::ROUNDS)?;
     solver.answer = Answer::new(instance, &rough.answer.centers)?;
-    solver.answer.polish(1.0 / f64::from(1 << depth), 0.004)?;
+    solver
+        .answer
+        .polish(1.0 / f64::from(1 << depth), tuning::POLISH_TOLERANCE)?;
     solver.take_over(rough, &starts, epsilon)?;
     Ok(Some(solver))
 }

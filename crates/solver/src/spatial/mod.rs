@@ -13,3 +13,4 @@ pub(crate) mod scheme;
 mod single;
 pub(crate) mod solver;
 mod stack;
+mod tuning;

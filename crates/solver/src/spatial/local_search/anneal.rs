@@ -7,15 +7,7 @@ use super::local_demand::{AWAY, LocalDemand, Spot, spot};
 use super::moves::vicinity;
 use crate::geometry::Frame;
 use crate::spatial::instance::Scene;
-
-/// The last temperature, as a share of the first.
-const COOLING: f32 = 0.05;
-/// Where single points are heavy beside a shape, they set the first temperature.
-const HEAT_OF_A_PIECE: f32 = 0.3;
-const STAGES: usize = 16;
-const JUMP_ODDS: u32 = 32;
-/// How many shapes make way for a new one, or close the gap of one that left.
-const CLOSE_BY: usize = 10;
+use crate::spatial::tuning::local_search as tuning;
 
 pub(super) struct Annealer<'a> {
     scene: Scene<'a>,
@@ -158,7 +150,7 @@ impl<'a> Annealer<'a> {
         let distance = |shape: &(Spot, _)| (shape.0[0] - spot[0]).hypot(shape.0[1] - spot[1]);
         self.shapes
             .sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        self.movable = self.shapes.len().min(CLOSE_BY);
+        self.movable = self.shapes.len().min(tuning::RESETTLED_SHAPES);
     }
 
     /// Takes about `steps` for each shape, and fewer if there are few pieces to tell spots apart.
@@ -177,13 +169,13 @@ impl<'a> Annealer<'a> {
         }
         let least_share = (0.03 * self.shapes.len() as f32).min(0.25);
         let density = (pieces as f32 / self.shapes.len() as f32 / 200.0).clamp(least_share, 1.0);
-        let sweeps =
-            (steps as f32 * density * if self.is_fenced { 0.25 } else { 1.0 }) as usize / STAGES;
-        let first =
-            (heat * self.price).max(HEAT_OF_A_PIECE * self.price.min(total as f32 / pieces as f32));
-        for stage in 0..STAGES {
-            let progress = stage as f32 / (STAGES - 1) as f32;
-            let temperature = first * COOLING.powf(progress);
+        let sweeps = (steps as f32 * density * if self.is_fenced { 0.25 } else { 1.0 }) as usize
+            / tuning::STAGES;
+        let first = (heat * self.price)
+            .max(tuning::LEAST_HEAT_PER_POINT * self.price.min(total as f32 / pieces as f32));
+        for stage in 0..tuning::STAGES {
+            let progress = stage as f32 / (tuning::STAGES - 1) as f32;
+            let temperature = first * tuning::COOLING.powf(progress);
             for sweep in 0..sweeps.max(1) {
                 if sweep % 16 == 0 && self.scene.control.stopped() {
                     return;
@@ -198,7 +190,7 @@ impl<'a> Annealer<'a> {
     #[inline]
     fn try_move(&mut self, shape: usize, temperature: f32, stride: f32) {
         let from = self.shapes[shape].0;
-        let goal = if self.random.u32(..JUMP_ODDS) == 0 {
+        let goal = if self.random.u32(..tuning::JUMP_ODDS) == 0 {
             self.open_spot()
         } else {
             let stride = stride * (0.25 + 0.75 * self.random.f32()).powi(2);

@@ -8,13 +8,7 @@ use geo_types::Coord;
 use crate::base::Error;
 use crate::geometry::{Frame, Lattice, Space};
 use crate::spatial::instance::Instance;
-
-/// Shapes nearer than this in unit space get in each other's way.
-const NEIGHBOURING: f64 = 2.6;
-/// More neighbours than this would add nothing but time.
-const MAX_CANDIDATES: usize = 256;
-/// A patch is flat enough within this angle of its first shape, in radians.
-const FLAT_ANGLE: f64 = 0.2;
+use crate::spatial::tuning::local_search as tuning;
 
 /// For each shape, those that it gets in the way of.
 fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>, Error> {
@@ -29,15 +23,19 @@ fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>,
         let (frame, mut found) = (Frame::new(space, center), Vec::new());
         space.grid.spans(
             Lattice::Cells,
-            space.grid.widen(space.spot(center), NEIGHBOURING - 1.0),
+            space
+                .grid
+                .widen(space.spot(center), tuning::NEIGHBOUR_DISTANCE - 1.0),
             |row, first, last| {
                 let others = by_cell
                     .range((row, first, 0)..=(row, last, usize::MAX))
                     .map(|key| key.2);
                 let is_near = |other: &usize| {
-                    *other != index && space.body.norm(frame.shift(centers[*other])) < NEIGHBOURING
+                    *other != index
+                        && space.body.norm(frame.shift(centers[*other]))
+                            < tuning::NEIGHBOUR_DISTANCE
                 };
-                found.extend(others.take(MAX_CANDIDATES).filter(is_near));
+                found.extend(others.take(tuning::MAX_NEIGHBOURS_PER_ROW).filter(is_near));
             },
         );
         Ok(found)
@@ -48,7 +46,7 @@ fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>,
 fn is_flat(space: &Space, a: Coord, b: Coord) -> bool {
     space.globe.as_ref().is_none_or(|globe| {
         let offset = globe.tangent(a).offset(&globe.solid(b));
-        offset.x.hypot(offset.y) < FLAT_ANGLE * globe.least_radius
+        offset.x.hypot(offset.y) < tuning::MAX_PATCH_ANGLE * globe.least_radius
     })
 }
 

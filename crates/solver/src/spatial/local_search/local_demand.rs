@@ -9,14 +9,13 @@ use crate::geometry::{Body, Frame};
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 use crate::spatial::kernels::{BLOCK, Kernels, Pieces};
+use crate::spatial::tuning::local_search as tuning;
 
 /// A shift in the local's frame.
 pub(super) type Spot = [f32; 2];
 
 /// Where a shape that is not on the local stands.
 pub(super) const AWAY: Spot = [1e4; 2];
-/// How far beyond the first spots the local's shapes may go.
-const LEEWAY: f32 = 1.5;
 /// Steps of the index along a row, for each unit.
 const STEPS: f32 = 4.0;
 /// Rows are one unit high, and a move of less than two units touches this many at most.
@@ -52,8 +51,8 @@ impl<'a> LocalDemand<'a> {
     ) -> Result<Self, Error> {
         let space = instance.scene.space;
         let ends = |axis: usize| spots.iter().map(move |spot| spot[axis]);
-        let low = [0, 1].map(|axis| ends(axis).fold(f32::MAX, f32::min) - LEEWAY);
-        let high = [0, 1].map(|axis| ends(axis).fold(f32::MIN, f32::max) + LEEWAY);
+        let low = [0, 1].map(|axis| ends(axis).fold(f32::MAX, f32::min) - tuning::LEEWAY);
+        let high = [0, 1].map(|axis| ends(axis).fold(f32::MIN, f32::max) + tuning::LEEWAY);
         let (width, rows) = (
             ((high[0] - low[0] + 2.0) * STEPS) as usize + 2,
             (high[1] - low[1]) as usize + 3,

@@ -14,9 +14,7 @@ use super::transfers::{Layout, Patch};
 use crate::base::{Error, parallel};
 use crate::geometry::Frame;
 use crate::spatial::instance::Instance;
-
-/// Fewer points than this around each shape are few.
-const SPARSE: usize = 200;
+use crate::spatial::tuning::local_search as tuning;
 
 /// How hard one pass tries.
 #[derive(Clone, Copy, Debug)]
@@ -103,7 +101,7 @@ impl<'a> Answer<'a, '_> {
             })
         };
         // Among few points the best spots are too small for annealing to hit, and cheap to search for.
-        let is_sparse = part.demand.len() < SPARSE * centers.len();
+        let is_sparse = part.demand.len() < tuning::SPARSE_POINTS * centers.len();
         let reaches = if is_sparse {
             0.75
         } else {
@@ -128,10 +126,10 @@ impl<'a> Answer<'a, '_> {
         let has_room =
             centers.len() < self.centers.len() && part.total - same.weight > effort.price / 2;
         let fewer = fewer
-            .remove_shape(1.8)
+            .remove_shape(tuning::MAX_REMOVAL_LOSS)
             .then(|| anneal(fewer, effort.steps / 2))
             .transpose()?;
-        let more = (has_room && more.add_shape(0.4))
+        let more = (has_room && more.add_shape(tuning::LEAST_ADDITION_GAIN))
             .then(|| anneal(more, effort.steps / 2))
             .transpose()?;
         Ok(Patch::new(same, fewer, more))

@@ -1,7 +1,10 @@
-//! Deals the tiles into cells, so that each placement belongs to the cell of its centre.
+//! Divides the tiles into subproblems, so that each placement belongs to that of its centre.
 //!
-//! Tiles that reach no common point are separate cells at no loss. A point that a cut leaves in
-//! reach of several cells counts its price in each, and the rest of its weight once.
+//! Tiles that reach no common demand point fall into separate subproblems at no loss. A grid may
+//! cut the rest further. A point of weight w and dual price λ that is then in reach of several
+//! subproblems weighs λ in each, and w − λ is added to the bound once. However many of them cover
+//! it, that counts it for at least w, so the subproblems' bounds add up to a true one. This
+//! Lagrangian treatment of the cuts is not in the paper.
 
 use geo_types::Coord;
 
@@ -21,29 +24,30 @@ pub(super) struct Cut {
 }
 
 pub(super) struct Division<'a> {
-    pub cells: Vec<Instance<'a>>,
-    /// For each cell, the line that the prices give.
+    /// The demand and the tiles of each subproblem.
+    pub instances: Vec<Instance<'a>>,
+    /// For each subproblem, the Lagrangian bound that the prices give it.
     pub lines: Vec<Line>,
-    /// The weight of shared points that no cell counts.
+    /// The sum of w − λ over the points in reach of several subproblems.
     pub constant: i64,
-    /// Whether any point is shared.
+    /// Whether there is any such point.
     pub is_cut: bool,
-    /// The cell of each tile.
-    cell_of: Vec<u32>,
+    /// The subproblem of each tile, or `NONE` if it was left out.
+    subproblem_of: Vec<u32>,
 }
 
 impl<'a> Division<'a> {
-    /// Leaves out the tiles in which no shape covers more than `light`.
+    /// Leaves out the tiles in which no placement covers more than `threshold`.
     pub fn new(
         whole: &Instance<'a>,
         prices: &Prices,
-        light: i64,
+        threshold: i64,
         cut: Option<Cut>,
     ) -> Result<Self, Error> {
         let control = whole.scene.control;
         let _memory = control.reserve(16 * whole.demand.len() + 48 * whole.tiles.len())?;
-        let heavy: Vec<usize> = (0..whole.tiles.len())
-            .filter(|&tile| prices.ceiling(tile) > light)
+        let kept: Vec<usize> = (0..whole.tiles.len())
+            .filter(|&tile| prices.ceiling(tile) > threshold)
             .collect();
         let block = |tile: usize| {
             let at = whole.area(tile).middle / (2.0 * whole.scene.space.grid.side);
@@ -51,12 +55,13 @@ impl<'a> Division<'a> {
                 [at.x, at.y].map(|at| (at.floor() as i64 + cut.shift).div_euclid(cut.side))
             })
         };
-        let mut leaders: Vec<u32> = (0..whole.tiles.len() as u32).collect();
+        // Union-find joins the tiles that reach a common point and lie in one block of the grid.
+        let mut parents: Vec<u32> = (0..whole.tiles.len() as u32).collect();
         let (mut first_tile, mut is_shared) = (
             vec![NONE; whole.demand.len()],
             vec![false; whole.demand.len()],
         );
-        for &tile in &heavy {
+        for &tile in &kept {
             control.check()?;
             let own_block = block(tile);
             let mut joined = NONE;
@@ -64,47 +69,45 @@ impl<'a> Division<'a> {
                 NONE => first_tile[point] = tile as u32,
                 other if other == joined => {}
                 other if block(other as usize) == own_block => {
-                    let (a, b) = (
-                        leader(&mut leaders, other),
-                        leader(&mut leaders, tile as u32),
-                    );
-                    leaders[a.max(b) as usize] = a.min(b);
+                    let (a, b) = (root(&mut parents, other), root(&mut parents, tile as u32));
+                    parents[a.max(b) as usize] = a.min(b);
                     joined = other;
                 }
                 _ => is_shared[point] = true,
             });
         }
 
-        let mut families: Vec<(u32, usize)> = heavy
+        let mut members: Vec<(u32, usize)> = kept
             .iter()
-            .map(|&tile| (leader(&mut leaders, tile as u32), tile))
+            .map(|&tile| (root(&mut parents, tile as u32), tile))
             .collect();
-        families.sort_unstable();
+        members.sort_unstable();
         let shared = (0..whole.demand.len()).filter(|&point| is_shared[point]);
         let constant = shared
             .map(|point| whole.weights[point] - prices.of(point))
             .sum();
         let mut division = Self {
-            cells: Vec::new(),
+            instances: Vec::new(),
             lines: Vec::new(),
             constant,
             is_cut: is_shared.contains(&true),
-            cell_of: vec![NONE; whole.tiles.len()],
+            subproblem_of: vec![NONE; whole.tiles.len()],
         };
-        let mut last_cell = first_tile;
-        last_cell.fill(NONE);
-        for (cell, family) in (0..).zip(families.chunk_by(|a, b| a.0 == b.0)) {
+        let mut last_subproblem = first_tile;
+        last_subproblem.fill(NONE);
+        for (subproblem, tiles) in (0..).zip(members.chunk_by(|a, b| a.0 == b.0)) {
             let (mut points, mut slots, mut slope) = (Vec::new(), Vec::<Slot>::new(), 0);
-            for &(_, tile) in family {
+            for &(_, tile) in tiles {
                 control.check()?;
                 in_reach(whole, tile, |point| {
                     points.extend(
-                        (std::mem::replace(&mut last_cell[point], cell) != cell).then_some(point),
+                        (std::mem::replace(&mut last_subproblem[point], subproblem) != subproblem)
+                            .then_some(point),
                     )
                 });
                 slots.push(whole.tiles[tile].slot);
                 slope = prices.peaks[tile].max(slope);
-                division.cell_of[tile] = cell;
+                division.subproblem_of[tile] = subproblem;
             }
             // Each tile's points come in order, and this sort merges such runs.
             points.sort();
@@ -122,7 +125,7 @@ impl<'a> Division<'a> {
                     .sum(),
                 slope,
             });
-            division.cells.push(whole.part(
+            division.instances.push(whole.part(
                 points.into_iter().map(|point| (point, weight(point))),
                 Some(&slots),
             )?);
@@ -130,27 +133,28 @@ impl<'a> Division<'a> {
         Ok(division)
     }
 
-    /// For each cell, those of `centers` that belong to it.
-    pub fn deal(&self, whole: &Instance, centers: &[Coord]) -> Vec<Vec<Coord>> {
-        let (space, mut dealt) = (whole.scene.space, vec![Vec::new(); self.cells.len()]);
+    /// For each subproblem, those of `centers` that lie in its tiles.
+    pub fn split_centers(&self, whole: &Instance, centers: &[Coord]) -> Vec<Vec<Coord>> {
+        let (space, mut split) = (whole.scene.space, vec![Vec::new(); self.instances.len()]);
         for &center in centers {
             let slot = space.grid.tile(space.spot(center).middle);
             let tile = whole.tiles.binary_search_by_key(&slot, |tile| tile.slot);
-            if let Some(cell) = tile
+            if let Some(subproblem) = tile
                 .ok()
-                .and_then(|tile| dealt.get_mut(self.cell_of[tile] as usize))
+                .and_then(|tile| split.get_mut(self.subproblem_of[tile] as usize))
             {
-                cell.push(center);
+                subproblem.push(center);
             }
         }
-        dealt
+        split
     }
 }
 
-fn leader(leaders: &mut [u32], mut tile: u32) -> u32 {
-    while leaders[tile as usize] != tile {
-        leaders[tile as usize] = leaders[leaders[tile as usize] as usize];
-        tile = leaders[tile as usize];
+/// The root of a tile's set in the union-find forest, with path halving.
+fn root(parents: &mut [u32], mut tile: u32) -> u32 {
+    while parents[tile as usize] != tile {
+        parents[tile as usize] = parents[parents[tile as usize] as usize];
+        tile = parents[tile as usize];
     }
     tile
 }

@@ -1,4 +1,8 @@
-//! Shares the shapes among cells, and refines only the cells and counts that the bound uses.
+//! Allocates shapes among independent subproblems, and refines only the entries that matter.
+//!
+//! The best allocation by the subproblems' answers is an answer for the whole, and the best by
+//! their upper bounds is a bound. Only the counts that the second one uses can hold the bound up,
+//! so only those are refined. The paper instead fills every table first (Sections 4.2 and 4.3).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,33 +13,35 @@ use super::subproblem::{Subproblem, entry};
 use crate::base::{Control, Error, parallel};
 use crate::cover::allocation::{Allocation, by_hulls, by_program};
 use crate::spatial::instance::Instance;
-
-/// Beyond this many steps of the dynamic program, the greedy on hulls takes over.
-const PROGRAM_STEPS: usize = 4_000_000;
+use crate::spatial::tuning::scheme as tuning;
 
 pub(super) struct Decomposition<'a, 'b> {
     control: &'a Control,
     count: usize,
     /// Each with its index among the instances.
-    pub cells: Vec<(usize, Subproblem<'a, 'b>)>,
-    /// What 0, 1, 2, … shapes outside all cells can cover.
+    pub subproblems: Vec<(usize, Subproblem<'a, 'b>)>,
+    /// Bounds on what 0, 1, 2, … shapes can cover outside all subproblems.
     outside: Vec<i64>,
 }
 
-/// One allocation of the bounds, and one of the answers.
-pub(super) struct Balance {
+/// The best allocation of the shapes by upper bounds, and the best by known answers.
+pub(super) struct Allocations {
+    /// No allocation covers more.
     pub bound: i64,
+    /// What the allocation by answers covers.
     pub covered: i64,
-    /// Whether the bound relies on shapes outside all cells.
+    /// Whether the bound relies on shapes outside all subproblems.
     pub uses_outside: bool,
     for_bound: Vec<usize>,
     for_answer: Vec<usize>,
+    /// Whether they come from the dynamic program, and not from the greedy on hulls.
     is_exact: bool,
 }
 
 impl<'a, 'b> Decomposition<'a, 'b> {
-    /// Opens the cells that can matter. If `count` cells each give one shape as much as it could
-    /// cover in another, that other is never needed (the paper's Lemma 5).
+    /// Opens the subproblems that can matter. One is never needed if `count` others each have a
+    /// placement that covers as much as any of its own. This is the paper's Lemma 5, with bounds in
+    /// place of approximate values, so that nothing is lost.
     pub fn open(
         instances: &'b [Instance<'a>],
         count: usize,
@@ -52,14 +58,14 @@ impl<'a, 'b> Decomposition<'a, 'b> {
         };
         let mut ranked: Vec<(i64, usize)> = instances.iter().map(ceiling).zip(0..).collect();
         ranked.sort_unstable_by_key(|&(ceiling, index)| (Reverse(ceiling), index));
-        let (mut cells, mut best_firsts) = (Vec::new(), BinaryHeap::<Reverse<i64>>::new());
+        let (mut subproblems, mut best_firsts) = (Vec::new(), BinaryHeap::<Reverse<i64>>::new());
         let threshold = |firsts: &BinaryHeap<Reverse<i64>>| {
             firsts
                 .peek()
                 .filter(|_| firsts.len() == count)
                 .map_or(0, |least| least.0)
         };
-        for batch in ranked.chunks(16) {
+        for batch in ranked.chunks(tuning::SUBPROBLEMS_PER_BATCH) {
             let batch: Vec<_> = batch
                 .iter()
                 .filter(|(ceiling, _)| *ceiling > threshold(&best_firsts))
@@ -67,38 +73,46 @@ impl<'a, 'b> Decomposition<'a, 'b> {
             let opened: Result<Vec<_>, Error> = parallel::map(batch, |&(_, index)| {
                 Ok((index, Subproblem::open(&instances[index], count)?))
             });
-            for (index, cell) in opened? {
-                if entry(&cell.upper, 1) > threshold(&best_firsts) {
-                    best_firsts.push(Reverse(entry(&cell.lower, 1)));
+            for (index, subproblem) in opened? {
+                if entry(&subproblem.upper, 1) > threshold(&best_firsts) {
+                    best_firsts.push(Reverse(entry(&subproblem.lower, 1)));
                     if best_firsts.len() > count {
                         best_firsts.pop();
                     }
-                    cells.push((index, cell));
+                    subproblems.push((index, subproblem));
                 }
             }
         }
         let threshold = threshold(&best_firsts);
-        cells.retain(|(_, cell)| entry(&cell.upper, 1).max(entry(&cell.lower, 1)) >= threshold);
+        subproblems.retain(|(_, subproblem)| {
+            entry(&subproblem.upper, 1).max(entry(&subproblem.lower, 1)) >= threshold
+        });
         Ok(Self {
             control,
             count,
-            cells,
+            subproblems,
             outside,
         })
     }
 
-    /// Uses the dynamic program if that is quick, or if `exactly`.
-    pub fn balance(&self, exactly: bool) -> Result<Balance, Error> {
+    /// Allocates the shapes by the present tables. Uses the dynamic program if that is quick, or if
+    /// `exactly`.
+    pub fn allocate(&self, exactly: bool) -> Result<Allocations, Error> {
         let uppers: Vec<&[i64]> = self
-            .cells
+            .subproblems
             .iter()
-            .map(|(_, cell)| &cell.upper[..])
+            .map(|(_, subproblem)| &subproblem.upper[..])
             .chain([&self.outside[..]])
             .collect();
-        let lowers: Vec<&[i64]> = self.cells.iter().map(|(_, cell)| &cell.lower[..]).collect();
+        let lowers: Vec<&[i64]> = self
+            .subproblems
+            .iter()
+            .map(|(_, subproblem)| &subproblem.lower[..])
+            .collect();
         let entries: usize = uppers.iter().map(|table| table.len()).sum();
-        let is_exact = exactly || entries.saturating_mul(self.count.min(entries)) <= PROGRAM_STEPS;
-        let share = |tables: &[&[i64]]| -> Result<(Allocation, i64), Error> {
+        let is_exact =
+            exactly || entries.saturating_mul(self.count.min(entries)) <= tuning::MAX_PROGRAM_STEPS;
+        let allocate = |tables: &[&[i64]]| -> Result<(Allocation, i64), Error> {
             if !is_exact {
                 return Ok(by_hulls(tables, self.count));
             }
@@ -107,9 +121,9 @@ impl<'a, 'b> Decomposition<'a, 'b> {
                 (allocation, total)
             })
         };
-        let ((for_bound, bound), (for_answer, _)) = (share(&uppers)?, share(&lowers)?);
-        let uses_outside = entry(&self.outside, for_bound.counts[self.cells.len()]) > 0;
-        Ok(Balance {
+        let ((for_bound, bound), (for_answer, _)) = (allocate(&uppers)?, allocate(&lowers)?);
+        let uses_outside = entry(&self.outside, for_bound.counts[self.subproblems.len()]) > 0;
+        Ok(Allocations {
             bound,
             covered: for_answer.total,
             uses_outside,
@@ -119,58 +133,61 @@ impl<'a, 'b> Decomposition<'a, 'b> {
         })
     }
 
-    pub fn centers(&self, balance: &Balance) -> Vec<Coord> {
-        self.cells
+    /// The answer that covers `allocations.covered`.
+    pub fn centers(&self, allocations: &Allocations) -> Vec<Coord> {
+        self.subproblems
             .iter()
-            .zip(&balance.for_answer)
-            .flat_map(|((_, cell), &count)| cell.centers(count))
+            .zip(&allocations.for_answer)
+            .flat_map(|((_, subproblem), &count)| subproblem.centers(count))
             .copied()
             .collect()
     }
 
-    /// Whether some count of the bound is not yet within `epsilon`.
-    pub fn is_open(&self, balance: &Balance, epsilon: f64) -> bool {
-        self.cells
+    /// Whether the bound uses an entry that is not yet within `epsilon` of its answer.
+    pub fn is_open(&self, allocations: &Allocations, epsilon: f64) -> bool {
+        self.subproblems
             .iter()
-            .zip(&balance.for_bound)
-            .any(|((_, cell), &count)| cell.effort(count, epsilon).is_some())
+            .zip(&allocations.for_bound)
+            .any(|((_, subproblem), &count)| subproblem.effort(count, epsilon).is_some())
     }
 
-    /// Refines those counts of the bound that are not within `epsilon` and have had the least
-    /// effort, toward a bound of `target`. Returns the new balance, or `None` if there are none with up to `most_effort`.
+    /// Of the entries that the bound uses and that are not within `epsilon`, refines those that
+    /// have had the least effort, toward a bound of `target`. Returns the new allocations, or
+    /// `None` if no entry is left up to `most_effort`, or a limit has struck.
     pub fn refine(
         &mut self,
-        balance: &Balance,
+        allocations: &Allocations,
         epsilon: f64,
         most_effort: u32,
         target: i64,
-    ) -> Result<Option<Balance>, Error> {
-        let effort = |cell: &Subproblem, count: usize| {
-            cell.effort(count, epsilon)
+    ) -> Result<Option<Allocations>, Error> {
+        let effort = |subproblem: &Subproblem, count: usize| {
+            subproblem
+                .effort(count, epsilon)
                 .filter(|&effort| effort <= most_effort)
         };
         let least = self
-            .cells
+            .subproblems
             .iter()
-            .zip(&balance.for_bound)
-            .filter_map(|((_, cell), &count)| effort(cell, count))
+            .zip(&allocations.for_bound)
+            .filter_map(|((_, subproblem), &count)| effort(subproblem, count))
             .min();
-        if self.control.stopped() || (least.is_none() && balance.is_exact) {
+        if self.control.stopped() || (least.is_none() && allocations.is_exact) {
             return self.control.check().map(|()| None);
         }
         let jobs = self
-            .cells
+            .subproblems
             .iter_mut()
-            .zip(&balance.for_bound)
-            .map(|((_, cell), &count)| (cell, count));
+            .zip(&allocations.for_bound)
+            .map(|((_, subproblem), &count)| (subproblem, count));
         let jobs: Vec<_> = jobs
-            .filter(|(cell, count)| least.is_some() && effort(cell, *count) == least)
+            .filter(|(subproblem, count)| least.is_some() && effort(subproblem, *count) == least)
             .collect();
-        parallel::map::<_, _, Result<(), Error>>(jobs, |(cell, count)| {
+        parallel::map::<_, _, Result<(), Error>>(jobs, |(subproblem, count)| {
             self.control
-                .optional(cell.refine(count, epsilon, balance.bound - target))
+                .optional(subproblem.refine(count, epsilon, allocations.bound - target))
                 .map(drop)
         })?;
-        self.balance(least.is_none()).map(Some)
+        self.allocate(least.is_none()).map(Some)
     }
 }

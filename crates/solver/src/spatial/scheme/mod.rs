@@ -1,4 +1,16 @@
-//! Step 5: the shifting scheme, which closes the gap that prices leave.
+//! The shifting scheme, which closes the gap that the Lagrangian bound leaves.
+//!
+//! It is that of Jin, Li, Wang, Zhang and Zhang, *Near-linear Time Approximation Schemes for
+//! Geometric Maximum Coverage*, Sections 4 and 5: divide the map, solve each part for each number
+//! of shapes, and allocate the shapes among the parts. What the paper calls a cell is a
+//! *subproblem* here. Each keeps a bound beside its answer, so the work ends as soon as ε is
+//! proven.
+//!
+//! - [`shifts`] divides the map as the paper does, by every shift of a grid of the full side.
+//! - [`close_gap`] needs dual prices, and divides it by [`cuts`]: first only where that loses
+//!   nothing, then by grids of growing side, and last without loss again and with unlimited effort.
+//!
+//! Both work through a [`Decomposition`].
 
 mod branch;
 mod catalogue;
@@ -14,47 +26,49 @@ mod tests;
 use crate::base::Error;
 use crate::cover::bounds::{Line, target};
 use crate::spatial::solver::{Solver, TINY};
+use crate::spatial::tuning::scheme as tuning;
 use cuts::{Cut, Division};
 use decomposition::Decomposition;
 
-/// Tiles in which no shape covers this share of a shape's price start outside all cells.
-const LIGHT: f64 = 0.8;
-/// In tiles, each as wide as a shape.
-const FIRST_SIDE: i64 = 4;
-
-/// Brings the solver's answer and bound within `epsilon`, unless a limit strikes first.
+/// Brings the solver's incumbent and bound within `epsilon`, unless a limit strikes first.
 pub(crate) fn close_gap(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
-    let mut light = try_briefly(solver, epsilon)?;
-    // A cut costs some of the bound, so it cannot prove the optimum.
-    let sides = std::iter::successors(Some(FIRST_SIDE), |side| Some(2 * side));
+    let mut threshold = try_briefly(solver, epsilon)?;
+    // A cut weakens the bound, so it cannot prove an optimum. The paper's side is 6 / ε.
+    let sides = std::iter::successors(Some(tuning::FIRST_SIDE), |side| Some(2 * side));
     for side in sides.take_while(|&side| side as f64 * epsilon <= 6.0 && epsilon > 0.0) {
         let cut = Cut {
             side,
             shift: i64::from(side.ilog2()),
         };
-        if !attempt(solver, epsilon, &mut light, Some(cut), 1)? {
+        if !attempt(solver, epsilon, &mut threshold, Some(cut), 1)? {
             break;
         }
     }
-    attempt(solver, epsilon, &mut light, None, u32::MAX).map(drop)
+    attempt(solver, epsilon, &mut threshold, None, u32::MAX).map(drop)
 }
 
-/// A first effort on cells that nothing cuts. Returns the weight below which tiles were left out.
+/// Spends the least effort on the subproblems that are independent without any cut. Returns the
+/// threshold of weight up to which tiles were left out of them.
 pub(crate) fn try_briefly(solver: &mut Solver, epsilon: f64) -> Result<i64, Error> {
     let price = solver.prices.as_ref().map_or(0, |prices| prices.of_shape());
-    let mut light = (price as f64 * LIGHT) as i64;
+    let mut threshold = (price as f64 * tuning::OUTSIDE_FRACTION) as i64;
     if solver.instance().demand.len() <= TINY {
         branch::close_gap(solver, epsilon, 0)?;
     }
-    attempt(solver, epsilon, &mut light, None, 1)?;
-    Ok(light)
+    attempt(solver, epsilon, &mut threshold, None, 1)?;
+    Ok(threshold)
 }
 
-/// Refines the cells of one grid, up to `most_effort`. Tells whether the grid cut anything.
+/// Divides the map by `cut`, and refines the subproblems up to `most_effort`.
+///
+/// Tiles where no placement covers more than `threshold` are left out, and a shape there counts for
+/// `threshold` in the bound. If the bound comes to rest on such shapes, the threshold is lowered
+/// and the map is divided anew. Returns whether the grid cut through any demand and the gap is
+/// still open, so that a wider grid may help.
 fn attempt(
     solver: &mut Solver,
     epsilon: f64,
-    light: &mut i64,
+    threshold: &mut i64,
     cut: Option<Cut>,
     most_effort: u32,
 ) -> Result<bool, Error> {
@@ -62,56 +76,58 @@ fn attempt(
     while !solver.is_done(epsilon)
         && let Some(prices) = &solver.prices
     {
-        let division = Division::new(whole, prices, *light, cut)?;
+        let division = Division::new(whole, prices, *threshold, cut)?;
         if cut.is_some() && !division.is_cut {
             break;
         }
         let line = Line {
             base: 0,
-            slope: whole.round_down(*light),
+            slope: whole.round_down(*threshold),
         };
         let outside = (0..=count.min(whole.demand.len()))
             .map(|count| line.at(count).min(whole.total))
             .collect();
         let mut decomposition =
-            Decomposition::open(&division.cells, count, outside, whole.scene.control)?;
-        let dealt = division.deal(whole, &solver.answer.centers);
-        for (index, cell) in &mut decomposition.cells {
-            cell.inherit(&dealt[*index], Some(division.lines[*index]))?;
+            Decomposition::open(&division.instances, count, outside, whole.scene.control)?;
+        let centers = division.split_centers(whole, &solver.answer.centers);
+        for (index, subproblem) in &mut decomposition.subproblems {
+            subproblem.inherit(&centers[*index], Some(division.lines[*index]))?;
         }
-        let (mut balance, mut tried) = (decomposition.balance(false)?, 0);
-        // Lower efforts come first, and may show that the light tiles matter after all.
+        let (mut allocations, mut tried) = (decomposition.allocate(false)?, 0);
+        // Lower efforts come first, and may show that the tiles left out matter after all.
         let mut effort = 1;
         loop {
             solver
                 .bounds
-                .cap(count, balance.bound.saturating_add(division.constant));
-            if balance.covered > tried {
-                tried = balance.covered;
-                solver.adopt(&decomposition.centers(&balance))?;
+                .cap(count, allocations.bound.saturating_add(division.constant));
+            if allocations.covered > tried {
+                tried = allocations.covered;
+                solver.adopt(&decomposition.centers(&allocations))?;
             }
             if solver.is_done(epsilon) {
                 return Ok(false);
             }
-            // Easy cells go well below epsilon, to leave room for the hard ones.
+            // Easy subproblems are solved well within epsilon, to leave room for the hard ones.
             match decomposition.refine(
-                &balance,
+                &allocations,
                 epsilon / 3.0,
                 effort,
                 target(solver.answer.weight, epsilon) - division.constant,
             )? {
-                Some(next) => balance = next,
-                None if balance.uses_outside => break,
-                None if effort < most_effort && decomposition.is_open(&balance, epsilon / 3.0) => {
+                Some(next) => allocations = next,
+                None if allocations.uses_outside => break,
+                None if effort < most_effort
+                    && decomposition.is_open(&allocations, epsilon / 3.0) =>
+                {
                     effort += 1
                 }
                 None => return Ok(division.is_cut),
             }
         }
-        *light = if *light < solver.price / 8 {
+        *threshold = if *threshold < solver.price / 8 {
             0
         } else {
-            *light / 3 * 2
+            *threshold / 3 * 2
         };
     }
     Ok(false)

@@ -8,11 +8,7 @@ use crate::spatial::instance::{Instance, Scene, from_points};
 use crate::spatial::single::partition;
 use crate::spatial::single::sweep::Weighted;
 use crate::spatial::solver::Solver;
-
-/// Cells with fewer points for each shape gain nothing from it.
-const DENSE: usize = 4096;
-const GREATEST_SLACK: f64 = 0.1;
-const ROUNDS: usize = 12;
+use crate::spatial::tuning::scheme as tuning;
 
 /// An answer for `count` shapes and a true bound, from a smaller copy of the cell. `covered` is what
 /// some answer covers. `None` if no copy within `epsilon` has half the points or fewer.
@@ -22,7 +18,7 @@ pub(super) fn solve(
     covered: i64,
     epsilon: f64,
 ) -> Result<Option<(Vec<Coord>, i64)>, Error> {
-    if cell.demand.len() / count < DENSE || epsilon == 0.0 {
+    if cell.demand.len() / count < tuning::REDUCE_FROM_POINTS || epsilon == 0.0 {
         return Ok(None);
     }
     let _memory = cell.scene.control.reserve(96 * cell.demand.len())?;
@@ -37,7 +33,7 @@ pub(super) fn solve(
         )
     } else {
         // Bounds hold for a shape that is larger by a quarter of the slack.
-        let slack = (epsilon / 4.0).min(GREATEST_SLACK);
+        let slack = (epsilon / 4.0).min(tuning::MAX_REDUCED_SLACK);
         (
             by_nearness(cell, slack / 5.0)?,
             slack + 4.0 * space.slack,
@@ -56,7 +52,7 @@ pub(super) fn solve(
         &points,
     )?;
     let mut solver = Solver::greedy(&reduced, count, None)?;
-    solver.run(epsilon / 3.0, ROUNDS)?;
+    solver.run(epsilon / 3.0, tuning::REDUCED_ROUNDS)?;
     Ok(Some((
         solver.answer.centers.clone(),
         solver.bound().saturating_add(error),

@@ -1,8 +1,12 @@
-//! The paper's Algorithms 3 and 4 as they stand: cells of the full side, and every shift.
+//! The paper's Algorithms 3 and 4 as they stand: a grid of the full side, in every shift.
 //!
-//! Lines are a shape's width apart, so a placement is cut along each axis in at most one of the
-//! `s` shifts. Kept on its heavier side, it loses at most half its weight for each axis. The
-//! shifts' optima therefore sum to at least `s - axes / 2` times the true one (Lemmas 4 and 8).
+//! For each shift, each of the grid's cells is a subproblem whose shapes count only its own demand.
+//! The best shift gives the answer, which is within ε of the bound unless a limit strikes.
+//!
+//! The bound follows the argument of Lemmas 4 and 8. Shifts are a shape's width apart, so a
+//! placement is cut along each axis in at most one of the `s` shifts. Kept on its heavier side, it
+//! loses at most half its weight for each axis. The shifts' optima therefore sum to at least `s -
+//! axes / 2` times the true one. On the globe the grid is one of cubes, and has three axes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,16 +19,16 @@ use crate::cover::bounds::target;
 use crate::geometry::Body;
 use crate::spatial::instance::Instance;
 use crate::spatial::solver::Solver;
+use crate::spatial::tuning::scheme as tuning;
 
-/// Shifts that run side by side.
-const BATCH: usize = 4;
 /// A side that no input spans, which stands for "no grid".
 const ENDLESS: i64 = 1 << 50;
 
-/// A point's place among the lines, on each axis.
+/// On each axis, the index of the band that a point lies in. Bands are as wide as the shape, and
+/// the grid's lines run between them.
 type Band = [i64; 3];
 
-/// Leaves the scheme's best answer and its bound with the solver.
+/// Runs every shift, and gives the solver the best answer and the bound.
 pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     let (whole, count) = (solver.instance(), solver.count);
     let (space, control) = (whole.scene.space, whole.scene.control);
@@ -44,25 +48,26 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
         occupied.extend(band.into_iter().enumerate());
         bands.push(band);
     }
-    let islands = islands(&bands, control)?;
+    let components = components(&bands, control)?;
     let side = (6.0 / (inner_square(space.body).powi(2) * epsilon))
         .ceil()
         .min(ENDLESS as f64) as i64;
-    // Shifts with no line between two bands that hold points cut nothing, and one stands for all.
+    // A shift loses nothing unless one of its lines has demand in the bands on both sides. One such
+    // lossless shift stands for all of them.
     let lines = occupied
         .iter()
         .filter(|&&(axis, band)| occupied.contains(&(axis, band - 1)));
     let cutting: BTreeSet<i64> = lines.map(|(_, band)| band.rem_euclid(side)).collect();
-    let harmless = (0..side).find(|shift| !cutting.contains(shift));
+    let lossless = (0..side).find(|shift| !cutting.contains(shift));
     let cutting = cutting.into_iter().filter(|_| side < ENDLESS);
-    let shifts: Vec<i64> = harmless.into_iter().chain(cutting).collect();
+    let shifts: Vec<i64> = lossless.into_iter().chain(cutting).collect();
 
     let axes = if space.grid.wraps { 3 } else { 2 };
     // What the cuts leave of epsilon, less a little for rounding.
     let loss = axes as f64 / (2 * side - axes) as f64;
     let within_shift = (0.99 * (epsilon - loss)).max(0.0);
     let mut sum = 0_i128;
-    for shifts in shifts.chunks(BATCH) {
+    for shifts in shifts.chunks(tuning::SHIFTS_PER_BATCH) {
         let (best, bound) = (solver.answer.weight, solver.bound());
         let watch = |covered: i64| {
             _ = solver
@@ -71,13 +76,19 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
         };
         watch(best);
         let results: Result<Vec<_>, Error> = parallel::map(shifts, |&shift| {
-            let cells = cells(whole, &bands, &islands, side, shift)?;
-            solve(&cells, count, within_shift, whole.scene.control, watch)
+            let subproblems = subproblems(whole, &bands, &components, side, shift)?;
+            solve(
+                &subproblems,
+                count,
+                within_shift,
+                whole.scene.control,
+                watch,
+            )
         });
         for (&shift, (centers, bound)) in shifts.iter().zip(results?) {
             solver.answer.consider(&centers)?;
             sum += i128::from(bound);
-            if Some(shift) == harmless {
+            if Some(shift) == lossless {
                 solver.bounds.cap(count, bound);
             }
         }
@@ -86,7 +97,7 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
             return control.check();
         }
     }
-    if harmless.is_none() {
+    if lossless.is_none() {
         solver
             .bounds
             .cap(count, (2 * sum / i128::from(2 * side - axes)) as i64);
@@ -94,8 +105,8 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     Ok(())
 }
 
-/// The paper's σ: the side of a square inside the shape, over that of the square around it. The
-/// bound does not rest on it, so polygons take the figure of convex ones.
+/// The paper's σ (Section 5.1): the side of a square inside the shape, over that of the square
+/// around it. The bound does not rest on it, so all polygons take the figure of convex ones.
 fn inner_square(body: Body) -> f64 {
     match body {
         Body::Square => 1.0,
@@ -104,8 +115,9 @@ fn inner_square(body: Body) -> f64 {
     }
 }
 
-/// Labels the points, such that no placement covers two with different labels.
-fn islands(bands: &[Band], control: &Control) -> Result<Vec<u32>, Error> {
+/// Labels each point with its connected component of occupied bands. No placement covers points of
+/// two components.
+fn components(bands: &[Band], control: &Control) -> Result<Vec<u32>, Error> {
     let mut labels: FxHashMap<Band, Option<u32>> = FxHashMap::default();
     for &band in bands {
         control.check()?;
@@ -127,10 +139,11 @@ fn islands(bands: &[Band], control: &Control) -> Result<Vec<u32>, Error> {
     bands.iter().enumerate().map(label).collect()
 }
 
-fn cells<'a>(
+/// The demand in each of one shift's cells, split further by component.
+fn subproblems<'a>(
     whole: &Instance<'a>,
     bands: &[Band],
-    islands: &[u32],
+    components: &[u32],
     side: i64,
     shift: i64,
 ) -> Result<Vec<Instance<'a>>, Error> {
@@ -144,7 +157,7 @@ fn cells<'a>(
         whole.scene.control.check()?;
         members
             .entry((
-                islands[index],
+                components[index],
                 band.map(|band| (band - shift).div_euclid(side)),
             ))
             .or_default()
@@ -163,26 +176,27 @@ fn cells<'a>(
         .collect()
 }
 
-/// An answer within `epsilon` of a bound, for shapes that each count one cell's points only.
+/// An answer and a bound within `epsilon` of it, where each shape counts the demand of one
+/// subproblem only.
 fn solve<'a>(
-    cells: &[Instance<'a>],
+    subproblems: &[Instance<'a>],
     count: usize,
     epsilon: f64,
     control: &'a Control,
     watch: impl Fn(i64),
 ) -> Result<(Vec<Coord>, i64), Error> {
-    let mut decomposition = Decomposition::open(cells, count, vec![0], control)?;
-    let mut balance = decomposition.balance(false)?;
-    while balance.bound > target(balance.covered, epsilon)
+    let mut decomposition = Decomposition::open(subproblems, count, vec![0], control)?;
+    let mut allocations = decomposition.allocate(false)?;
+    while allocations.bound > target(allocations.covered, epsilon)
         && let Some(next) = decomposition.refine(
-            &balance,
+            &allocations,
             epsilon,
             u32::MAX,
-            target(balance.covered, epsilon),
+            target(allocations.covered, epsilon),
         )?
     {
-        balance = next;
-        watch(balance.covered);
+        allocations = next;
+        watch(allocations.covered);
     }
-    Ok((decomposition.centers(&balance), balance.bound))
+    Ok((decomposition.centers(&allocations), allocations.bound))
 }

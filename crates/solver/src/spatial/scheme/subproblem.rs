@@ -1,4 +1,10 @@
-//! One cell of the scheme, with an answer and a bound for each number of shapes.
+//! One subproblem of the scheme, with an answer and an upper bound for each number of shapes.
+//!
+//! [`Subproblem::lower`] is the paper's table F(c, k), which its MaxCovCellM (Section 4.4) fills by
+//! enumeration. Here an entry is improved only on request, by ever dearer means: greedy, a reduced
+//! copy of the demand, and then local search, column generation and branch and bound with growing
+//! budgets. At all times the optimum for k shapes is at most `upper[k]`, and a known answer covers
+//! `lower[k]`.
 
 use std::collections::BTreeMap;
 
@@ -11,9 +17,7 @@ use crate::spatial::greedy::Greedy;
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::Answer;
 use crate::spatial::solver::{GREEDY_TOLERANCE, Solver};
-
-/// Of prices, at the first effort. Each further one has as many more.
-const ROUNDS: usize = 10;
+use crate::spatial::tuning::scheme as tuning;
 
 pub(super) struct Subproblem<'a, 'b> {
     instance: &'b Instance<'a>,
@@ -21,9 +25,11 @@ pub(super) struct Subproblem<'a, 'b> {
     most: usize,
     greedy: Greedy<'a, 'b>,
     solver: Option<Solver<'a, 'b>>,
+    /// The bounds that came from the whole problem or from a reduced copy.
     bounds: Bounds,
-    /// Those better than greedy's, by count.
+    /// The answers that beat greedy's, with their weights, by count.
     answers: BTreeMap<usize, (i64, Vec<Coord>)>,
+    /// How often each count has been refined beyond greedy.
     efforts: BTreeMap<usize, u32>,
     /// What 0, 1, 2, … shapes are known to cover. The last entry holds for more.
     pub lower: Vec<i64>,
@@ -33,9 +39,9 @@ pub(super) struct Subproblem<'a, 'b> {
 }
 
 impl<'a, 'b> Subproblem<'a, 'b> {
-    /// Finds the best single placement.
+    /// Places the first shape by greedy, which also gives a first bound for every count.
     pub fn open(instance: &'b Instance<'a>, count: usize) -> Result<Self, Error> {
-        let mut cell = Self {
+        let mut subproblem = Self {
             instance,
             most: count.min(instance.demand.len()),
             greedy: Greedy::new(instance, GREEDY_TOLERANCE)?,
@@ -47,12 +53,12 @@ impl<'a, 'b> Subproblem<'a, 'b> {
             upper: Vec::new(),
             memory: instance.scene.control.reserve(0)?,
         };
-        cell.greedy.step()?;
-        cell.tabulate()?;
-        Ok(cell)
+        subproblem.greedy.step()?;
+        subproblem.tabulate()?;
+        Ok(subproblem)
     }
 
-    /// Takes in an answer and a bound from outside.
+    /// Takes over this subproblem's part of the whole problem's incumbent and Lagrangian bound.
     pub fn inherit(&mut self, centers: &[Coord], line: Option<Line>) -> Result<(), Error> {
         line.inspect(|&line| self.bounds.add(line));
         if centers.len() <= self.most {
@@ -68,6 +74,7 @@ impl<'a, 'b> Subproblem<'a, 'b> {
         }
     }
 
+    /// Rebuilds `lower` and `upper` from all answers and bounds so far.
     fn tabulate(&mut self) -> Result<(), Error> {
         let centers: usize = self.answers.keys().sum();
         self.memory.resize(2048 + 16 * (self.most + centers))?;
@@ -113,7 +120,8 @@ impl<'a, 'b> Subproblem<'a, 'b> {
         self.greedy.answer.centers.len() < count && !self.greedy.is_exhausted()
     }
 
-    /// How much work `count` has had, unless its answer is within `epsilon` of its bound.
+    /// The level of effort that [`Self::refine`] would spend next on `count`, where 0 is greedy.
+    /// `None` if its answer is already within `epsilon` of its bound.
     pub fn effort(&self, count: usize, epsilon: f64) -> Option<u32> {
         let is_open = entry(&self.upper, count) > target(entry(&self.lower, count), epsilon);
         is_open.then(|| {
@@ -125,11 +133,11 @@ impl<'a, 'b> Subproblem<'a, 'b> {
         })
     }
 
-    /// Works on `count`, harder than last time, until its bound has fallen by `excess` or is within
-    /// `epsilon`.
+    /// Works on `count` at the next level of effort. Ends early once its bound has fallen by
+    /// `excess`, or is within `epsilon` of its answer.
     pub fn refine(&mut self, count: usize, epsilon: f64, excess: i64) -> Result<(), Error> {
         if self.lacks_greedy(count) {
-            // A loose bound asks for far more shapes than a tight one will.
+            // A loose bound asks for far more shapes than a tight one will, so at most double them.
             self.greedy
                 .extend_to(count.min(2 * self.greedy.covered.len()))?;
             return self.tabulate();
@@ -171,10 +179,10 @@ impl<'a, 'b> Subproblem<'a, 'b> {
         );
         solver.retarget(count, self.centers(count))?;
         solver.enough = entry(&self.upper, count) - excess.max(1);
-        solver.run(epsilon, ROUNDS * (effort as usize + 1))?;
+        solver.run(epsilon, tuning::ROUNDS_PER_EFFORT * (effort as usize + 1))?;
         let outcome = branch::close_gap(&mut solver, epsilon, effort);
         self.record(count, &solver.answer);
-        // A goal that was met says nothing of the effort that the next one needs.
+        // If the bound fell as far as was asked, this level of effort may do next time too.
         if solver.bound() <= solver.enough {
             self.efforts.insert(count, effort);
         }
@@ -183,7 +191,7 @@ impl<'a, 'b> Subproblem<'a, 'b> {
     }
 }
 
-/// A table's value for `count`.
+/// A table's value for `count`. The last entry holds for all larger counts.
 pub(super) fn entry(table: &[i64], count: usize) -> i64 {
     table.get(count).or(table.last()).copied().unwrap_or(0)
 }

@@ -14,17 +14,7 @@ use crate::geometry::critical::Corner;
 use crate::geometry::region::Piece;
 use crate::spatial::kernels::Test;
 use crate::spatial::stack::Stack;
-
-/// With more curves than this in a box, splitting it is cheaper than crossing them.
-const FEW_CURVES: usize = 3;
-/// A search for all placements cannot prune, and lists fewer twice if its leaves are larger.
-const FEW_CURVES_FOR_ALL: usize = 12;
-const MOST_CURVES: usize = 96;
-/// In a box this small, many points of a lattice may share a few lines.
-const SMALL_BOX: f64 = 0.014;
-
-/// In a box this small, a close view on the globe is worth its geodesics.
-const CLOSE_BOX: f64 = 0.003;
+use crate::spatial::tuning::box_search as tuning;
 
 /// Corners that cover the same points.
 struct Face {
@@ -64,11 +54,12 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         let space = self.scene.space;
         // Deep down, curves that nearly coincide would double the boxes at each level.
         let few = if G::WANTS_ALL {
-            FEW_CURVES_FOR_ALL
+            tuning::LEAF_CURVES_FOR_ALL
         } else {
-            FEW_CURVES
+            tuning::LEAF_CURVES
         };
-        let mut limit = (few << (node.depth.saturating_sub(8) / 2).min(5)).min(MOST_CURVES);
+        let mut limit =
+            (few << (node.depth.saturating_sub(8) / 2).min(5)).min(tuning::MAX_LEAF_CURVES);
         let is_straight = !matches!(space.body, Body::Disk);
         if node.undecided.len() > limit && !(is_straight && node.depth > 2) {
             return Ok(None);
@@ -80,15 +71,15 @@ impl<'a, G: Goal> Search<'a, '_, G> {
             ..
         } = &mut *self.stack;
         let mut view = View::new(node, &self.instance.demand, lists);
-        if view.half > 0.75 || (node.undecided.len() > limit && view.half > SMALL_BOX) {
+        if view.half > 0.75 || (node.undecided.len() > limit && view.half > tuning::SMALL_BOX) {
             return Ok(None);
         }
         if is_straight
-            && view.half <= CLOSE_BOX
+            && view.half <= tuning::CLOSE_BOX
             && view.error > space.slack / 8.0
-            && node.undecided.len() <= MOST_CURVES
+            && node.undecided.len() <= tuning::MAX_LEAF_CURVES
         {
-            (view, limit) = (view.closer(), MOST_CURVES);
+            (view, limit) = (view.closer(), tuning::MAX_LEAF_CURVES);
         }
         let growth = space.slack / 4.0 + view.error;
         arrangement.reset(view.half, space.slack / 16.0);

@@ -12,9 +12,8 @@ use geo_types::Coord;
 use crate::base::Error;
 use crate::geometry::{Area, Body};
 use crate::spatial::instance::Instance;
+use crate::spatial::tuning::box_search as tuning;
 use sweep::Weighted;
-
-const LOOSE_TOLERANCE: f64 = 0.3;
 
 /// An allowed centre, and a weight that it is sure to cover.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +47,7 @@ impl Query {
 
     /// The bound at which the search may end, once it has found `best`.
     fn cutoff(&self, best: i64) -> i64 {
-        let loose = scale_up(best.max(self.floor), LOOSE_TOLERANCE).min(self.enough);
+        let loose = scale_up(best.max(self.floor), tuning::LOOSE_TOLERANCE).min(self.enough);
         scale_up(best, self.tolerance).max(self.floor).max(loose)
     }
 }

@@ -4,10 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::sweep::Weighted;
 use crate::base::{Control, Error};
+use crate::spatial::tuning::rectangle as tuning;
 
-/// Even buckets for each strip. More of them fill the strips more evenly.
-const BUCKETS_PER_STRIP: usize = 8;
-const MAX_BUCKETS: usize = 1 << 16;
 /// Points between two looks for a cancel.
 const BATCH: usize = 1 << 16;
 
@@ -133,7 +131,7 @@ impl Strips {
         let mut all = Span::EMPTY;
         points.iter().for_each(|p| all.add(ordinate(p), p.weight));
         let strips = ((all.weight / limit.max(1)) as usize).min(points.len());
-        let count = (strips * BUCKETS_PER_STRIP).clamp(1, MAX_BUCKETS);
+        let count = (strips * tuning::BUCKETS_PER_STRIP).clamp(1, tuning::MAX_BUCKETS);
         let buckets = Buckets {
             low: all.low,
             per_unit: count as f64 / (all.high - all.low),

@@ -9,13 +9,8 @@ use geo_types::Coord;
 use super::partition::{Span, Strips};
 use super::sweep::{Weighted, best_square};
 use crate::base::{Control, Error};
+use crate::spatial::tuning::rectangle as tuning;
 
-/// Cells of fewer points go straight to the exact sweep.
-const SMALL_CELL: usize = 64;
-/// The sweep is cheaper than a table with more entries than this for each point.
-const MAX_ENTRIES_PER_POINT: usize = 12;
-/// The most strips of a first look, whose table then stays in the cache.
-const FIRST_STRIPS: usize = 256;
 /// Keeps a gap below ε however it is rounded later.
 const CAUTION: f64 = 1.0 - 1e-9;
 
@@ -75,12 +70,12 @@ fn best_in_cell(
     to_beat: i64,
     control: &Control,
 ) -> Result<Found, Error> {
-    if points.len() >= SMALL_CELL {
+    if points.len() >= tuning::TABLE_FROM_POINTS {
         let total: i64 = points.iter().map(|point| point.weight).sum();
         // Four squares cover the cell, and a table misjudges a square by at most four strips.
         let fine_enough =
             |known: i64| (known.max(total / 4) as f64 * (epsilon * CAUTION * CAUTION / 4.0)) as i64;
-        let coarse = total / points.len().isqrt().min(FIRST_STRIPS) as i64;
+        let coarse = total / points.len().isqrt().min(tuning::FIRST_STRIPS) as i64;
         let mut limit = coarse.max(fine_enough(to_beat));
         while let Some(found) = on_table(points, half, total, limit, control)? {
             let known = found.weight.max(to_beat);
@@ -114,7 +109,7 @@ fn on_table(
     limit: i64,
     control: &Control,
 ) -> Result<Option<Found>, Error> {
-    if total / limit.max(1) > (MAX_ENTRIES_PER_POINT * points.len()).isqrt() as i64 {
+    if total / limit.max(1) > (tuning::MAX_ENTRIES_PER_POINT * points.len()).isqrt() as i64 {
         return Ok(None);
     }
     let crowded_points = control.reserve(2 * points.len() * size_of::<(f64, i64)>())?;

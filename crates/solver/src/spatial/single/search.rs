@@ -10,15 +10,10 @@ use crate::geometry::{Area, Frame};
 use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::kernels::{PADDING, Test};
 use crate::spatial::stack::Stack;
+use crate::spatial::tuning::box_search as tuning;
 
-/// With more sites or edges than this in a box, splitting it is cheaper than trying them.
-const FEW_PIECES: usize = 8;
 /// Boxes shrink below any slack long before this.
 const MAX_DEPTH: u32 = 160;
-/// A search that may be loose enters only this many boxes below `DEEP`. More mean a sliver between
-/// curves that nearly coincide, which could take all the time there is.
-const DEEP_BOXES: usize = 4000;
-const DEEP: u32 = 10;
 /// How many points to handle between looks at the clock.
 const POINTS_PER_LOOK: usize = 1 << 14;
 
@@ -124,7 +119,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         let Some(allowed) = self.scene.allowed.filter(|_| !node.free) else {
             return Some(true);
         };
-        if !allowed.pieces_in(space.centers(node.area), FEW_PIECES, pieces) {
+        if !allowed.pieces_in(space.centers(node.area), tuning::LEAF_PIECES, pieces) {
             return Some(false);
         }
         if pieces.iter().all(|piece| matches!(piece, Piece::Site(_)))
@@ -250,12 +245,13 @@ impl<'a, G: Goal> Search<'a, '_, G> {
             let bound = node.bound.min(node.certain + sums[part].possible);
             // Out of time, a search dives once.
             let is_late = self.stopped && (rank > 0 || node.depth > 6);
-            let is_lost =
-                node.depth >= DEEP && self.deep_boxes >= DEEP_BOXES && self.goal.may_be_loose();
+            let is_lost = node.depth >= tuning::DEEP
+                && self.deep_boxes >= tuning::MAX_DEEP_BOXES
+                && self.goal.may_be_loose();
             if bound <= self.goal.cutoff() || ((is_late || is_lost) && self.goal.has_answer()) {
                 self.close(bound);
             } else {
-                self.deep_boxes += usize::from(node.depth >= DEEP);
+                self.deep_boxes += usize::from(node.depth >= tuning::DEEP);
                 self.enter(
                     Node {
                         area: areas[part],

@@ -1,0 +1,135 @@
+//! The constants that trade time against quality, by algorithm.
+//!
+//! Changing one may change answers and their times, but makes no bound false. Tolerances that a
+//! bound depends on stay with the code that needs them.
+
+/// The start from a coarse copy of the demand.
+pub(crate) mod coarse_start {
+    /// Demand points from which a copy is tried. With fewer, building it costs more than it saves.
+    pub const FROM_POINTS: usize = 20_000;
+    /// How often a grid cell may be quartered into groups. A deeper copy is truer and slower.
+    pub const DEPTH: u32 = 3;
+    /// The copy is used only if it has this many times fewer points. A larger one saves little
+    /// time, and with its prices would take more memory than the real problem.
+    pub const LEAST_SHRINKAGE: usize = 5;
+    /// Rounds of column generation on the copy. Each is cheap, and may save one on the real demand.
+    pub const ROUNDS: usize = 7;
+    /// The copy is solved no more closely than this, since its own error would undo closer work.
+    pub const LEAST_EPSILON: f64 = 0.04;
+    /// How near to the best each shape's move must be, when the answer returns to the real demand.
+    /// Lower covers a little more, for longer searches.
+    pub const POLISH_TOLERANCE: f64 = 0.004;
+}
+
+/// The branch and bound over boxes of centres, which finds the best single placement.
+pub(crate) mod box_search {
+    /// The relative gap at which a search may end once its bound is low enough for the caller.
+    /// Higher ends sooner, and leaves weaker bounds for later searches to reuse.
+    pub const LOOSE_TOLERANCE: f64 = 0.3;
+    /// A box is split rather than enumerated if it holds more allowed sites and edges than this.
+    /// Higher makes fewer boxes, each dearer.
+    pub const LEAF_PIECES: usize = 8;
+    /// The same for the curves on which a centre has a demand point at the shape's edge. The
+    /// crossings to try grow with their square.
+    pub const LEAF_CURVES: usize = 3;
+    /// `LEAF_CURVES` when all placements are listed. That search prunes little, and larger leaves
+    /// list fewer placements twice.
+    pub const LEAF_CURVES_FOR_ALL: usize = 12;
+    /// The allowance of curves grows in deep boxes, where splitting no longer parts them. This
+    /// caps it, and so the time of one leaf.
+    pub const MAX_LEAF_CURVES: usize = 96;
+    /// The half side, in unit space, up to which a box with too many points still has its curves
+    /// counted. That takes a pass, and pays where points on a lattice lie on a few common lines.
+    pub const SMALL_BOX: f64 = 0.014;
+    /// The half side up to which a leaf on the globe is linearised point by point. That takes five
+    /// geodesics for each point, and saves many levels of splitting.
+    pub const CLOSE_BOX: f64 = 0.003;
+    /// Boxes from this depth on count toward `MAX_DEEP_BOXES`.
+    pub const DEEP: u32 = 10;
+    /// A search with a tolerance enters only this many deep boxes, and then accepts a weaker bound.
+    /// A sliver between curves that nearly coincide could otherwise take all the time there is.
+    pub const MAX_DEEP_BOXES: usize = 4000;
+}
+
+/// The paper's Algorithms 1 and 2, which place a single rectangle.
+pub(crate) mod rectangle {
+    /// Points from which a table of strips is tried. With fewer, the exact sweep is as quick.
+    pub const TABLE_FROM_POINTS: usize = 64;
+    /// The sweep replaces a table that would have more entries than this for each point.
+    pub const MAX_ENTRIES_PER_POINT: usize = 12;
+    /// The most strips along each axis of the first table. More would settle more cases at once,
+    /// but outgrow the cache.
+    pub const FIRST_STRIPS: usize = 256;
+    /// Buckets of equal width for each strip. More fill the strips more evenly, and leave less
+    /// to the slower weighted medians.
+    pub const BUCKETS_PER_STRIP: usize = 8;
+    /// Caps the memory of those buckets, at the cost of more medians.
+    pub const MAX_BUCKETS: usize = 1 << 16;
+}
+
+/// The local search: its patches of neighbouring shapes, and the annealing of each.
+pub(crate) mod local_search {
+    /// Shapes nearer than this in unit space are neighbours, and never move in parallel. Higher
+    /// means fewer moves that clash, and less work side by side.
+    pub const NEIGHBOUR_DISTANCE: f64 = 2.6;
+    /// Shapes tested as neighbours in each row of grid cells. It caps the time in a crowd, where
+    /// a missed neighbour can only waste a move.
+    pub const MAX_NEIGHBOURS_PER_ROW: usize = 256;
+    /// How far a patch extends on the globe, in radians. A wider one moves more shapes together,
+    /// on a flat copy that is less true.
+    pub const MAX_PATCH_ANGLE: f64 = 0.2;
+    /// How far shapes may go beyond the box around a patch's centres, in unit space. More allows
+    /// longer moves, on a larger copy of the demand.
+    pub const LEEWAY: f32 = 1.5;
+    /// With fewer demand points than this for each shape, exact moves reach further. The best
+    /// positions are then too small for annealing to hit, and cheap to search for.
+    pub const SPARSE_POINTS: usize = 200;
+    /// A patch is tried with one shape fewer if that loses at most this many times a shape's dual
+    /// price. Higher finds more transfers between patches, for more annealing.
+    pub const MAX_REMOVAL_LOSS: f32 = 1.8;
+    /// A patch is tried with one shape more if that gains at least this fraction of a shape's dual
+    /// price. Lower finds more transfers, for more annealing.
+    pub const LEAST_ADDITION_GAIN: f32 = 0.4;
+    /// How many of the nearest shapes move after one is added or removed. More adapt better, and
+    /// each takes its own steps.
+    pub const RESETTLED_SHAPES: usize = 10;
+    /// The last temperature, as a fraction of the first. Lower settles more finely, and leaves
+    /// fewer steps for exploring.
+    pub const COOLING: f32 = 0.05;
+    /// The first temperature is at least this fraction of a point's mean weight. Colder, a shape
+    /// among few heavy points would never give one up; hotter, it would forget where it started.
+    pub const LEAST_HEAT_PER_POINT: f32 = 0.3;
+    /// Temperatures in one run. More cool more smoothly, with fewer steps at each.
+    pub const STAGES: usize = 16;
+    /// One move in this many jumps to uncovered demand. Jumps escape local optima, but most fail.
+    pub const JUMP_ODDS: u32 = 32;
+}
+
+/// The shifting scheme and its subproblems.
+pub(crate) mod scheme {
+    /// Tiles where no placement covers more than this fraction of a shape's dual price are at first
+    /// left out. Higher gives smaller subproblems, but a weaker bound and more fresh starts.
+    pub const OUTSIDE_FRACTION: f64 = 0.8;
+    /// The side of the first grid that may cut, in tiles. A smaller grid has easier subproblems,
+    /// and loses more of the bound to its cuts.
+    pub const FIRST_SIDE: i64 = 4;
+    /// Shifts that run side by side. More keep more threads busy, and each holds its own copy of
+    /// the demand.
+    pub const SHIFTS_PER_BATCH: usize = 4;
+    /// Subproblems that are opened side by side. More keep more threads busy, but some of them
+    /// could have been pruned unopened.
+    pub const SUBPROBLEMS_PER_BATCH: usize = 16;
+    /// Beyond this many steps of the dynamic program, shapes are allocated by the greedy on upper
+    /// hulls, which is quicker and has a weaker bound.
+    pub const MAX_PROGRAM_STEPS: usize = 4_000_000;
+    /// Rounds of column generation that each level of effort adds in a subproblem. More tighten
+    /// the bound from which its branch and bound starts.
+    pub const ROUNDS_PER_EFFORT: usize = 10;
+    /// Demand points for each shape from which a subproblem is first solved on a reduced copy.
+    /// With fewer, the copy would hardly be smaller.
+    pub const REDUCE_FROM_POINTS: usize = 4096;
+    /// Caps the slack of a reduced copy. More merges more points, and weakens the bound.
+    pub const MAX_REDUCED_SLACK: f64 = 0.1;
+    /// Rounds of column generation on a reduced copy. More may spare work on the real demand.
+    pub const REDUCED_ROUNDS: usize = 12;
+}
