@@ -76,9 +76,7 @@ impl<'a> LocalDemand<'a> {
 
         let mut found = Vec::new();
         let (starts, _memory) = coarsen::by_weight(instance, limit, depth)?;
-        for group in starts.windows(2) {
-            let (position, weight) =
-                coarsen::centroid(instance, group[0] as usize..group[1] as usize);
+        for (position, weight) in coarsen::centroids(instance, &starts) {
             let at = spot(frame.point(position, || {
                 space
                     .globe

@@ -1,33 +1,36 @@
-//! Shrinks a dense cell to fewer points, at a cost to the bound that is known.
+//! Solves a dense subproblem on a reduced copy of its demand, with a bound for the real one.
+//!
+//! Rectangles use the paper's partition (Section 4.4), and add its greatest error to the bound. For
+//! other shapes the paper uses a 1/r-approximation (Section 5.4). Here each point moves onto a near
+//! neighbour instead, and the bound is found for a shape that is larger by that distance.
 
 use geo_types::Coord;
-use rustc_hash::FxHashMap;
 
 use crate::base::Error;
+use crate::spatial::coarsen;
 use crate::spatial::instance::{Instance, Scene, from_points};
-use crate::spatial::single::partition;
-use crate::spatial::single::sweep::Weighted;
 use crate::spatial::solver::Solver;
 use crate::spatial::tuning::scheme as tuning;
 
-/// An answer for `count` shapes and a true bound, from a smaller copy of the cell. `covered` is what
-/// some answer covers. `None` if no copy within `epsilon` has half the points or fewer.
+/// An answer for `count` shapes, and a true bound. `covered` is what some answer is known to cover,
+/// and scales the error that `epsilon` allows. `None` if the demand is too sparse, or the copy
+/// would keep more than half the points.
 pub(super) fn solve(
-    cell: &Instance,
+    instance: &Instance,
     count: usize,
     covered: i64,
     epsilon: f64,
 ) -> Result<Option<(Vec<Coord>, i64)>, Error> {
-    if cell.demand.len() / count < tuning::REDUCE_FROM_POINTS || epsilon == 0.0 {
+    if instance.demand.len() / count < tuning::REDUCE_FROM_POINTS || epsilon == 0.0 {
         return Ok(None);
     }
-    let _memory = cell.scene.control.reserve(96 * cell.demand.len())?;
-    let space = cell.scene.space;
-    let (points, slack, error) = if cell.is_plain_square() {
+    let _memory = instance.scene.control.reserve(96 * instance.demand.len())?;
+    let space = instance.scene.space;
+    let (points, slack, error) = if instance.is_plain_square() {
         // Each square's four edges cut one strip each.
         let limit = (epsilon / 4.0 * covered as f64 / (4 * count) as f64) as i64;
         (
-            by_medians(cell, limit)?,
+            coarsen::by_strips(instance, limit)?,
             4.0 * space.slack,
             4 * limit * count as i64,
         )
@@ -35,19 +38,19 @@ pub(super) fn solve(
         // Bounds hold for a shape that is larger by a quarter of the slack.
         let slack = (epsilon / 4.0).min(tuning::MAX_REDUCED_SLACK);
         (
-            by_nearness(cell, slack / 5.0)?,
+            coarsen::by_distance(instance, slack / 5.0)?,
             slack + 4.0 * space.slack,
             0,
         )
     };
-    if points.is_empty() || 2 * points.len() > cell.demand.len() {
+    if points.is_empty() || 2 * points.len() > instance.demand.len() {
         return Ok(None);
     }
     let wider = space.clone().with_slack(slack);
     let reduced = from_points(
         Scene {
             space: &wider,
-            ..cell.scene
+            ..instance.scene
         },
         &points,
     )?;
@@ -57,51 +60,6 @@ pub(super) fn solve(
         solver.answer.centers.clone(),
         solver.bound().saturating_add(error),
     )))
-}
-
-/// The paper's partition, in which no strip weighs more than `limit`.
-fn by_medians(cell: &Instance, limit: i64) -> Result<Vec<(Coord, i64)>, Error> {
-    let (map, origin) = (cell.scene.space.map, cell.demand.points[0].position());
-    let weighted = cell
-        .demand
-        .points
-        .iter()
-        .zip(&cell.weights)
-        .map(|(point, &weight)| {
-            let Coord { x, y } = map.unit_of(point.position() - origin);
-            Weighted { x, y, weight }
-        });
-    let merged = partition::reduce(&weighted.collect::<Vec<_>>(), limit, cell.scene.control)?;
-    Ok(merged
-        .into_iter()
-        .map(|point| {
-            (
-                origin + map.offset_of((point.x, point.y).into()),
-                point.weight,
-            )
-        })
-        .collect())
-}
-
-/// Moves each point by at most `distance` in unit space, onto another.
-fn by_nearness(cell: &Instance, distance: f64) -> Result<Vec<(Coord, i64)>, Error> {
-    let space = cell.scene.space;
-    // The diagonal of a cube is 1.74 of its sides, and a layout on the globe stretches by up to 2%.
-    let cube = |position: Coord| {
-        space
-            .solid(position)
-            .map(|at| (at * 1.8 / distance).floor().to_bits())
-    };
-    let (mut merged, mut places) = (Vec::<(Coord, i64)>::new(), FxHashMap::default());
-    for (point, &weight) in cell.demand.points.iter().zip(&cell.weights) {
-        cell.scene.control.check()?;
-        let place = *places.entry(cube(point.position())).or_insert(merged.len());
-        match merged.get_mut(place) {
-            Some(other) => other.1 += weight,
-            None => merged.push((point.position(), weight)),
-        }
-    }
-    Ok(merged)
 }
 
 #[cfg(test)]
@@ -114,7 +72,7 @@ mod tests {
     use crate::spatial::kernels::Kernels;
 
     #[test]
-    fn a_reduced_cell_bounds_the_real_optimum() {
+    fn a_reduced_copy_bounds_the_real_optimum() {
         let control = Control::unlimited();
         for shape in [Shape::disk(1.0), Shape::rectangle(2.0, 1.0, 0.3)].map(Result::unwrap) {
             let mut random = fastrand::Rng::with_seed(1);
@@ -141,15 +99,15 @@ mod tests {
                 allowed: None,
                 kernels: Kernels::new(Vectors::Portable),
             };
-            let cell = from_points(scene, &points).unwrap();
-            let mut exact = Solver::greedy(&cell, 1, None).unwrap();
+            let instance = from_points(scene, &points).unwrap();
+            let mut exact = Solver::greedy(&instance, 1, None).unwrap();
             exact.run(0.0, 0).unwrap();
             let optimum = exact.answer.weight;
 
-            let (centers, bound) = solve(&cell, 1, optimum, 0.4)
+            let (centers, bound) = solve(&instance, 1, optimum, 0.4)
                 .unwrap()
                 .expect("the clumps merge");
-            let covered = crate::spatial::local_search::Answer::new(&cell, &centers)
+            let covered = crate::spatial::local_search::Answer::new(&instance, &centers)
                 .unwrap()
                 .weight;
             assert!(covered <= optimum && optimum <= bound);

@@ -1,7 +1,5 @@
 //! Cuts points into light strips: the paper's Algorithm 2, with ties allowed.
 
-use rustc_hash::FxHashMap;
-
 use super::sweep::Weighted;
 use crate::base::{Control, Error};
 use crate::spatial::tuning::rectangle as tuning;
@@ -11,11 +9,7 @@ const BATCH: usize = 1 << 16;
 
 /// Sorted lines with at most `limit` weight strictly between neighbours or beyond the ends. There
 /// are fewer than `2 * total / limit`. Takes pairs of ordinate and weight, and reorders them.
-pub(crate) fn lines(
-    pairs: &mut [(f64, i64)],
-    limit: i64,
-    control: &Control,
-) -> Result<Vec<f64>, Error> {
+fn lines(pairs: &mut [(f64, i64)], limit: i64, control: &Control) -> Result<Vec<f64>, Error> {
     let mut lines = Vec::new();
     let mut pending = vec![pairs];
     while let Some(pairs) = pending.pop() {
@@ -70,7 +64,7 @@ fn without(pairs: Pairs<'_>, line: f64) -> Pairs<'_> {
 
 /// The extent and weight of some ordinates.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub low: f64,
     pub high: f64,
     weight: i64,
@@ -113,7 +107,7 @@ impl Buckets {
 /// A partition along one axis, whose strips each weigh at most the limit or have no width.
 ///
 /// Even buckets do most of the cutting in one pass. Algorithm 2 gets those that are too heavy.
-pub(super) struct Strips {
+pub(crate) struct Strips {
     /// Ascending, disjoint and tight around their points.
     pub spans: Vec<Span>,
     buckets: Buckets,
@@ -208,43 +202,14 @@ fn join_light(mut pieces: Vec<Span>, limit: i64) -> Vec<Span> {
     pieces
 }
 
-/// Merges the points that share a strip both ways into their centroid. The edges of an
-/// axis-parallel rectangle cut at most four strips, so its weight changes by at most `4 * limit`.
-pub(crate) fn reduce(
-    points: &[Weighted],
-    limit: i64,
-    control: &Control,
-) -> Result<Vec<Weighted>, Error> {
-    let columns = Strips::new(points, |point| point.x, limit, control)?;
-    let rows = Strips::new(points, |point| point.y, limit, control)?;
-    let mut places = FxHashMap::default();
-    let mut merged: Vec<Weighted> = Vec::new();
-    for point in points.iter().filter(|point| point.weight > 0) {
-        control.check()?;
-        let cell = columns.of(point.x) * rows.spans.len() + rows.of(point.y);
-        let place = *places.entry(cell).or_insert(merged.len());
-        match merged.get_mut(place) {
-            None => merged.push(*point),
-            Some(group) => {
-                group.weight += point.weight;
-                let pull = point.weight as f64 / group.weight as f64;
-                // Rounding must not carry the centroid out of its strips.
-                let towards = |a: f64, b: f64| (a + (b - a) * pull).clamp(a.min(b), a.max(b));
-                (group.x, group.y) = (towards(group.x, point.x), towards(group.y, point.y));
-            }
-        }
-    }
-    Ok(merged)
-}
-
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use fastrand::Rng;
 
-    use super::super::sweep::tests::{control, scatter, weight_in};
+    use super::super::sweep::tests::{control, scatter};
     use super::*;
 
-    fn for_each_case(mut check: impl FnMut(&mut Rng, &[Weighted], i64, i64)) {
+    pub fn for_each_case(mut check: impl FnMut(&mut Rng, &[Weighted], i64, i64)) {
         for seed in 0..600 {
             let mut rng = Rng::with_seed(seed);
             let count = rng.usize(0..400);
@@ -285,30 +250,6 @@ mod tests {
             }
             let mut weighed = spans.iter().zip(weights);
             assert!(weighed.all(|(span, weight)| weight <= limit || span.low == span.high));
-        });
-    }
-
-    #[test]
-    fn reducing_notices_a_cancel() {
-        let (points, control) = (scatter(&mut Rng::with_seed(0), 100, 4), control());
-        control.cancel();
-        assert_eq!(reduce(&points, 1, &control).err(), Some(Error::Cancelled));
-    }
-
-    #[test]
-    fn reducing_changes_no_square_by_more_than_four_strips() {
-        for_each_case(|rng, points, total, limit| {
-            let reduced = reduce(points, limit, &control()).unwrap();
-            assert_eq!(reduced.iter().map(|p| p.weight).sum::<i64>(), total);
-            let strips = 2 * i128::from(total / (limit + 1)).min(400) + 1;
-            assert!(reduced.len() as i128 <= strips * strips);
-            for a in points.iter().take(100) {
-                let b = rng.choice(points).unwrap();
-                let aside = rng.choice([-1.0, 1.0]).unwrap();
-                let center = (a.x + aside, b.y + aside).into();
-                let change = weight_in(points, center, 1.0) - weight_in(&reduced, center, 1.0);
-                assert!(i128::from(change.abs()) <= 4 * i128::from(limit));
-            }
         });
     }
 }

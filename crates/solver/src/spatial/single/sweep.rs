@@ -169,7 +169,7 @@ impl RangeSums {
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub(crate) mod tests {
     use fastrand::Rng;
 
     use super::*;
