@@ -3,6 +3,7 @@
 use geo_types::Coord;
 
 use super::Outline;
+use super::vector::length;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Body<'a> {
@@ -46,15 +47,4 @@ impl Body<'_> {
             Self::Polygon(outline) => outline.holds(point, tolerance),
         }
     }
-}
-
-/// Of a vector of moderate size, for which `hypot` would only be slower.
-#[inline(always)]
-pub(crate) fn length(vector: Coord) -> f64 {
-    dot(vector, vector).sqrt()
-}
-
-#[inline(always)]
-pub(crate) fn dot(a: Coord, b: Coord) -> f64 {
-    a.x * b.x + a.y * b.y
 }

@@ -7,8 +7,8 @@
 use geo_types::Coord;
 
 use crate::geometry::Body;
-use crate::geometry::body::{dot, length};
 use crate::geometry::unit_map::Linear;
+use crate::geometry::vector::{dot, length};
 
 /// A corner, relative to the middle of the box.
 #[derive(Clone, Copy, Debug)]

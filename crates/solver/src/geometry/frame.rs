@@ -5,8 +5,8 @@
 
 use geo_types::Coord;
 
-use super::body::length;
 use super::globe::{Globe, Solid, Tangent, wrap};
+use super::vector::length;
 use super::{Area, Space};
 
 #[derive(Clone, Copy, Debug)]

@@ -3,8 +3,9 @@
 //! Points and centres are kept in the caller's coordinates. The *chart* is where they are
 //! bucketed, and *unit space* is where the shape has size 1.
 
-pub(crate) mod body;
+mod body;
 pub(crate) mod critical;
+mod form;
 mod frame;
 pub(crate) mod globe;
 mod grid;
@@ -19,11 +20,13 @@ mod surface;
 mod tests;
 pub(crate) mod unit_map;
 pub(crate) mod validity;
+pub(crate) mod vector;
 
 pub(crate) use body::Body;
+pub use form::Form;
 pub(crate) use frame::Frame;
 pub(crate) use grid::{Area, Grid, Lattice, Slot};
 pub(crate) use outline::Outline;
-pub use shape::{Form, MAX_VERTICES, Shape};
+pub use shape::{MAX_VERTICES, Shape};
 pub(crate) use space::Space;
 pub use surface::{Features, Point, Spheroid, Surface};

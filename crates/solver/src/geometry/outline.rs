@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 use geo::{Contains, LinesIter, Orient, orient::Direction};
 use geo_types::{Coord, Polygon};
 
-use super::body::{dot, length};
 use super::raster::{CloseRaster, Raster, WideRaster};
+use super::vector::{dot, length};
 use crate::base::{Control, Error};
 
 /// Table entries along each axis.

@@ -7,33 +7,10 @@ use geo_types::{Coord, Polygon};
 
 use crate::base::{Control, Error};
 use crate::geometry::unit_map::UnitMap;
-use crate::geometry::{Body, Outline, validity};
+use crate::geometry::{Body, Form, Outline, validity};
 
 /// The most vertices that a polygon shape may have, holes included.
 pub const MAX_VERTICES: usize = 1024;
-
-/// A shape's parameters. Rotations are in radians, counter-clockwise.
-#[derive(Clone, Debug, PartialEq)]
-#[allow(missing_docs, reason = "the names are those of the constructors")]
-pub enum Form {
-    Disk {
-        radius: f64,
-    },
-    Rectangle {
-        width: f64,
-        height: f64,
-        rotation: f64,
-    },
-    Ellipse {
-        radius_x: f64,
-        radius_y: f64,
-        rotation: f64,
-    },
-    Polygon {
-        outline: Polygon,
-        anchor: Coord,
-    },
-}
 
 /// A valid, closed shape.
 #[derive(Clone, Debug)]

@@ -2,9 +2,9 @@
 
 use geo_types::{Coord, Rect};
 
-use super::body::length;
 use super::globe::{Globe, wrap};
 use super::unit_map::UnitMap;
+use super::vector::length;
 use super::{Area, Body, Grid};
 use crate::base::{Control, Error};
 use crate::geometry::{Form, Shape, Surface};

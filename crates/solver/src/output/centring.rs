@@ -3,7 +3,7 @@
 use geo_types::Coord;
 
 use crate::base::Error;
-use crate::geometry::body::{dot, length};
+use crate::geometry::vector::{dot, length};
 use crate::geometry::{Body, Frame, Outline};
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::vicinity;

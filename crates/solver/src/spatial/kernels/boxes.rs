@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use geo_types::Coord;
 
 use super::membership::Membership;
-use super::{Kernel, Kernels, Lanes, lanes};
+use super::{Kernel, Kernels, Lanes, Test, lanes};
 use crate::geometry::Body;
 
 /// Lists start at multiples of this, and are filled up to one with points that weigh nothing.
@@ -47,15 +47,6 @@ impl Lists {
         self.y[end..end + PADDING].fill(0);
         self.weights[end..end + PADDING].fill(0);
     }
-}
-
-/// A box of centres.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Test {
-    /// Of its middle.
-    pub shift: Coord,
-    /// The most by which an excess anywhere in it differs from that in the middle.
-    pub margin: f64,
 }
 
 /// The weight that the centres of a box cover.

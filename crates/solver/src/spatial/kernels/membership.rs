@@ -3,9 +3,7 @@
 use bytemuck::cast;
 use pulp::{Simd, WithSimd};
 
-use super::boxes::Test;
-
-use super::{Kernel, Lanes};
+use super::{Kernel, Lanes, Test};
 use crate::geometry::Body;
 use crate::geometry::raster::{CloseRaster, WideRaster};
 

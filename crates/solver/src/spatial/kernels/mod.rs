@@ -9,12 +9,22 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
+use geo_types::Coord;
 use pulp::Simd;
 
-pub(crate) use boxes::{Lists, PADDING, Test};
+pub(crate) use boxes::{Lists, PADDING};
 pub(crate) use steps::{BLOCK, Pieces};
 
 use crate::base::Vectors;
+
+/// A box of centres.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Test {
+    /// Of its middle.
+    pub shift: Coord,
+    /// The most by which an excess anywhere in it differs from that in the middle.
+    pub margin: f64,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kernels {

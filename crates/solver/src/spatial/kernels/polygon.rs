@@ -3,9 +3,8 @@
 use bytemuck::cast_slice_mut;
 use pulp::Simd;
 
-use super::boxes::Test;
 use super::membership::{Membership, relative};
-use super::{lanes, lanes_mut};
+use super::{Test, lanes, lanes_mut};
 use crate::geometry::Outline;
 use crate::geometry::raster::{Raster, UNIT, ZERO};
 
