@@ -10,8 +10,8 @@ use std::rc::Rc;
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum, Oid};
 
-use super::{Value, guard, list_items};
-use crate::error::Result;
+use super::report::{Result, guard};
+use super::value::{Value, list_items};
 
 /// Exports `$body`, a `fn(&mut Call) -> Result<Option<Datum>>`, under the C symbol `$name`.
 macro_rules! sql_function {

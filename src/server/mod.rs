@@ -1,14 +1,21 @@
-//! Thin wrappers over the server's C interface. Nothing here knows about coverage.
+//! What the extension needs of PostgreSQL and PostGIS: calls, values, errors and settings, and a
+//! way to use memory and threads inside a backend.
 
 mod call;
+mod error;
+pub mod memory;
+pub mod postgis;
 mod record;
 mod report;
+pub mod settings;
 mod text;
 mod value;
+pub mod worker;
 
 pub(crate) use call::sql_function;
 pub use call::{Call, enter};
+pub use error::{invalid, out_of_range, required};
 pub use record::{RowType, expanded_record, record_fields, return_rows};
-pub use report::{Raised, Report, cancellable, catch, check_for_interrupts, guard};
+pub use report::{Error, Report, Result, cancellable, catch, check_for_interrupts, guard};
 pub use text::{printable, quote_identifier, type_name};
 pub use value::{Value, list_items, new_varlena, varlena_from};

@@ -6,8 +6,9 @@ use std::ptr;
 use pgrx::pg_sys::{self, Datum, Oid};
 use pgrx::{PgMemoryContexts, varlena};
 
-use super::{Call, Value, check_for_interrupts};
-use crate::error::Result;
+use super::call::Call;
+use super::report::{Result, check_for_interrupts};
+use super::value::Value;
 
 /// The columns of a composite type, in the memory context that was current when it was looked up.
 pub struct RowType(pg_sys::TupleDesc);

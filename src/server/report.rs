@@ -15,13 +15,30 @@ use pgrx::pg_sys::panic::{CaughtError, pgrx_extern_c_guard};
 use pgrx::{PgLogLevel, PgSqlErrorCode};
 
 use super::text::{encoded, printable};
-use crate::error::{Error, Result};
 
 // Without the guard that pgrx puts around its own bindings.
 unsafe extern "C-unwind" {
     fn ProcessInterrupts();
     fn ReThrowError(data: *mut pg_sys::ErrorData) -> !;
     fn ThrowErrorData(data: *mut pg_sys::ErrorData);
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a call fails.
+#[derive(Debug)]
+pub enum Error {
+    /// Found by the extension.
+    Report(Box<Report>),
+    /// Raised by the server, and caught on its way.
+    Raised(Raised),
+}
+
+impl From<Report> for Error {
+    #[cold]
+    fn from(report: Report) -> Self {
+        Self::Report(Box::new(report))
+    }
 }
 
 /// A message in the server's form.

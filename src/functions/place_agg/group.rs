@@ -6,11 +6,10 @@ use pgrx::PgSqlErrorCode::{
 };
 use pgrx::pg_sys::{self, Datum};
 
-use crate::arguments::{Blob, Setup};
-use crate::error::{Result, invalid};
-use crate::memory::Reservation;
-use crate::points::Points;
-use crate::server::{Report, new_varlena};
+use crate::input::arguments::{Blob, Setup};
+use crate::input::points::Points;
+use crate::server::memory::Reservation;
+use crate::server::{Report, Result, invalid, new_varlena};
 
 /// The longest value that the server can hold, less room for the row around it.
 const MAX_STATE_LENGTH: usize = (1 << 30) - pg_sys::BLCKSZ as usize;

@@ -6,14 +6,16 @@ use std::ffi::c_int;
 use maxcover_formats::shape_text;
 use maxcover_solver::{Error as Refusal, Features, Shape};
 use pgrx::PgLogLevel;
-use pgrx::PgSqlErrorCode::{ERRCODE_INVALID_TEXT_REPRESENTATION, ERRCODE_WARNING};
+use pgrx::PgSqlErrorCode::ERRCODE_WARNING;
 use pgrx::pg_sys::{self, Datum};
 
-use crate::error::{Result, invalid};
-use crate::places::Places;
-use crate::postgis::PostGis;
-use crate::reference_system::{Axes, ReferenceSystem};
-use crate::server::{Call, Report, Value, cancellable, sql_function, varlena_from};
+use crate::input::places::Places;
+use crate::input::reference_system::{Axes, ReferenceSystem};
+use crate::input::shape::parse;
+use crate::server::postgis::PostGis;
+use crate::server::{
+    Call, Report, Result, Value, cancellable, invalid, sql_function, varlena_from,
+};
 
 sql_function!(maxcover_shape_in => input);
 sql_function!(maxcover_shape_out => output);
@@ -23,18 +25,6 @@ sql_function!(maxcover_disk => disk);
 sql_function!(maxcover_rectangle => rectangle);
 sql_function!(maxcover_ellipse => ellipse);
 sql_function!(maxcover_polygon => polygon);
-
-pub fn parse(text: &[u8]) -> Result<Shape> {
-    cancellable(|is_cancelled| shape_text::cancellable_parse(text, is_cancelled))?.map_err(
-        |error| match error {
-            shape_text::Error::Invalid(refusal) => refusal.into(),
-            syntax => {
-                let message = format!("invalid input syntax for type shape: {syntax}");
-                Report::new(ERRCODE_INVALID_TEXT_REPRESENTATION, message).into()
-            }
-        },
-    )
-}
 
 fn store(shape: &Shape) -> Result<Option<Datum>> {
     Ok(Some(varlena_from(shape_text::print(shape).as_bytes())))

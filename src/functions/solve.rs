@@ -12,18 +12,17 @@ use maxcover_solver::{
 use pgrx::PgLogLevel;
 use pgrx::PgSqlErrorCode::ERRCODE_WARNING;
 
-use crate::advice::{Advice, Emptiness, LikeDegrees};
-use crate::arguments::{Blob, Setup};
-use crate::error::{Result, invalid};
-use crate::memory::Budget;
-use crate::places::Places;
-use crate::postgis::PostGis;
-use crate::reference_system::ReferenceSystem;
-use crate::server::Report;
-use crate::source::Source;
-use crate::surface::Space;
-use crate::worker::{self, standing};
-use crate::{settings, shape};
+use crate::input::advice::{Advice, Emptiness, LikeDegrees};
+use crate::input::arguments::{Blob, Setup};
+use crate::input::places::Places;
+use crate::input::reference_system::ReferenceSystem;
+use crate::input::shape;
+use crate::input::source::Source;
+use crate::input::surface::Space;
+use crate::server::memory::Budget;
+use crate::server::postgis::PostGis;
+use crate::server::worker::{self, standing};
+use crate::server::{Report, Result, invalid, settings};
 
 /// Keeps what the solves at one call site can share.
 pub struct Solver {

@@ -1,5 +1,7 @@
 //! The support functions of `place_agg`. Their `internal` state is a [`Group`].
 
+mod group;
+
 use std::borrow::Cow;
 use std::cell::RefCell;
 
@@ -7,14 +9,13 @@ use maxcover_formats::state::Skipped;
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum};
 
-use crate::arguments::{self, DEFAULT_EPSILON, Setup};
-use crate::error::{Result, required};
-use crate::group::{Group, Request};
-use crate::postgis::PostGis;
-use crate::server::{Call, RowType, Value, sql_function};
-use crate::solve::{Input, Solver};
-use crate::source::Source;
-use crate::{options, rows};
+use self::group::{Group, Request};
+use super::solve::{Input, Solver};
+use super::{options, rows};
+use crate::input::arguments::{self, DEFAULT_EPSILON, Setup};
+use crate::input::source::Source;
+use crate::server::postgis::PostGis;
+use crate::server::{Call, Result, RowType, Value, required, sql_function};
 
 sql_function!(maxcover_place_agg_transfn => transition);
 sql_function!(maxcover_place_agg_combinefn => combine);

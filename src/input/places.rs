@@ -4,9 +4,8 @@ use maxcover_formats::ewkb;
 use maxcover_solver::Features;
 use pgrx::PgSqlErrorCode::ERRCODE_FEATURE_NOT_SUPPORTED;
 
-use crate::error::{Result, invalid, out_of_range};
-use crate::memory::Reservation;
-use crate::server::Report;
+use crate::server::memory::Reservation;
+use crate::server::{Report, Result, invalid, out_of_range};
 
 /// Bytes of memory for each byte of EWKB, which is reached by collections of tiny members.
 const EXPANSION: usize = 16;

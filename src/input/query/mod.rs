@@ -10,13 +10,12 @@ use pgrx::PgSqlErrorCode::ERRCODE_READ_ONLY_SQL_TRANSACTION;
 use pgrx::PgTupleDesc;
 use pgrx::pg_sys::{self, Oid};
 
-use crate::advice::Advice;
-use crate::columns::{Columns, Origin};
-use crate::error::{Error, Result, invalid};
-use crate::points::Points;
-use crate::postgis::PostGis;
-use crate::server::{Report, Value, catch, guard, list_items, printable};
-use crate::source::Source;
+use super::advice::Advice;
+use super::columns::{Columns, Origin};
+use super::points::Points;
+use super::source::Source;
+use crate::server::postgis::PostGis;
+use crate::server::{Error, Report, Result, Value, catch, guard, invalid, list_items, printable};
 
 // Without pgrx's guard, so that the query's own errors keep their position and context.
 unsafe extern "C-unwind" {

@@ -15,9 +15,8 @@ use pgrx::PgLogLevel;
 use pgrx::PgSqlErrorCode::{ERRCODE_INSUFFICIENT_RESOURCES, ERRCODE_SUCCESSFUL_COMPLETION};
 use pgrx::pg_sys::{self, Datum};
 
-use crate::error::Result;
-use crate::server::{Report, check_for_interrupts};
-use crate::settings;
+use super::report::{Report, Result, check_for_interrupts};
+use super::settings;
 
 /// The longest that an interrupt goes unnoticed.
 const POLL_INTERVAL: Duration = Duration::from_millis(5);

@@ -9,11 +9,10 @@ use maxcover_solver::Point;
 use pgrx::PgLogLevel::{self, NOTICE, WARNING};
 use pgrx::PgSqlErrorCode::{ERRCODE_SUCCESSFUL_COMPLETION, ERRCODE_WARNING};
 
-use crate::error::Result;
-use crate::postgis::PostGis;
-use crate::reference_system::{Axes, ReferenceSystem, ScaleError};
-use crate::server::{Report, check_for_interrupts};
-use crate::source::Source;
+use super::reference_system::{Axes, ReferenceSystem, ScaleError};
+use super::source::Source;
+use crate::server::postgis::PostGis;
+use crate::server::{Report, Result, check_for_interrupts};
 
 /// Nobody means a shape to reach this many degrees.
 const METRIC_REACH: f64 = 50.0;

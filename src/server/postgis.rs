@@ -8,9 +8,11 @@ use maxcover_formats::ewkb;
 use pgrx::PgSqlErrorCode::{ERRCODE_INTERNAL_ERROR, ERRCODE_INVALID_PARAMETER_VALUE};
 use pgrx::pg_sys::{self, Datum, Oid, SysCacheIdentifier};
 
-use crate::error::{Error, Result, invalid};
-use crate::server::{Call, Value, catch, printable};
-use crate::spatial_ref_sys;
+use super::call::Call;
+use super::error::invalid;
+use super::report::{Error, Result, catch};
+use super::text::printable;
+use super::value::Value;
 
 // Without pgrx's guard, for use with `catch`.
 unsafe extern "C-unwind" {
@@ -182,16 +184,13 @@ impl PostGis {
         self.ewkb(unsafe { Value::new(self.ask(c"st_points", value)) })
     }
 
-    /// `ST_Transform` to longitude and latitude, from an SRID that `spatial_ref_sys` has.
-    /// `None` if PROJ cannot do it.
+    /// `ST_Transform` to longitude and latitude. `spatial_ref_sys` must have both `srid` and
+    /// [`WGS84`]. `None` if PROJ cannot do it.
     pub fn transform_to_wgs84<const N: usize>(
         &self,
         positions: [Coord; N],
         srid: i32,
     ) -> Result<Option<[Coord; N]>> {
-        if spatial_ref_sys::definition(WGS84, self).is_none() {
-            return Ok(None);
-        }
         let transform = self.function(c"st_transform", &[self.geometry, pg_sys::INT4OID]);
         let given = self.make_geometry(&MultiPoint::from_iter(positions).into(), srid);
         let target = WGS84.into();

@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::error::{Result, invalid, out_of_range, required};
-use crate::memory::Reservation;
-use crate::postgis::PostGis;
-use crate::server::Value;
+use crate::server::memory::Reservation;
+use crate::server::postgis::PostGis;
+use crate::server::{Result, Value, invalid, out_of_range, required};
 
 /// Also the default in the extension's script.
 pub const DEFAULT_EPSILON: f64 = 0.05;

@@ -4,7 +4,7 @@ use geo_types::Geometry;
 use maxcover_solver::{Curve, Solution};
 use pgrx::pg_sys::Datum;
 
-use crate::postgis::PostGis;
+use crate::server::postgis::PostGis;
 
 /// Rows of `maxcover.placement`.
 pub fn placements(

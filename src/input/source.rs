@@ -1,6 +1,6 @@
 //! Where a call's points came from, so that a hint can give the call's own query, mended.
 
-use crate::postgis::PostGis;
+use crate::server::postgis::PostGis;
 use crate::server::quote_identifier;
 
 /// How to write a call's rows and columns in SQL.

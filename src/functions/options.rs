@@ -2,9 +2,8 @@
 
 use pgrx::pg_sys::{self, Datum};
 
-use crate::arguments;
-use crate::error::Result;
-use crate::server::{Call, Value, expanded_record, record_fields, sql_function};
+use crate::input::arguments;
+use crate::server::{Call, Result, Value, expanded_record, record_fields, sql_function};
 
 sql_function!(maxcover_options => make);
 

@@ -6,8 +6,8 @@ use pgrx::pg_sys;
 
 use super::identifier::has_name_of_id;
 use super::{Column, WeightType};
+use crate::input::source::Source;
 use crate::server::{Report, type_name};
-use crate::source::Source;
 
 const LONGITUDES: [&str; 4] = ["longitude", "lon", "lng", "long"];
 const LATITUDES: [&str; 2] = ["latitude", "lat"];

@@ -1,27 +1,10 @@
-//! Why a call fails, and the SQLSTATE of each of the solver's refusals.
+//! The errors for bad arguments, and the SQLSTATE of each of the solver's refusals.
 
 use maxcover_formats::shape_text::Number;
 use maxcover_solver::Error as Refusal;
 use pgrx::PgSqlErrorCode::*;
 
-use crate::server::{Raised, Report};
-
-pub type Result<T> = std::result::Result<T, Error>;
-
-#[derive(Debug)]
-pub enum Error {
-    /// Ours.
-    Report(Box<Report>),
-    /// The server's.
-    Raised(Raised),
-}
-
-impl From<Report> for Error {
-    #[cold]
-    fn from(report: Report) -> Self {
-        Self::Report(Box::new(report))
-    }
-}
+use super::report::{Error, Report, Result};
 
 impl From<Refusal> for Error {
     fn from(refusal: Refusal) -> Self {

@@ -6,12 +6,11 @@ use geo_types::Coord;
 use maxcover_solver::{Spheroid, Surface};
 use pgrx::PgSqlErrorCode::ERRCODE_FEATURE_NOT_SUPPORTED;
 
-use crate::advice::angles_hint;
-use crate::error::{Result, invalid};
-use crate::postgis::{PostGis, WGS84};
-use crate::reference_system::ReferenceSystem;
-use crate::server::Report;
-use crate::source::Source;
+use super::advice::angles_hint;
+use super::reference_system::ReferenceSystem;
+use super::source::Source;
+use crate::server::postgis::{PostGis, WGS84};
+use crate::server::{Report, Result, invalid};
 
 /// The solver's error bounds for the globe assume this.
 const MAX_FLATTENING: f64 = 1.0 / 250.0;

@@ -5,7 +5,7 @@ use std::ptr;
 
 use pgrx::pg_sys::{self, Datum};
 
-use crate::postgis::PostGis;
+use crate::server::postgis::PostGis;
 
 /// PROJ's names of lengths, in metres. Its US and Indian variants differ by parts in a million.
 const UNITS: [(&str, f64); 13] = [

@@ -8,9 +8,9 @@ use std::rc::Rc;
 use geo_types::Coord;
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
-use crate::error::Result;
-use crate::postgis::{PostGis, WGS84};
-use crate::spatial_ref_sys::{self, Definition};
+use super::spatial_ref_sys::{self, Definition};
+use crate::server::Result;
+use crate::server::postgis::{PostGis, WGS84};
 
 /// A degree of latitude at the equator, in metres, with room for any datum on the Earth.
 const DEGREE: std::ops::Range<f64> = 108e3..113e3;
@@ -143,7 +143,7 @@ impl ReferenceSystem {
     /// Finds the axes of Tissot's indicatrix from the sides of a small triangle.
     fn scale_error(&self, at: Coord, step: f64, postgis: &PostGis) -> Result<Option<ScaleError>> {
         let corners = [at, at + (step, 0.0).into(), at + (0.0, step).into()];
-        let Some([origin, east, north]) = postgis.transform_to_wgs84(corners, self.srid)? else {
+        let Some([origin, east, north]) = to_wgs84(corners, self.srid, postgis)? else {
             return Ok(None);
         };
         let [e, g, across] = [[origin, east], [origin, north], [east, north]]
@@ -169,7 +169,7 @@ impl ReferenceSystem {
 }
 
 fn axes(srid: i32, definition: &Definition, postgis: &PostGis) -> Result<Axes> {
-    let one_north = postgis.transform_to_wgs84([Coord::zero(), (0.0, 1.0).into()], srid)?;
+    let one_north = to_wgs84([Coord::zero(), (0.0, 1.0).into()], srid, postgis)?;
     let unit = one_north.map(metres);
     if unit.is_some_and(|unit| unit < DEGREE_OR_GRAD.start) {
         return Ok(Axes::Planar);
@@ -183,6 +183,18 @@ fn axes(srid: i32, definition: &Definition, postgis: &PostGis) -> Result<Axes> {
         (false, None) if definition.says_longitude_latitude() => Axes::OtherAngles,
         (false, _) => Axes::Planar,
     })
+}
+
+/// `None` if PROJ cannot do it, or if WGS 84 has been deleted from `spatial_ref_sys`.
+fn to_wgs84<const N: usize>(
+    positions: [Coord; N],
+    srid: i32,
+    postgis: &PostGis,
+) -> Result<Option<[Coord; N]>> {
+    if spatial_ref_sys::definition(WGS84, postgis).is_none() {
+        return Ok(None);
+    }
+    postgis.transform_to_wgs84(positions, srid)
 }
 
 fn metres([from, to]: [Coord; 2]) -> f64 {

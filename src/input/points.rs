@@ -7,12 +7,11 @@ use maxcover_formats::state::Skipped;
 use maxcover_formats::stored_point::{self, Stored};
 use maxcover_solver::Point;
 
-use crate::error::{Error, Result, invalid, out_of_range};
-use crate::memory::{self, Reservation};
-use crate::postgis::PostGis;
-use crate::server::Value;
-use crate::source::Source;
-use crate::surface::Space;
+use super::source::Source;
+use super::surface::Space;
+use crate::server::memory::{self, Reservation};
+use crate::server::postgis::PostGis;
+use crate::server::{Error, Result, Value, invalid, out_of_range};
 
 /// Valid points in one SRID.
 pub struct Points {

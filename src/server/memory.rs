@@ -7,9 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use pgrx::PgSqlErrorCode::{ERRCODE_CONFIGURATION_LIMIT_EXCEEDED, ERRCODE_OUT_OF_MEMORY};
 
-use crate::error::{Error, Result};
-use crate::server::Report;
-use crate::settings;
+use super::report::{Error, Report, Result};
+use super::settings;
 
 const MB: usize = 1024 * 1024;
 /// The address space that a thread can take for its stack and its malloc arena.

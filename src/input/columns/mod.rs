@@ -9,10 +9,9 @@ use pgrx::pg_sys::{self, Oid};
 pub use identifier::Origin;
 use refusal::Refusal;
 
-use crate::error::Result;
-use crate::postgis::PostGis;
-use crate::server::Value;
-use crate::source::Source;
+use super::source::Source;
+use crate::server::postgis::PostGis;
+use crate::server::{Result, Value};
 
 /// The numeric types.
 #[derive(Clone, Copy)]

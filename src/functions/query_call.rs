@@ -1,0 +1,46 @@
+//! Reads the arguments and the points of a function that takes a query.
+
+use std::borrow::Cow;
+
+use super::solve::{Input, Solver, Task};
+use crate::input::arguments::Setup;
+use crate::input::query;
+use crate::server::postgis::PostGis;
+use crate::server::{Call, Result, required};
+
+/// Each such function starts with the query and the shape, and ends with `time_limit`, `existing`
+/// and `allowed`. This reads those, and calls `solve` if there are any points.
+pub fn with_points<Rows: Iterator, Solve>(
+    call: &Call,
+    solve: Solve,
+) -> Result<impl Iterator<Item = Rows::Item> + use<Rows, Solve>>
+where
+    Solve: FnOnce(&Task, Input, PostGis) -> Result<Option<Rows>>,
+{
+    let query = required("points", call.argument(0))?;
+    let solver = call.cache_across_sets(|| Solver::new(PostGis::find(call)));
+    let postgis = solver.postgis;
+    let end = call.argument_count();
+    let setup = [1, end - 3, end - 2, end - 1].map(|index| call.argument(index));
+    let task = solver.prepare(&Setup::read(setup, None, &postgis)?)?;
+
+    let (mut points, source) = query::read_points(query, &solver.advice, &postgis)?;
+    points.shrink()?;
+    let rows = if points.as_slice().is_empty() {
+        solver.advice.no_points(points.skipped)?;
+        None
+    } else {
+        let space = points.space();
+        let points = Cow::Owned(points.into_vec());
+        solve(
+            &task,
+            Input {
+                points,
+                space,
+                source,
+            },
+            postgis,
+        )?
+    };
+    Ok(rows.into_iter().flatten())
+}

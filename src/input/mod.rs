@@ -1,0 +1,14 @@
+//! Reads and checks what a call is given: its arguments, its points, and what their coordinates
+//! mean. [`advice`] warns of input that is probably misread.
+
+pub mod advice;
+pub mod arguments;
+mod columns;
+pub mod places;
+pub mod points;
+pub mod query;
+pub mod reference_system;
+pub mod shape;
+pub mod source;
+mod spatial_ref_sys;
+pub mod surface;
