@@ -12,7 +12,7 @@ SHELL := bash
 MAKEFLAGS += --no-print-directory
 VENV := build/venv
 export PG_CONFIG
-# scripts/setup-rust.sh fills build/rust/bin if the machine has no recent Rust.
+# tools/scripts/setup-rust.sh fills build/rust/bin if the machine has no recent Rust.
 export PATH := $(CURDIR)/build/rust/bin:$(PATH)
 
 # These wait until a recipe runs, since set-up may have only just installed pg_config.
@@ -22,7 +22,7 @@ EXTENSION_DIR = $(DESTDIR)$(shell $(PG_CONFIG) --sharedir)/extension
 CARGO = PGRX_PG_CONFIG_PATH="$$(command -v $(PG_CONFIG))" $(XLOCALE) cargo
 # Headers that were configured on an old glibc, as conda-forge's are, ask for one that it dropped.
 XLOCALE = $(if $(shell grep -s '^.define HAVE_XLOCALE_H' "$$($(PG_CONFIG) --includedir-server)/pg_config.h"), \
-	BINDGEN_EXTRA_CLANG_ARGS="$$BINDGEN_EXTRA_CLANG_ARGS -idirafter '$(CURDIR)/scripts/include'")
+	BINDGEN_EXTRA_CLANG_ARGS="$$BINDGEN_EXTRA_CLANG_ARGS -idirafter '$(CURDIR)/tools/scripts/include'")
 FEATURES = --no-default-features --features pg$(PG_MAJOR)
 PYTEST = $(VENV)/bin/pytest $(PYTEST_FLAGS)
 DATA_OPTION = $(if $(DATA),--data='$(DATA)')
@@ -30,7 +30,7 @@ REGRESS ?= $(sort $(basename $(notdir $(wildcard tests/sql/*.sql))))
 # Makes the targets $(1) for each of VERSIONS, and goes on after a failure.
 for_versions = failed=; for major in $(VERSIONS); do \
 		printf '\n=== PostgreSQL %s\n' $$major; \
-		pg_config=$$(scripts/find-postgresql.sh $$major) \
+		pg_config=$$(tools/scripts/find-postgresql.sh $$major) \
 			&& $(MAKE) --keep-going $(1) PG_CONFIG="$$pg_config" || failed+=" $$major"; \
 	done; test -z "$$failed" || { echo "Failed on PostgreSQL$$failed"; exit 1; }
 
@@ -66,8 +66,8 @@ uninstall:
 	rm -f '$(LIBRARY_DIR)/maxcover.so' '$(EXTENSION_DIR)'/maxcover{.control,--*.sql}
 
 setup:
-	@scripts/setup-packages.sh
-	@scripts/setup-rust.sh
+	@tools/scripts/setup-packages.sh
+	@tools/scripts/setup-rust.sh
 
 $(VENV)/%.installed: requirements/%.txt $(wildcard requirements/*.txt) | setup
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
@@ -80,27 +80,27 @@ stage: setup
 	@$(MAKE) --silent install DESTDIR=build/stage
 
 package: stage
-	scripts/package.sh $(PG_MAJOR)
+	tools/scripts/package.sh $(PG_MAJOR)
 
 packages: setup
 	@$(call for_versions,package)
 
 demo: stage $(VENV)/demo.installed
-	$(VENV)/bin/python -m demo build/demo.svg
+	$(VENV)/bin/python -m examples.demo build/demo.svg
 
 # Refreshes the README's map and sample rows.
 demo-figures: stage $(VENV)/demo.installed
-	$(VENV)/bin/python -m demo docs/images/demo.svg --readme README.md
+	$(VENV)/bin/python -m examples.demo docs/images/demo.svg --readme README.md
 
 psql: stage $(VENV)/demo.installed
-	scripts/server.py sh -c '$(VENV)/bin/python -m demo.towns && psql'
+	tools/scripts/server.py sh -c '$(VENV)/bin/python -m examples.demo.towns && psql'
 
 dashboard:
-	$(MAKE) -C dashboard serve
+	$(MAKE) -C examples/dashboard serve
 
 bench: stage $(VENV)/bench.installed
 	cargo build --release --locked --package maxcover-solver --example solve
-	$(VENV)/bin/python -m bench --solver=$(CARGO_TARGET_DIR)/release/examples/solve \
+	$(VENV)/bin/python -m tools.bench --solver=$(CARGO_TARGET_DIR)/release/examples/solve \
 		$(DATA_OPTION) $(SECTIONS)
 
 test: test-rust test-sql test-server
@@ -109,7 +109,7 @@ test-rust: setup
 	$(CARGO) test --workspace --no-fail-fast --locked $(FEATURES)
 
 test-sql: stage
-	scripts/server.py $(MAKE) installcheck
+	tools/scripts/server.py $(MAKE) installcheck
 
 test-server: stage $(VENV)/test.installed
 	$(PYTEST) tests/server
@@ -123,36 +123,36 @@ installcheck:
 		$(REGRESS) || { cat build/regress/regression.diffs; exit 1; }
 
 test-answers: stage $(VENV)/checks.installed
-	$(PYTEST) checks/answers $(DATA_OPTION)
+	$(PYTEST) tests/answers $(DATA_OPTION)
 
 test-docs: stage $(VENV)/checks.installed
-	$(PYTEST) checks/test_docs.py
+	$(PYTEST) tests/test_docs.py
 
 test-packaging: package $(VENV)/checks.installed
-	$(PYTEST) checks/test_packaging.py
+	$(PYTEST) tests/test_packaging.py
 
 test-deb: package $(VENV)/checks.installed
-	$(PYTEST) checks/test_packaging.py -k from_the_deb
+	$(PYTEST) tests/test_packaging.py -k from_the_deb
 
 test-upgrade: stage $(VENV)/test.installed build/released/0.1.0/stage
 	$(PYTEST) tests/upgrade
 
 build/released/0.1.0/stage: | setup
-	scripts/build-release.sh 6902456 15 $(@D)
+	tools/scripts/build-release.sh 6902456 15 $(@D)
 
 test-versions: setup
 	@$(call for_versions,test-sql test-server test-upgrade test-docs test-deb)
 
 test-dashboard:
-	$(MAKE) -C dashboard test
+	$(MAKE) -C examples/dashboard test
 
 lint: lint-rust lint-python lint-shell
 
 lint-rust: setup
 	cargo fmt --all --check
 	$(CARGO) clippy --workspace --all-targets --locked $(FEATURES) -- -D warnings
-	cargo fmt --manifest-path fuzz/Cargo.toml --check
-	cargo clippy --manifest-path fuzz/Cargo.toml --all-targets --locked -- -D warnings
+	cargo fmt --manifest-path tools/fuzz/Cargo.toml --check
+	cargo clippy --manifest-path tools/fuzz/Cargo.toml --all-targets --locked -- -D warnings
 
 lint-python: $(VENV)/lint.installed
 	$(VENV)/bin/ruff format --check
@@ -160,15 +160,15 @@ lint-python: $(VENV)/lint.installed
 	$(VENV)/bin/mypy
 
 lint-shell:
-	@scripts/setup-packages.sh shellcheck
-	shellcheck .ci/run scripts/*.sh
+	@tools/scripts/setup-packages.sh shellcheck
+	shellcheck .ci/run tools/scripts/*.sh
 
 lint-workflows:
-	@scripts/setup-packages.sh shellcheck
-	"$$(scripts/setup-conda.sh actionlint actionlint)/bin/actionlint"
+	@tools/scripts/setup-packages.sh shellcheck
+	"$$(tools/scripts/setup-conda.sh actionlint actionlint)/bin/actionlint"
 
 lint-dashboard:
-	$(MAKE) -C dashboard lint
+	$(MAKE) -C examples/dashboard lint
 
 clean:
 	rm -rf build $(CARGO_TARGET_DIR)

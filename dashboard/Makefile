@@ -1,57 +1,8 @@
-# Each target installs what it lacks. Python runs from the root of the repository.
-PYTHON ?= python3
-PORT ?= 8000
-
-BUILD := $(abspath ../build/dashboard)
-VENV := $(BUILD)/venv
-LINTERS := build/venv
-# npm is in the virtual environment, and finds node on the path.
-NPM := PATH="$(VENV)/bin:$$PATH" npm
-PYTEST := cd .. && $(VENV)/bin/pytest $(PYTEST_FLAGS)
-PAGE := $(BUILD)/page/index.html
-MODULES := node_modules/.package-lock.json
+# The dashboard is in examples/. This keeps `make -C dashboard TARGET` working.
+TARGETS := serve test test-qgis screenshot lint setup stage browser
 
 .NOTPARALLEL:
-.PHONY: serve test test-qgis screenshot lint setup stage browser
+.PHONY: $(TARGETS)
 
-serve: stage $(PAGE)
-	cd .. && exec $(VENV)/bin/python -m dashboard --port=$(PORT)
-
-test: stage browser $(PAGE) $(VENV)/test.installed
-	$(PYTEST) dashboard/tests --ignore=dashboard/tests/qgis
-
-# Apart from `test`, since QGIS is a large download.
-test-qgis: stage $(VENV)/test.installed
-	../scripts/setup-packages.sh python3-qgis qgis-providers
-	$(PYTEST) dashboard/tests/qgis
-
-# Runs one test, and keeps its picture for the README.
-screenshot: stage browser $(PAGE) $(VENV)/test.installed
-	$(PYTEST) dashboard/tests/test_page.py -k test_first_view
-	cp $(BUILD)/dashboard.png ../docs/images/dashboard.png
-
-lint: $(MODULES) $(VENV)/serve.installed
-	$(NPM) run --silent lint
-	$(MAKE) -C .. $(LINTERS)/lint.installed
-	cd .. && $(LINTERS)/bin/ruff format --check dashboard && $(LINTERS)/bin/ruff check dashboard
-	cd .. && $(LINTERS)/bin/mypy --config-file=dashboard/mypy.ini --python-executable=$(VENV)/bin/python
-
-setup:
-	@../scripts/setup-packages.sh python3-venv
-
-stage:
-	$(MAKE) -C .. stage
-
-browser:
-	@command -v "$${CHROMIUM:-chromium}" > /dev/null || ../scripts/setup-packages.sh chromium
-
-$(VENV)/%.installed: requirements/%.txt $(wildcard requirements/*.txt ../requirements/*.txt) | setup
-	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --requirement $<
-	@touch $@
-
-$(MODULES): package.json package-lock.json | $(VENV)/serve.installed
-	$(NPM) ci
-
-$(PAGE): $(MODULES) build.js $(wildcard page/*) | $(VENV)/serve.installed
-	$(NPM) run --silent build
+$(TARGETS):
+	$(MAKE) -C ../examples/dashboard $@

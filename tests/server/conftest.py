@@ -4,8 +4,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from scripts.server import Server
 from tests.server.support import connect, load_points
+from tools.scripts.server import Server
 
 CRASH_SIGNS = ("terminated by signal", "exited with exit code", "PANIC", "panicked")
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from scripts.server import PG_CONFIG, STAGE, Server
 from tests.server.conftest import assert_no_crash
 from tests.server.support import assert_works, connect, run_client, value
+from tools.scripts.server import PG_CONFIG, STAGE, Server
 
 HERE = Path(__file__).parent
 RELEASED = STAGE.parent / "released" / "0.1.0"

@@ -1,1 +1,0 @@
-"""Checks of the whole product: known answers, the manual and the packages."""

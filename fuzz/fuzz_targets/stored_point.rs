@@ -1,6 +1,0 @@
-#![no_main]
-
-#[path = "../../crates/formats/tests/properties/stored_point.rs"]
-mod property;
-
-libfuzzer_sys::fuzz_target!(|input: &[u8]| property::check(input));

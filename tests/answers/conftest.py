@@ -1,0 +1,38 @@
+"""Turns the data folder's tables of known answers into test cases."""
+
+from collections.abc import Iterator
+
+import psycopg
+import pytest
+from psycopg.rows import namedtuple_row
+
+from tests.answers.database import Database
+from tools.bench.known_answers import read_benchmarks, read_optima
+from tools.scripts.server import Server
+
+TABLES = {
+    "benchmark": read_benchmarks,
+    "optimum": read_optima,
+    "york_optimum": lambda folder: [k for k in read_optima(folder) if k.case.data == "york_crime"],
+}
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    folder = metafunc.config.getoption("data")
+    for name, read in TABLES.items():
+        if name in metafunc.fixturenames:
+            if folder:
+                metafunc.parametrize(name, read(folder), ids=str)
+            else:
+                skip = pytest.mark.skip(reason="needs the data folder")
+                metafunc.parametrize(name, [pytest.param(None, marks=skip)])
+
+
+@pytest.fixture
+def database(server: Server, pytestconfig: pytest.Config) -> Iterator[Database]:
+    """A new backend for each test. The data sets stay loaded."""
+    with psycopg.connect(server.dsn, autocommit=True, row_factory=namedtuple_row) as connection:
+        connection.execute("CREATE EXTENSION IF NOT EXISTS maxcover CASCADE")
+        # These checks are about answers. The benchmark holds them to their time limits.
+        connection.execute("SET maxcover.time_limit = '3min'")
+        yield Database(connection, pytestconfig.getoption("data"))

@@ -1,0 +1,95 @@
+"""Asks the extension, and holds every answer to the promises that apply to all of them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psycopg
+import pytest
+from psycopg import sql
+
+from tools.bench import datasets
+from tools.bench.cases import Case
+from tools.bench.generated import GENERATED
+
+# What each shape holds, and what it adds to those before it, by PostGIS's own predicate.
+RECOUNT = sql.SQL("""
+    SELECT sum(weight) AS weight_inside, sum(weight) FILTER (WHERE id = first) AS weight,
+           count(*) FILTER (WHERE id = first) AS point_count
+    FROM (SELECT answer.id, point.weight, min(answer.id) OVER (PARTITION BY point.ctid) AS first
+          FROM answer JOIN {table} AS point ON {covers}) AS pairs
+    GROUP BY id ORDER BY id""")
+IN_POLYGON = sql.SQL("ST_Covers(answer.geom, point.geom)")
+WITHIN_METRES = sql.SQL("ST_DWithin(answer.center::geography, point.geom, {})")
+
+OFF_SITE = sql.SQL("""
+    SELECT id FROM answer WHERE NOT EXISTS (
+        SELECT FROM {} AS site WHERE ST_DWithin(site.geom, answer.center, 0))""")
+
+
+def same_sum(expected: Any) -> Any:
+    """Equal but for the order in which the weights were added."""
+    return pytest.approx(expected, rel=1e-12)
+
+
+@dataclass(frozen=True)
+class Database:
+    connection: psycopg.Connection[Any]
+    folder: Path | None
+
+    def load(self, data: str) -> None:
+        if self.folder is None and data not in GENERATED:
+            pytest.skip("needs the data folder")
+        if datasets.load(self.connection, data, self.folder):
+            index = sql.SQL("CREATE INDEX ON {} USING gist (geom)").format(sql.Identifier(data))
+            self.connection.execute(index)
+
+    def place(self, case: Case) -> Any:
+        """The first row of an answer that PostGIS agrees with."""
+        rows = self._recounted(case, case.place())
+        assert len(rows) <= case.count
+        assert rows[0].proven == (rows[0].gap <= case.epsilon)
+        return rows[0]
+
+    def fewest(self, case: Case, share: float) -> list[Any]:
+        """All rows of an answer that PostGIS agrees with."""
+        rows = self._recounted(case, case.fewest(share))
+        assert rows[0].covered_weight >= share * rows[0].total_weight
+        assert rows[0].count_lower_bound <= len(rows)
+        return rows
+
+    def curve(self, case: Case) -> list[Any]:
+        self.load(case.data)
+        rows = self.connection.execute(case.curve()).fetchall()
+        assert [row[0] for row in rows] == list(range(1, case.count + 1))
+        return rows
+
+    def _recounted(self, case: Case, query: sql.Composed) -> list[Any]:
+        self.load(case.data)
+        table = sql.Identifier(case.data)
+        execute = self.connection.execute
+        execute("DROP TABLE IF EXISTS answer")
+        execute(sql.SQL("CREATE TEMPORARY TABLE answer AS {}").format(query))
+        execute("ANALYZE answer")
+        rows = execute("SELECT *, ST_IsValid(geom) AS valid FROM answer ORDER BY id").fetchall()
+        answer, weights = rows[0], [row.weight for row in rows]
+
+        assert [row.id for row in rows] == list(range(1, len(rows) + 1))
+        assert all(row.valid for row in rows)
+        assert weights == sorted(weights, reverse=True)
+        assert weights[-1] > 0
+        assert answer.covered_weight == same_sum(sum(weights))
+        assert answer.covered_weight <= answer.upper_bound
+        assert answer.gap == pytest.approx(1 - answer.covered_weight / answer.upper_bound)
+        (total,) = execute(sql.SQL("SELECT sum(weight) FROM {}").format(table)).fetchall()[0]
+        assert answer.total_weight == same_sum(total)
+
+        on_globe = datasets.SRIDS.get(case.data) == datasets.LONLAT
+        covers = WITHIN_METRES.format(case.size) if on_globe else IN_POLYGON
+        recount = execute(RECOUNT.format(table=table, covers=covers)).fetchall()
+        for column in ("weight", "point_count", "weight_inside"):
+            reported = [getattr(row, column) for row in rows]
+            assert reported == same_sum([getattr(row, column) for row in recount]), column
+        if case.on_sites:
+            assert execute(OFF_SITE.format(table)).fetchall() == []
+        return rows

@@ -1,0 +1,179 @@
+"""Runs the SQL in README.md and docs/, and follows their links.
+
+Each page gets a new database with the extension and the demo's `towns` (unless the page creates
+that table), and its `sql` blocks run there in order, in one psql session. A block is left out
+only if `<!-- not run: REASON -->` comes just before it. The troubleshooting page, whose blocks
+must fail, runs section by section.
+"""
+
+import re
+import subprocess
+from itertools import pairwise
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+from markdown_it import MarkdownIt
+
+from examples.demo.towns import load_towns
+from tests.server.support import connect, run_client, value
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+TROUBLESHOOTING = ROOT / "docs/troubleshooting.md"
+
+
+def tokens(page):
+    return MarkdownIt("commonmark").enable("table").parse(page.read_text(encoding="utf-8"))
+
+
+def sql_blocks(page):
+    return [
+        token.content
+        for before, token in pairwise(tokens(page))
+        if token.type == "fence"
+        and token.info == "sql"
+        and not re.match(r"<!-- not run: \S", before.content)
+    ]
+
+
+def troubles():
+    """Each message of the troubleshooting page, with the SQL that causes it and the cure."""
+    messages = [
+        title.children[0].content
+        for before, title in pairwise(tokens(TROUBLESHOOTING))
+        if (before.type, before.tag) == ("heading_open", "h3")
+    ]
+    blocks = sql_blocks(TROUBLESHOOTING)
+    return list(zip(messages, blocks[::2], blocks[1::2], strict=True))
+
+
+@pytest.fixture
+def manual(server):
+    """A session in a new database that has the extension."""
+    with connect(server) as admin:
+        admin.execute("DROP DATABASE IF EXISTS manual (FORCE)")
+        admin.execute("DROP ROLE IF EXISTS map_server")
+        admin.execute("CREATE DATABASE manual")
+    with connect(server, dbname="manual") as connection:
+        connection.execute("CREATE EXTENSION maxcover CASCADE")
+        yield connection
+
+
+@pytest.fixture
+def psql(server, manual):
+    """Runs a script in that database, and returns its errors, warnings and notices."""
+
+    def run(script):
+        command = ["psql", "--no-psqlrc", "manual"]
+        options = {"env": server.environment, "capture_output": True, "encoding": "utf-8"}
+        return subprocess.run(command, input=script, check=True, **options).stderr
+
+    return run
+
+
+@pytest.fixture
+def run_page(manual, psql):
+    """Runs a page, and returns a connection to the database that it leaves."""
+
+    def run(page):
+        script = "\n".join(sql_blocks(page))
+        if not re.search(r"CREATE TABLE towns\b", script):
+            load_towns(manual)
+        messages = psql(script)
+        assert "ERROR:" not in messages
+        assert not re.search(r"WARNING: (?!.*before the answer was proven)", messages)
+        return manual
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if sql_blocks(p) and p != TROUBLESHOOTING], ids=lambda page: page.name
+)
+def test_sql_runs(run_page, page):
+    run_page(page)
+
+
+@pytest.mark.parametrize(("message", "cause", "cure"), troubles(), ids=[t[0] for t in troubles()])
+def test_each_trouble_has_its_message_and_its_cure(manual, psql, message, cause, cure):
+    load_towns(manual)
+    before, after = psql(f"{cause}\\warn CURE\n{cure}").split("CURE\n")
+    pattern = re.escape(message).replace("…", ".+")
+    assert re.search(rf"^(ERROR|WARNING):  {pattern}$", before, re.MULTILINE), before
+    assert not re.search("ERROR|WARNING", after)
+
+
+def test_no_page_expands_the_aggregate_in_its_select_list():
+    """tests/server/test_plans.py shows that this can solve twelve times."""
+    examples = [token.content for page in PAGES for token in tokens(page) if token.type == "fence"]
+    assert [sql for sql in examples if re.search(r"unnest\(\s*(maxcover\.)?place_agg", sql)] == []
+
+
+def test_the_dashboard_recipe_survives_a_restore(server, run_page):
+    session = run_page(ROOT / "docs/dashboards.md")
+    stores = session.execute("TABLE maps.stores ORDER BY id").fetchall()
+    dump = run_client(server, "pg_dump", "--format=custom", "manual")
+    session.execute("DROP SCHEMA maps CASCADE")
+    run_client(
+        server,
+        "pg_restore",
+        "--exit-on-error",
+        "--clean",
+        "--if-exists",
+        "-d",
+        "manual",
+        input=dump,
+    )
+    with connect(server, dbname="manual") as restored:
+        assert restored.execute("TABLE maps.stores ORDER BY id").fetchall() == stores
+
+
+def test_the_dashboard_recipe_publishes_only_its_answers(server, run_page):
+    run_page(ROOT / "docs/dashboards.md")
+    with connect(server, dbname="manual", user="map_server") as session:
+        layers = "SELECT f_table_schema, f_table_name FROM geometry_columns"
+        assert session.execute(layers).fetchall() == [("maps", "stores")]
+        assert value(session, "SELECT count(*) FROM postgisftw.best_stores(20, 3)") == 3
+        with pytest.raises(psycopg.errors.InsufficientPrivilege):
+            session.execute(
+                "SELECT maxcover.place('SELECT geom::geography FROM towns', 'disk(1)', 1)"
+            )
+
+
+def test_readme_shows_the_query_of_the_demo():
+    assert (ROOT / "examples/demo/query.sql").read_text() in sql_blocks(ROOT / "README.md")
+
+
+def test_recipes_agree_with_the_answers_that_they_explain(run_page):
+    execute = run_page(ROOT / "docs/recipes.md").execute
+
+    served = "SELECT store, sum(population) FROM served WHERE store IS NOT NULL GROUP BY store"
+    assert dict(execute(served)) == dict(execute("SELECT id, weight FROM stores"))
+
+    recount = execute("""
+        SELECT sum(population) FILTER (WHERE old) / sum(population)::float8,
+               sum(population) FILTER (WHERE old OR new) / sum(population)::float8
+        FROM (SELECT population,
+                     EXISTS (SELECT FROM open_stores AS s
+                             WHERE ST_DWithin(s.geom::geography, t.geom::geography, 30000)) AS old,
+                     EXISTS (SELECT FROM new_stores AS s
+                             WHERE ST_DWithin(s.center::geography, t.geom::geography, 30000)) AS new
+              FROM towns AS t) AS reached""").fetchone()
+    assert execute("SELECT before, after FROM shares").fetchone() == pytest.approx(recount)
+
+    (worst,) = execute("SELECT weight FROM worst_circle").fetchone()
+    assert execute("SELECT sum(sum_insured) FROM exposed").fetchone() == (worst,)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_relative_links_lead_somewhere(page):
+    targets = [
+        urlsplit(child.attrGet("href") or child.attrGet("src"))
+        for token in tokens(page)
+        for child in token.children or []
+        if child.type in ("link_open", "image")
+    ]
+    relative = [target.path for target in targets if not target.scheme]
+    assert [path for path in relative if not (page.parent / path).exists()] == []

@@ -1,0 +1,1 @@
+"""What develops the extension: its benchmark, fuzz targets and scripts."""

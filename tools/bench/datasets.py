@@ -1,0 +1,73 @@
+"""Loads data sets, when first needed, into tables `(geom, weight)` that bear their names."""
+
+import gzip
+from pathlib import Path
+from typing import Any
+
+import psycopg
+from psycopg import sql
+
+from tools.bench.generated import GENERATED, STAND_INS, Points
+
+LONLAT = 4326
+SRIDS = {
+    "germany_buildings": 3035,
+    "groningen": 28992,
+    "houston_crime": 32615,
+    "us_blockgroups": 5070,
+    "us_blockgroups_lonlat": LONLAT,
+    "york_crime": 27700,
+}
+FROM_RAW = sql.SQL("SELECT ST_SetSRID(ST_Point(x, y), {})::{} AS geom, weight FROM raw_points")
+
+
+def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) -> bool:
+    """Reads `NAME.csv.gz`, or generates points if there is no folder. False if already loaded."""
+    if exists(connection, name):
+        return False
+    if folder is None and name == "us_blockgroups_lonlat":
+        load(connection, "us_blockgroups", None)
+        rows = "SELECT ST_Transform(geom, 4326)::geography AS geom, weight FROM us_blockgroups"
+        create_table(connection, name, sql.SQL(rows))
+        return True
+
+    connection.execute("CREATE TEMPORARY TABLE raw_points (x float8, y float8, weight float8)")
+    try:
+        if name in GENERATED:
+            _copy_array(connection, GENERATED[name]())
+        elif folder is None:
+            _copy_array(connection, STAND_INS[name]())
+        else:
+            _copy_file(connection, folder / f"{name}.csv.gz")
+        srid = SRIDS.get(name, 0)
+        kind = sql.Identifier("geography" if srid == LONLAT else "geometry")
+        create_table(connection, name, FROM_RAW.format(srid, kind))
+    finally:
+        connection.execute("DROP TABLE raw_points")
+    return True
+
+
+def exists(connection: psycopg.Connection[Any], name: str) -> bool:
+    """Whether the data set has been loaded."""
+    return connection.execute("SELECT FROM pg_tables WHERE tablename = %s", [name]).rowcount > 0
+
+
+def create_table(connection: psycopg.Connection[Any], name: str, rows: sql.Composable) -> None:
+    """Stores a query's rows, frozen so that the first scan costs no more than later ones."""
+    table = sql.Identifier(name)
+    connection.execute(sql.SQL("CREATE UNLOGGED TABLE {} AS {}").format(table, rows))
+    connection.execute(sql.SQL("VACUUM (FREEZE, ANALYZE) {}").format(table))
+
+
+def _copy_file(connection: psycopg.Connection[Any], path: Path) -> None:
+    statement = "COPY raw_points FROM STDIN (FORMAT csv, HEADER)"
+    with gzip.open(path) as file, connection.cursor().copy(statement) as copy:
+        while block := file.read(1 << 20):
+            copy.write(block)
+
+
+def _copy_array(connection: psycopg.Connection[Any], points: Points) -> None:
+    with connection.cursor().copy("COPY raw_points FROM STDIN (FORMAT binary)") as copy:
+        copy.set_types(["float8"] * 3)
+        for row in points.tolist():
+            copy.write_row(row)

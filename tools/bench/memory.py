@@ -1,0 +1,29 @@
+"""The peak memory of a query, from the kernel's own high-water mark."""
+
+from pathlib import Path
+
+from psycopg import sql
+
+from tools.bench.cases import Case
+from tools.bench.session import Session
+
+
+def peak_bytes(session: Session, case: Case) -> int:
+    """How far `maxcover.place` raises the resident size of a new backend."""
+    table = session.table(case.data)
+    with session.connect() as connection:
+        # Maps the libraries and the table's shared buffers first, so that they do not count.
+        connection.execute("SET max_parallel_workers_per_gather = 0")
+        warm_up = sql.SQL("SELECT ST_Extent(geom), maxcover.disk(1) FROM {}").format(table)
+        connection.execute(warm_up)
+        connection.execute("RESET max_parallel_workers_per_gather")
+
+        before = _status_bytes(connection.info.backend_pid, "VmRSS")
+        connection.execute(case.place())
+        return _status_bytes(connection.info.backend_pid, "VmHWM") - before
+
+
+def _status_bytes(pid: int, field: str) -> int:
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    kibibytes = dict(line.split(":", 1) for line in lines)[field].split()[0]
+    return int(kibibytes) * 1024

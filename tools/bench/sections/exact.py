@@ -1,0 +1,42 @@
+"""True optima, at epsilon 0."""
+
+from collections import defaultdict
+
+from tools.bench import report
+from tools.bench.cases import Case
+from tools.bench.known_answers import Known, read_optima
+from tools.bench.session import Session
+
+TARGET_SECONDS = 2
+
+
+def known_cases(session: Session) -> dict[Case, Known | None]:
+    """The data folder's optima, or some of the same questions for generated points."""
+    if session.folder:
+        return {known.case: known for known in read_optima(session.folder)}
+    questions = [("disk(100)", 20), ("disk(250)", 60), ("rectangle(300,300)", 15)]
+    return {Case("york_crime", shape, count, epsilon=0): None for shape, count in questions}
+
+
+def run(session: Session) -> report.Blocks:
+    """Reports the slowest case of each data set."""
+    by_data = defaultdict(list)
+    for case, known in known_cases(session).items():
+        timed = session.place(case)
+        if known:
+            known.confirm(timed.result.covered_weight, timed.result.upper_bound)
+        by_data[case.data.partition("/")[0]].append((case, timed))
+
+    rows = []
+    for results in by_data.values():
+        case, slowest = max(results, key=lambda result: result[1].seconds)
+        proven = [timed.result.proven for _, timed in results]
+        rows.append(
+            [
+                str(case),
+                report.duration(slowest.seconds),
+                f"{sum(proven)} of {len(proven)}",
+                report.at_most(slowest.seconds, TARGET_SECONDS, " s", provided=all(proven)),
+            ]
+        )
+    return {"exact": report.table(["slowest case", "time", "cases proven", "target"], rows)}
