@@ -30,7 +30,7 @@ pub enum Vectors {
 /// The state of a running solve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Progress {
-    /// Of the best answer so far.
+    /// What the best answer so far covers.
     pub covered_weight: f64,
     /// The lowest bound so far.
     pub upper_bound: f64,
@@ -102,7 +102,7 @@ impl Control {
         self.vectors
     }
 
-    /// For work that must finish whatever the time.
+    /// Fails once the solve is cancelled. Work that must finish whatever the time calls only this.
     pub(crate) fn check(&self) -> Result<(), Error> {
         if self.cancelled.load(Relaxed) {
             Err(Error::Cancelled)
@@ -111,7 +111,7 @@ impl Control {
         }
     }
 
-    /// Whether searching should end.
+    /// Whether a cancel or a limit should end the search. This reads the clock.
     pub(crate) fn stopped(&self) -> bool {
         if self
             .deadline
@@ -122,6 +122,7 @@ impl Control {
         self.check().is_err() || self.limit().is_some()
     }
 
+    /// The limit that has been noticed so far. This does not read the clock.
     pub(crate) fn limit(&self) -> Option<Limit> {
         if self.out_of_memory.load(Relaxed) {
             Some(Limit::Memory)
@@ -140,7 +141,8 @@ impl Control {
         Ok(reservation)
     }
 
-    /// For work that only improves an answer: lack of memory ends the search, and is no error.
+    /// Wraps work that only improves an answer. Lack of memory then gives `None` and ends the
+    /// search, in place of an error.
     pub(crate) fn optional<T>(&self, result: Result<T, Error>) -> Result<Option<T>, Error> {
         if matches!(result, Err(Error::OutOfMemory { .. })) {
             self.out_of_memory.store(true, Relaxed);
@@ -158,6 +160,7 @@ pub(crate) struct Reservation<'a> {
 }
 
 impl Reservation<'_> {
+    /// Changes the amount reserved, or fails and leaves it as it was.
     pub(crate) fn resize(&mut self, bytes: usize) -> Result<(), Error> {
         let limit = self.control.max_memory;
         let after = |used: usize| (used - self.bytes).saturating_add(bytes);

@@ -1,14 +1,18 @@
-//! Shares the shapes among the cells (Sections 4.2 and 4.3 of the paper).
+//! Allocates a number of shapes among independent subproblems, for the greatest total value.
 //!
-//! `tables[c][k]` is the value of `k` shapes in cell `c`. Tables start at `k = 0` and never fall,
-//! but need not be concave. The sum of their last values fits in an `i64`.
+//! `tables[i][k]` is the value of `k` shapes in subproblem `i`. Tables start at `k = 0` and never
+//! fall, but need not be concave, so this is a multiple-choice knapsack problem. The sum of their
+//! last values must fit in an `i64`.
+//!
+//! [`by_program`] is the paper's dynamic program (Section 4.2), and is exact. [`by_hulls`] is its
+//! greedy (Section 4.3), which also solves the linear relaxation and so gives a bound.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::base::{Control, Error};
 
-/// How many shapes each cell gets. Shapes that would add nothing may be left over.
+/// How many shapes each subproblem gets. Shapes that would add nothing may be left over.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Allocation {
     pub counts: Vec<usize>,
@@ -24,9 +28,10 @@ impl Allocation {
 
 /// The best allocation of at most `count` shapes, by the (max, +) dynamic program.
 ///
-/// The hulls go first. With shapes priced at the slope where they ran out, each choice for a cell
-/// falls short of that cell's best by some amount, and the shortfalls of a better allocation sum to
-/// less than the hulls' gap. That leaves most cells one choice, and the program only the rest.
+/// Reduced-cost fixing goes first. The slope at which the greedy on hulls runs out of shapes is a
+/// shape's dual price. At that price each entry of a table falls short of the table's best by its
+/// reduced cost, and those of a better allocation sum to less than the greedy's gap. That leaves
+/// most tables one choice, and the program only the rest.
 pub(crate) fn by_program(
     tables: &[&[i64]],
     count: usize,
@@ -34,18 +39,18 @@ pub(crate) fn by_program(
 ) -> Result<Allocation, Error> {
     let entries: usize = tables.iter().map(|table| table.len() + 2).sum();
     let _lists = control.reserve(entries * (size_of::<HullEdge>() + size_of::<usize>()))?;
-    let climb = Climb::new(tables, count);
-    let (greedy, bound) = climb.finish(tables);
-    let Some(price) = climb.blocked.filter(|_| greedy.total < bound) else {
+    let hulls = HullGreedy::new(tables, count);
+    let (greedy, bound) = hulls.finish(tables);
+    let Some(price) = hulls.blocked.filter(|_| greedy.total < bound) else {
         return Ok(greedy);
     };
-    // Profits are scaled by the edge's run, which keeps them whole.
+    // Profits are multiplied by the slope's denominator, which keeps them whole.
     let profit = |table: &[i64], k: usize| {
         i128::from(table[k]) * price.run() as i128 - i128::from(price.rise) * k as i128
     };
     let allowance = i128::from(bound + 1 - greedy.total) * price.run() as i128;
     let mut choices = Vec::with_capacity(tables.len());
-    for (table, &best) in tables.iter().zip(&climb.counts) {
+    for (table, &best) in tables.iter().zip(&hulls.counts) {
         control.check()?;
         let useful = |&k: &usize| k == 0 || table[k] > table[k - 1];
         let close = |&k: &usize| profit(table, best) - profit(table, k) < allowance;
@@ -55,7 +60,7 @@ pub(crate) fn by_program(
     Ok(Allocation::new(tables, counts))
 }
 
-/// Picks one of each cell's ascending `choices`. The smallest ones must fit within `count`.
+/// Picks one of each table's ascending `choices`. The smallest ones must fit within `count`.
 fn best_choices(
     tables: &[&[i64]],
     choices: &[Vec<usize>],
@@ -65,18 +70,18 @@ fn best_choices(
     let mut counts: Vec<usize> = choices.iter().map(|choices| choices[0]).collect();
     let mut spare = count - counts.iter().sum::<usize>();
     let open: Vec<usize> = (0..tables.len())
-        .filter(|&cell| choices[cell].len() > 1)
+        .filter(|&part| choices[part].len() > 1)
         .collect();
     let width = spare + 1;
     let _rows = control.reserve(width.saturating_mul(4 * open.len() + 16))?;
     let mut picks: Vec<Vec<u32>> = Vec::with_capacity(open.len());
-    // `gains[s]` is the most that `s` spare shapes add in the cells so far.
+    // `gains[s]` is the most that `s` spare shapes add in the tables so far.
     let mut gains = vec![0; width];
-    for &cell in &open {
-        let (table, least) = (tables[cell], counts[cell]);
+    for &part in &open {
+        let (table, least) = (tables[part], counts[part]);
         let before = gains.clone();
         let mut picked = vec![0; width];
-        for &k in choices[cell][1..].iter().filter(|&&k| k - least <= spare) {
+        for &k in choices[part][1..].iter().filter(|&&k| k - least <= spare) {
             control.check()?;
             let (extra, gain) = (k - least, table[k] - table[least]);
             let targets = gains[extra..].iter_mut().zip(&mut picked[extra..]);
@@ -88,9 +93,9 @@ fn best_choices(
         }
         picks.push(picked);
     }
-    for (&cell, picked) in open.iter().zip(&picks).rev() {
+    for (&part, picked) in open.iter().zip(&picks).rev() {
         let extra = picked[spare] as usize;
-        counts[cell] += extra;
+        counts[part] += extra;
         spare -= extra;
     }
     Ok(counts)
@@ -98,12 +103,13 @@ fn best_choices(
 
 /// The greedy allocation on the tables' upper hulls (Lemma 6), and a bound on the best total.
 pub(crate) fn by_hulls(tables: &[&[i64]], count: usize) -> (Allocation, i64) {
-    Climb::new(tables, count).finish(tables)
+    HullGreedy::new(tables, count).finish(tables)
 }
 
+/// An edge of the upper hull of the table with index `part`, between two counts.
 #[derive(Clone, Copy, Debug)]
 struct HullEdge {
-    cell: usize,
+    part: usize,
     from: usize,
     to: usize,
     rise: i64,
@@ -121,38 +127,41 @@ impl HullEdge {
 }
 
 /// The hulls' edges taken steepest first, until one does not fit.
-struct Climb {
+struct HullGreedy {
     counts: Vec<usize>,
     left_over: usize,
+    /// The edge that did not fit.
     blocked: Option<HullEdge>,
 }
 
-impl Climb {
+impl HullGreedy {
     fn new(tables: &[&[i64]], count: usize) -> Self {
         let mut edges = Vec::new();
-        for (cell, table) in tables.iter().enumerate() {
-            push_hull(cell, &table[..=count.min(table.len() - 1)], &mut edges);
+        for (part, table) in tables.iter().enumerate() {
+            push_hull(part, &table[..=count.min(table.len() - 1)], &mut edges);
         }
         edges.sort_unstable_by(|a, b| {
-            let place = |edge: &HullEdge| (edge.cell, edge.from);
+            let place = |edge: &HullEdge| (edge.part, edge.from);
             b.compare_slopes(a).then(place(a).cmp(&place(b)))
         });
-        let mut climb = Self {
+        let mut hulls = Self {
             counts: vec![0; tables.len()],
             left_over: count,
             blocked: None,
         };
         for edge in edges {
-            if edge.run() > climb.left_over {
-                climb.blocked = Some(edge);
+            if edge.run() > hulls.left_over {
+                hulls.blocked = Some(edge);
                 break;
             }
-            climb.left_over -= edge.run();
-            climb.counts[edge.cell] = edge.to;
+            hulls.left_over -= edge.run();
+            hulls.counts[edge.part] = edge.to;
         }
-        climb
+        hulls
     }
 
+    /// Places the shapes that are left over. Returns the allocation and the linear relaxation's
+    /// value.
     fn finish(&self, tables: &[&[i64]]) -> (Allocation, i64) {
         let reached = Allocation::new(tables, self.counts.clone());
         let Some(edge) = self.blocked else {
@@ -164,10 +173,10 @@ impl Climb {
 
         let mut filled = reached.counts;
         spend(tables, &mut filled, self.left_over);
-        // The edge that did not fit may be worth taking shapes from other cells.
+        // The edge that did not fit may be worth taking shapes from other subproblems.
         let mut forced = self.counts.clone();
-        forced[edge.cell] = edge.to;
-        take_back(tables, &mut forced, edge.run() - self.left_over, edge.cell);
+        forced[edge.part] = edge.to;
+        take_back(tables, &mut forced, edge.run() - self.left_over, edge.part);
         let [filled, forced] = [filled, forced].map(|counts| Allocation::new(tables, counts));
         let better = forced.total > filled.total;
         (if better { forced } else { filled }, bound)
@@ -176,12 +185,12 @@ impl Climb {
 
 /// Appends the rising edges of the table's upper hull. Collinear corners stay, since short edges
 /// fit more often.
-fn push_hull(cell: usize, table: &[i64], edges: &mut Vec<HullEdge>) {
+fn push_hull(part: usize, table: &[i64], edges: &mut Vec<HullEdge>) {
     let first = edges.len();
     let mut from = 0;
     for to in (1..table.len()).filter(|&k| table[k] > table[k - 1]) {
         let edge_from = |from: usize| HullEdge {
-            cell,
+            part,
             from,
             to,
             rise: table[to] - table[from],
@@ -199,40 +208,40 @@ fn push_hull(cell: usize, table: &[i64], edges: &mut Vec<HullEdge>) {
 
 /// Hands out `spare` shapes by the steepest steps that fit.
 fn spend(tables: &[&[i64]], counts: &mut [usize], mut spare: usize) {
-    let best_step = |cell: usize, from: usize, spare: usize| {
-        let ahead = tables[cell][from..].iter().take(spare + 1).enumerate();
+    let best_step = |part: usize, from: usize, spare: usize| {
+        let ahead = tables[part][from..].iter().take(spare + 1).enumerate();
         let steps = ahead.skip(1).map(|(run, value)| {
-            let slope = (value - tables[cell][from]) as f64 / run as f64;
+            let slope = (value - tables[part][from]) as f64 / run as f64;
             // Positive floats order as their bits do.
-            (slope.to_bits(), Reverse(run), Reverse(cell))
+            (slope.to_bits(), Reverse(run), Reverse(part))
         });
         steps.max().filter(|&(slope, ..)| slope > 0)
     };
     let mut steps: BinaryHeap<_> = (0..tables.len())
-        .filter_map(|cell| best_step(cell, counts[cell], spare))
+        .filter_map(|part| best_step(part, counts[part], spare))
         .collect();
-    while let Some((_, Reverse(run), Reverse(cell))) = steps.pop() {
+    while let Some((_, Reverse(run), Reverse(part))) = steps.pop() {
         if run <= spare {
-            counts[cell] += run;
+            counts[part] += run;
             spare -= run;
         }
-        steps.extend(best_step(cell, counts[cell], spare));
+        steps.extend(best_step(part, counts[part], spare));
     }
 }
 
-/// Takes `excess` shapes from cells other than `kept`, each where it is missed least.
+/// Takes `excess` shapes from subproblems other than `kept`, each where that loses least.
 fn take_back(tables: &[&[i64]], counts: &mut [usize], excess: usize, kept: usize) {
-    let loss = |cell: usize, k: usize| {
-        (k > 0 && cell != kept).then(|| Reverse((tables[cell][k] - tables[cell][k - 1], cell)))
+    let loss = |part: usize, k: usize| {
+        (k > 0 && part != kept).then(|| Reverse((tables[part][k] - tables[part][k - 1], part)))
     };
     let mut losses: BinaryHeap<_> = (0..tables.len())
-        .filter_map(|cell| loss(cell, counts[cell]))
+        .filter_map(|part| loss(part, counts[part]))
         .collect();
-    // No hull reaches past the whole count, so the other cells hold enough.
+    // No hull reaches past the whole count, so the other subproblems hold enough.
     for _ in 0..excess {
-        if let Some(Reverse((_, cell))) = losses.pop() {
-            counts[cell] -= 1;
-            losses.extend(loss(cell, counts[cell]));
+        if let Some(Reverse((_, part))) = losses.pop() {
+            counts[part] -= 1;
+            losses.extend(loss(part, counts[part]));
         }
     }
 }
@@ -308,7 +317,7 @@ mod tests {
     }
 
     #[test]
-    fn shares_the_papers_table_that_is_not_concave() {
+    fn allocates_by_the_papers_table_that_is_not_concave() {
         let table: &[i64] = &[0, 3, 4, 6];
         assert_eq!(by_hulls(&[table, &[0, 1]], 3).0.counts, [3, 0]);
         let exact = |count| by_program(&[table; 2], count, &control()).unwrap().total;

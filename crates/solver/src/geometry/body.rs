@@ -30,6 +30,7 @@ impl Body<'_> {
         }
     }
 
+    /// How far outside the shape a point lies. For a polygon, see [`Outline::distance`].
     pub fn excess(self, point: Coord) -> f64 {
         match self {
             Self::Polygon(outline) => outline.distance(point),

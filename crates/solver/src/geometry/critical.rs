@@ -1,8 +1,9 @@
 //! Critical placements: the centres in a small box at which two constraints are tight.
 //!
-//! Each undecided point is covered on one side of a curve. Whatever a centre in the box covers,
-//! some corner of its cell among those curves covers too. Curves are moved outward a little, so
-//! that rounding cannot make a cell vanish.
+//! Each undecided point is covered on one side of a curve, and the curves cut the box into faces.
+//! Whatever a centre covers, some corner of its face covers too, so the corners are a finite
+//! dominating set of candidates. Curves are moved outward a little, so that rounding cannot make a
+//! face vanish.
 
 use geo_types::Coord;
 
@@ -23,7 +24,7 @@ pub(crate) struct Corner {
 struct Line {
     normal: Coord,
     offset: f64,
-    /// For a border, where along it it starts and ends.
+    /// For a road or an edge of an allowed area, where it starts and ends along the line.
     ends: Option<(f64, f64)>,
 }
 
@@ -45,6 +46,7 @@ pub(crate) struct Arrangement {
     half: f64,
     /// Distances below this are rounding.
     noise: f64,
+    /// The radius of all the circles.
     radius: f64,
     circles: Vec<Coord>,
     lines: Vec<Line>,

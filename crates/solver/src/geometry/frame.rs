@@ -98,7 +98,7 @@ impl<'a> Frame<'a> {
         self.radius_of_part(area, area.half)
     }
 
-    /// The same for any box with these half sides within `area`.
+    /// As [`Self::radius`], for any box with these half sides within `area`.
     #[inline]
     pub fn radius_of_part(&self, area: Area, half: Coord) -> f64 {
         let space = self.space;

@@ -50,7 +50,7 @@ impl Globe {
         }
     }
 
-    /// Where `to` lies, east and north, in the layout around `from`.
+    /// Where `to` lies, east and north, in the azimuthal equidistant projection around `from`.
     pub fn offset(&self, from: Coord, to: Coord) -> Coord {
         let (distance, azimuth, _, _): (f64, f64, f64, f64) =
             self.geodesic.inverse(from.y, from.x, to.y, to.x);

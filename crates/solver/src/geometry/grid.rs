@@ -51,6 +51,7 @@ pub(crate) struct Grid {
     pub side: f64,
     /// How far north or south a shape reaches on the chart.
     pub reach: f64,
+    /// Whether the chart is the globe's, where longitude wraps around.
     pub wraps: bool,
 }
 
@@ -107,6 +108,7 @@ impl Grid {
         )
     }
 
+    /// The tile of a position on the chart.
     pub fn tile(&self, position: Coord) -> Slot {
         let position = position - self.origin();
         let row = floor(position.y / (2.0 * self.side));
@@ -129,6 +131,7 @@ impl Grid {
         [slot(area.middle - half), slot(area.middle + half)]
     }
 
+    /// The box that a cell or a tile takes up.
     pub fn area(&self, lattice: Lattice, slot: Slot) -> Area {
         let size = self.size(lattice, slot.row);
         let low = self.origin() + (slot.column as f64 * size.x, slot.row as f64 * size.y).into();

@@ -1,7 +1,15 @@
-//! Shapes, surfaces and regions, behind the few tests that the five steps need.
+//! Shapes, surfaces and regions, behind the few tests that a search for placements needs.
 //!
-//! Points and centres are kept in the caller's coordinates. The *chart* is where they are
-//! bucketed, and *unit space* is where the shape has size 1.
+//! Points and centres are kept in the caller's coordinates. These terms recur:
+//!
+//! - *Unit space* is where the shape has size 1: a disk or an ellipse is the unit disk there.
+//! - A point's *excess* is how far outside the shape it lies in unit space, and is negative inside.
+//! - The *slack* is the excess up to which an answer counts a point, to allow for rounding.
+//! - A shape's *reach* is how far it extends from its centre.
+//! - The *chart* is where points are bucketed: unit space on the plane, and longitude and latitude
+//!   on the globe.
+//! - A *frame* gives flat coordinates around one centre, and a *shift* is another centre's position
+//!   in them.
 
 mod body;
 pub(crate) mod critical;

@@ -15,17 +15,18 @@ const SIDE: usize = 96;
 /// The table spans the square from `-EXTENT` to `EXTENT`.
 const EXTENT: f64 = 1.5;
 const STEP: f64 = 2.0 * EXTENT / SIDE as f64;
-/// From an entry's middle to beyond its corners.
+/// The distance from an entry's middle to its corners, rounded up.
 const RADIUS: f64 = STEP * 0.7072;
-/// The rasters wait for a kernel to need them, where no cancel reaches, only if the entries list
-/// fewer edges than this in all. Sampling them then takes milliseconds.
+/// The rasters are normally built when a kernel first needs them, which cannot be cancelled. If the
+/// entries list more edges than this in all, that would take more than milliseconds, so they are
+/// built at once.
 const MOST_DEFERRED: usize = 4 * SIDE * SIDE;
 
 /// A side of the polygon, with the inside on its left.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
     pub start: Coord,
-    /// Of length 1.
+    /// The edge's direction, of length 1.
     pub along: Coord,
     pub length: f64,
     /// Whether the corners at its start and its end point outward.
@@ -37,7 +38,8 @@ impl Edge {
         (self.along.y, -self.along.x).into()
     }
 
-    /// Negative inside, provided that no other edge is nearer.
+    /// The signed distance to this edge. It is negative inside the polygon, provided that no other
+    /// edge is nearer.
     #[inline(always)]
     pub fn distance(&self, point: Coord) -> f64 {
         let offset = point - self.start;
@@ -72,7 +74,7 @@ pub(crate) struct Outline {
     nearby: Vec<Box<[u16]>>,
     wide_raster: OnceLock<WideRaster>,
     close_raster: OnceLock<CloseRaster>,
-    /// Of the table and both rasters.
+    /// The memory of the table and both rasters.
     pub bytes: usize,
 }
 
@@ -167,7 +169,8 @@ impl Outline {
         if let [only] = self.nearby[index][..] {
             let edge = self.edges[usize::from(only)];
             let slope = edge.outward();
-            // An end within reach would bring its other edge along.
+            // If an end of the edge were near, the next edge would be listed too, so the distance
+            // is linear.
             return Entry {
                 slope,
                 offset: -dot(slope, edge.start),
@@ -181,6 +184,7 @@ impl Outline {
         }
     }
 
+    /// The signed distance of a point within the entry `index`.
     fn measure(&self, index: usize, point: Coord) -> f64 {
         let distances = self.nearby[index]
             .iter()
@@ -218,7 +222,7 @@ impl Outline {
         (slot(point.y) * SIDE + slot(point.x), point)
     }
 
-    /// Exact up to 0.49, and beyond that never too large.
+    /// The signed distance to the polygon: exact up to 0.49, and beyond that never too large.
     pub fn distance(&self, point: Coord) -> f64 {
         let (index, point) = Self::locate(point);
         self.measure(index, point)
@@ -258,6 +262,7 @@ impl Outline {
         (dot(entry.slope, point) + entry.offset, entry.error)
     }
 
+    /// Whether the point's signed distance is at most `tolerance`.
     #[inline(always)]
     pub fn holds(&self, point: Coord, tolerance: f64) -> bool {
         let (distance, error) = self.estimate(point);

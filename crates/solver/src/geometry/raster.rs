@@ -6,8 +6,9 @@ use geo_types::Coord;
 pub(crate) const ZERO: u16 = 1 << 15;
 pub(crate) const UNIT: f64 = 1.0 / 16384.0;
 
-/// Fits the first-level cache, and reaches far.
+/// The coarse raster, which fits the first-level cache and reaches far beyond the polygon.
 pub(crate) type WideRaster = Raster<128>;
+/// The fine raster, which reaches only just beyond it.
 pub(crate) type CloseRaster = Raster<512>;
 
 #[derive(Clone, Debug)]

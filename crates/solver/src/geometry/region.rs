@@ -19,7 +19,7 @@ use raster::{Lookup, Raster};
 use segment::{FAR, Segment};
 use tree::Tree;
 
-/// How many segments are handled between two looks at the cancel flag.
+/// How many segments are handled between two checks for a cancel.
 const BATCH: usize = 4096;
 
 /// A part of a region that has no area.
@@ -30,7 +30,8 @@ pub(crate) enum Piece {
     Edge(Line),
 }
 
-/// Answers do not depend on the order of the features.
+/// A set of sites, roads and closed areas, such as the places where centres are allowed. Its
+/// answers do not depend on the order of the features.
 #[derive(Debug)]
 pub(crate) struct Region {
     tree: Tree,
@@ -111,8 +112,9 @@ impl Region {
         })
     }
 
-    /// Rounding leaves a position computed on a slanted edge to either side of it. PostGIS's test
-    /// rounds as coarsely as the edge's ends, and is satisfied too if the box has room for that.
+    /// Moves a position on an edge just inside the polygon, since rounding leaves one on a slanted
+    /// edge to either side of it. PostGIS's test rounds as coarsely as the edge's ends, and is
+    /// satisfied too if the box has room for that.
     fn step_inside(&self, edge: &Segment, position: Coord, within: Rect) -> Coord {
         let size = within.width().min(within.height());
         let rounding = (magnitude(position) + size) * f64::EPSILON;

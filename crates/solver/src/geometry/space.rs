@@ -9,11 +9,11 @@ use super::{Area, Body, Grid};
 use crate::base::{Control, Error};
 use crate::geometry::{Form, Shape, Surface};
 
-/// The slack when coordinates are exact, as a share of the shape's size.
+/// The slack when coordinates are exact, as a fraction of the shape's size.
 const LEAST_SLACK: f64 = 2.5e-10;
 /// Beyond this, rounding would show in the answer.
 const GREATEST_SLACK: f64 = 0.005;
-/// Geodesics are good to 15 nm.
+/// The slack on the globe, in metres. Geodesics are good to 15 nm.
 const GEODESIC_SLACK: f64 = 2e-7;
 /// The greatest reach on the Earth, in metres. The error bounds of frames rely on it.
 const GREATEST_REACH: f64 = 2e6;
@@ -34,7 +34,8 @@ pub(crate) struct Space<'a> {
 }
 
 impl<'a> Space<'a> {
-    /// For points within `extent`.
+    /// The space for demand within `extent`. Fails if the shape is too small or too large for those
+    /// coordinates, or is no disk and could lie over a pole.
     pub fn new(
         shape: &'a Shape,
         surface: Surface,
@@ -115,7 +116,7 @@ impl<'a> Space<'a> {
                 / globe.least_radius)
                 .to_degrees(),
         };
-        // Reports look for a gap between points up to eight times the slack away.
+        // Drawing looks for a gap between points up to eight times the slack away.
         let spare = (12.0 * slack).min(slack + 12.0 * GREATEST_SLACK);
         (self.grid.reach, self.grid.side) = (
             on_chart(spare),

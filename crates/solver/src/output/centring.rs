@@ -1,4 +1,8 @@
-//! Moves a shape to the middle of the points that it covers.
+//! Moves a placed shape to the middle of the demand that it covers, and loses none of that.
+//!
+//! The search leaves points on a shape's very edge. The middle gives them room: it is that of the
+//! smallest enclosing circle for a disk or an ellipse, that of the bounding box for a rectangle,
+//! and a local optimum of the distance to the edges for a polygon.
 
 use geo_types::Coord;
 
@@ -30,7 +34,8 @@ pub(super) fn centre(instance: &Instance, mut center: Coord) -> Result<Coord, Er
             .map(|&index| demand.local(&frame, index as usize))
             .collect();
         let is_upright = !space.grid.wraps && space.map.shrink.x.y == 0.0;
-        // Where the middle is a plain mean, it is taken from the input, so that round figures stay round.
+        // Where the middle is a plain mean, it is taken from the input, so that round figures stay
+        // round.
         let middle = match (space.body, &points[..]) {
             (_, []) => break,
             (Body::Polygon(outline), _) => frame.center(roomiest(outline, &mut points, instance)?),
@@ -55,7 +60,7 @@ pub(super) fn centre(instance: &Instance, mut center: Coord) -> Result<Coord, Er
         };
         let partway = [0.5, 0.2]
             .into_iter()
-            .map(|share| frame.center(frame.shift(middle) * share));
+            .map(|fraction| frame.center(frame.shift(middle) * fraction));
         match [middle]
             .into_iter()
             .chain(partway)
@@ -123,7 +128,7 @@ fn smallest_circle(
                 .map(|&point| length(points[point] - center))
                 .fold(0.0, f64::max)
         };
-        // A hair's handicap lets two points win a tie with three.
+        // A tiny penalty for each point lets two points win a tie with three.
         let sized = circles.into_iter().map(|(center, support)| {
             (
                 reach(center) + 1e-15 * support.len() as f64,
@@ -147,7 +152,7 @@ fn roomiest(outline: &Outline, points: &mut [Coord], instance: &Instance) -> Res
         for index in 0..points.len() {
             if !outline.holds(points[index] - shift, worst) {
                 worst = outline.distance(points[index] - shift);
-                // Points that decided once are likely to again.
+                // A point that was the worst once is likely to be again, so test it earlier.
                 points.swap(index, index / 64);
             }
             if worst >= limit {

@@ -17,9 +17,9 @@ use crate::geometry::{Features, Form, Surface};
 /// lie in unit space. For a rectangle that is the larger of the two axes' figures.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Band {
-    /// No counted point has more. May be negative.
+    /// No counted point has a greater excess. May be negative.
     pub inner: f64,
-    /// No other point has less.
+    /// No other point has a smaller excess.
     pub outer: f64,
 }
 
@@ -43,9 +43,9 @@ pub(crate) fn outline(
 }
 
 /// A drawing, indexed for questions about what lies near its edges.
-struct Sketch(Region);
+struct EdgeIndex(Region);
 
-impl Sketch {
+impl EdgeIndex {
     fn new(parts: &MultiPolygon) -> Self {
         let features = Features {
             polygons: parts.0.clone(),

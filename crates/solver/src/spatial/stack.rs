@@ -1,4 +1,4 @@
-//! The memory of a search, kept between searches.
+//! The working memory of a search over boxes, which later searches reuse.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -14,6 +14,7 @@ pub(super) struct Stack<'a> {
     /// The undecided points of each box from the root down.
     pub lists: Lists,
     pub arrangement: Arrangement,
+    /// The allowed sites and edges in the present box.
     pub pieces: Vec<Piece>,
     memory: [Reservation<'a>; 4],
 }
@@ -45,7 +46,7 @@ impl Stack<'_> {
         Ok(())
     }
 
-    /// Lists the points with weight that centres in `area` can reach.
+    /// Makes the root's list: the points with weight that centres in `area` can reach, in `frame`.
     pub fn load(
         &mut self,
         demand: &DemandIndex,
@@ -107,6 +108,7 @@ impl Stack<'_> {
 pub(crate) struct Stacks<'a>(Mutex<Vec<Stack<'a>>>);
 
 impl<'a> Stacks<'a> {
+    /// Runs `work` on an idle stack, or on a new one.
     pub(super) fn with<T>(
         &self,
         control: &'a Control,

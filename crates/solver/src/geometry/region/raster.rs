@@ -1,4 +1,4 @@
-//! Winding numbers on a grid, so that most positions need no look at an edge.
+//! Winding numbers on a grid, so that most point-in-polygon tests need no look at an edge.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use super::segment::{Segment, in_units, overlap, union};
 use crate::base::{Control, Error};
 
 const MAX_SIDE: usize = 1024;
-const CELLS_PER_EDGE: usize = 8;
+const PIXELS_PER_EDGE: usize = 8;
 /// Long edges get a coarser grid, which keeps the cost of drawing them linear.
 const CROSSINGS_PER_EDGE: f64 = 16.0;
 
@@ -24,10 +24,10 @@ pub(super) enum Lookup {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Cell {
-    /// The first column from this one on whose cell no edge touches, or the number of columns.
+struct Pixel {
+    /// The first column from this one on whose pixel no edge touches, or the number of columns.
     clear_column: u32,
-    /// The winding number all over that cell.
+    /// The winding number all over that pixel.
     winding: i32,
 }
 
@@ -37,14 +37,14 @@ pub(super) struct Raster {
     side: usize,
     columns: Axis,
     rows: Axis,
-    cells: Vec<Cell>,
+    pixels: Vec<Pixel>,
 }
 
 /// The grid's lines in one direction.
 #[derive(Debug)]
 struct Axis {
     lines: Vec<f64>,
-    cells_per_unit: f64,
+    pixels_per_unit: f64,
 }
 
 impl Raster {
@@ -65,7 +65,7 @@ impl Raster {
             side,
             columns: Axis::new(bounds.min().x, bounds.max().x, side),
             rows: Axis::new(bounds.min().y, bounds.max().y, side),
-            cells: vec![Cell::default(); side * side],
+            pixels: vec![Pixel::default(); side * side],
         };
         let mut touched = vec![false; side * side];
         for batch in segments.chunks(BATCH / 16) {
@@ -79,7 +79,7 @@ impl Raster {
     }
 
     pub fn bytes(edges: usize) -> usize {
-        (largest_side(edges) + 2).pow(2) * (size_of::<Cell>() + size_of::<bool>())
+        (largest_side(edges) + 2).pow(2) * (size_of::<Pixel>() + size_of::<bool>())
     }
 
     #[inline]
@@ -87,23 +87,23 @@ impl Raster {
         if !overlap(self.bounds, Rect::new(position, position)) {
             return Lookup::Winding(0);
         }
-        let column = self.columns.cell_of(position.x);
-        let cell = self.cells[self.rows.cell_of(position.y) * self.side + column];
-        if cell.clear_column as usize == column {
-            return Lookup::Winding(cell.winding);
+        let column = self.columns.pixel_of(position.x);
+        let pixel = self.pixels[self.rows.pixel_of(position.y) * self.side + column];
+        if pixel.clear_column as usize == column {
+            return Lookup::Winding(pixel.winding);
         }
         Lookup::WindingAt {
-            x: self.columns.lines[cell.clear_column as usize],
-            winding: cell.winding,
+            x: self.columns.lines[pixel.clear_column as usize],
+            winding: pixel.winding,
         }
     }
 
-    /// Marks the cells that `edge` touches, and notes in each row the last cell whose lower left
+    /// Marks the pixels that `edge` touches, and notes in each row the last pixel whose lower left
     /// corner it winds around.
     fn draw(&mut self, edge: &Segment, touched: &mut [bool]) {
         let (low, high) = (edge.bounds().min(), edge.bounds().max());
-        let columns = self.columns.cells_touching(low.x, high.x);
-        let rows = self.rows.cells_touching(low.y, high.y);
+        let columns = self.columns.pixels_touching(low.x, high.x);
+        let rows = self.rows.pixels_touching(low.y, high.y);
         self.mark(edge, columns, rows.clone(), touched);
         for row in rows {
             let y = self.rows.lines[row];
@@ -113,7 +113,7 @@ impl Raster {
                 .partition_point(|&x| winding_at(x) != 0)
                 .checked_sub(1)
             {
-                self.cells[row * self.side + last].winding += winding_at(corners[last]);
+                self.pixels[row * self.side + last].winding += winding_at(corners[last]);
             }
         }
     }
@@ -151,55 +151,56 @@ impl Raster {
     }
 
     fn sum_rows(&mut self, touched: &[bool]) {
-        let rows = self.cells.chunks_mut(self.side);
-        for (cells, touched) in rows.zip(touched.chunks(self.side)) {
+        let rows = self.pixels.chunks_mut(self.side);
+        for (pixels, touched) in rows.zip(touched.chunks(self.side)) {
             let mut winding = 0;
-            let mut clear = Cell {
+            let mut clear = Pixel {
                 clear_column: self.side as u32,
                 winding,
             };
-            for (column, cell) in cells.iter_mut().enumerate().rev() {
-                winding += cell.winding;
+            for (column, pixel) in pixels.iter_mut().enumerate().rev() {
+                winding += pixel.winding;
                 if !touched[column] {
-                    clear = Cell {
+                    clear = Pixel {
                         clear_column: column as u32,
                         winding,
                     };
                 }
-                *cell = clear;
+                *pixel = clear;
             }
         }
     }
 }
 
 fn largest_side(edges: usize) -> usize {
-    (edges * CELLS_PER_EDGE).isqrt().clamp(1, MAX_SIDE)
+    (edges * PIXELS_PER_EDGE).isqrt().clamp(1, MAX_SIDE)
 }
 
 impl Axis {
-    fn new(low: f64, high: f64, cells: usize) -> Self {
+    fn new(low: f64, high: f64, pixels: usize) -> Self {
         // Halves, since the whole length may overflow.
-        let half_step = (high / 2.0 - low / 2.0) / cells as f64;
-        let inner = (1..cells).map(|i| (2.0 * (low / 2.0 + half_step * i as f64)).clamp(low, high));
+        let half_step = (high / 2.0 - low / 2.0) / pixels as f64;
+        let inner =
+            (1..pixels).map(|i| (2.0 * (low / 2.0 + half_step * i as f64)).clamp(low, high));
         Self {
             lines: [low].into_iter().chain(inner).chain([high]).collect(),
-            cells_per_unit: 0.5 / half_step,
+            pixels_per_unit: 0.5 / half_step,
         }
     }
 
-    /// A closed cell that holds `value`, which must lie between the outermost lines.
+    /// A closed pixel that holds `value`, which must lie between the outermost lines.
     #[inline]
-    fn cell_of(&self, value: f64) -> usize {
+    fn pixel_of(&self, value: f64) -> usize {
         let last = self.lines.len() - 2;
-        let guess = (((value - self.lines[0]) * self.cells_per_unit) as usize).min(last);
+        let guess = (((value - self.lines[0]) * self.pixels_per_unit) as usize).min(last);
         if self.lines[guess] <= value && value <= self.lines[guess + 1] {
             guess
         } else {
-            self.cells_touching(value, value).start.min(last)
+            self.pixels_touching(value, value).start.min(last)
         }
     }
 
-    fn cells_touching(&self, low: f64, high: f64) -> Range<usize> {
+    fn pixels_touching(&self, low: f64, high: f64) -> Range<usize> {
         let (starts, ends) = (&self.lines[..self.lines.len() - 1], &self.lines[1..]);
         ends.partition_point(|&end| end < low)..starts.partition_point(|&start| start <= high)
     }

@@ -131,7 +131,7 @@ impl Segment {
         rounded_side(self.start, self.end, position) * i32::from(self.inside) >= 0
     }
 
-    /// Of length 1, towards the polygon.
+    /// The normal of length 1 that points into the polygon.
     pub fn inward(&self) -> Coord {
         let along = self.end / 2.0 - self.start / 2.0;
         Coord::from((-along.y, along.x)) / along.x.hypot(along.y) * f64::from(self.inside)

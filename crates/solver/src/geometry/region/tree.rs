@@ -98,7 +98,7 @@ impl Tree {
 }
 
 impl<'a> Nearest<'a> {
-    /// Squared.
+    /// The squared distance from the position sought, in the search's units.
     fn distance_to(&self, place: Coord) -> f64 {
         let offset = in_units(place - self.position, self.units);
         offset.x * offset.x + offset.y * offset.y

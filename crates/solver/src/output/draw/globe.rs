@@ -9,15 +9,16 @@ use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use super::overlay::{Grid, Node};
 use super::plane::Placed;
-use super::{Band, Sketch};
+use super::{Band, EdgeIndex};
 use crate::geometry::unit_map::UnitMap;
 use crate::geometry::{Form, Spheroid};
 
-/// How far a drawn edge may stray, as a part of the shape's smaller half size.
+/// How far a drawn edge may stray, as a fraction of the shape's smaller half size.
 const TOLERANCE: f64 = 1e-5;
-/// The same of the larger half size, which keeps the vertices of slender shapes few.
+/// Or this fraction of the larger half size, if that is more, so that slender shapes need few
+/// vertices.
 const SLENDER_TOLERANCE: f64 = 1e-7;
-/// The error of a geodesic, as a part of the spheroid's radius: 25 nm on Earth.
+/// The error of a geodesic, as a fraction of the spheroid's radius: 25 nm on Earth.
 const NOISE: f64 = 4e-15;
 /// An edge strays by less than this many times what its two probes show.
 const PROBE_FACTOR: f64 = 2.0;
@@ -32,28 +33,28 @@ pub(super) fn outline(
 ) -> MultiPolygon {
     let Coord { x: a, y: b } = UnitMap::new(form).half_sizes;
     let noise = NOISE * spheroid.radius;
-    let chart = Chart {
+    let projection = Projection {
         geodesic: Geodesic::new(spheroid.radius, spheroid.flattening),
         center,
         tolerance: (TOLERANCE * a.min(b)).max(SLENDER_TOLERANCE * a.max(b)),
         noise,
     };
-    let offsets: Vec<Coord> = counted.iter().map(|&p| chart.offset_of(p)).collect();
+    let offsets: Vec<Coord> = counted.iter().map(|&p| projection.offset_of(p)).collect();
     let depth = ((band.outer - band.inner.max(0.0)) / 3.0).max(4.0 * noise / a.min(b));
     let flat = Placed::new(form, Coord::zero()).with_depth(depth, band, &offsets);
 
-    let sketch = Sketch::new(&flat);
-    let reach = Coord::from((1.0, 1.0)) * (PROBE_FACTOR * chart.tolerance);
-    let near_edge = |&offset: &Coord| sketch.edges_near(offset, reach).next().is_some();
+    let index = EdgeIndex::new(&flat);
+    let reach = Coord::from((1.0, 1.0)) * (PROBE_FACTOR * projection.tolerance);
+    let near_edge = |&offset: &Coord| index.edges_near(offset, reach).next().is_some();
     let at_risk: Vec<Coord> = offsets.into_iter().filter(near_edge).collect();
     let rings = flat
         .iter()
         .flat_map(|part| part.interiors().iter().chain([part.exterior()]));
-    cut_to_map(rings.map(|ring| chart.trace(ring, &at_risk)))
+    cut_to_map(rings.map(|ring| projection.trace(ring, &at_risk)))
 }
 
-/// The azimuthal equidistant chart around a shape's centre.
-struct Chart {
+/// The azimuthal equidistant projection around a shape's centre.
+struct Projection {
     geodesic: Geodesic,
     center: Coord,
     /// In metres, as is `noise`.
@@ -61,14 +62,14 @@ struct Chart {
     noise: f64,
 }
 
-/// One position, on the chart and on the map.
+/// One position, in the projection and in degrees.
 #[derive(Clone, Copy)]
 struct Vertex {
     offset: Coord,
     degrees: Coord,
 }
 
-impl Chart {
+impl Projection {
     fn offset_of(&self, position: Coord) -> Coord {
         let Coord { x, y } = self.center;
         let (distance, azimuth, _, _): (f64, f64, f64, f64) =
@@ -96,6 +97,8 @@ impl Chart {
         traced
     }
 
+    /// Appends the vertices of one edge but its end. Halves it while it strays too far, or strays
+    /// enough to lose one of the counted points `at_risk`.
     fn follow(&self, ends: [Vertex; 2], at_risk: &[Coord], splits: u32, traced: &mut Vec<Coord>) {
         let [start, end] = ends;
         // Two probes, since an edge across the equator bends both ways.
@@ -113,10 +116,11 @@ impl Chart {
         }
     }
 
-    /// Metres between the true edge and the straight line on the map, a `part` of the way along.
-    fn stray(&self, [start, end]: [Vertex; 2], part: f64) -> f64 {
-        let truth = self.vertex_at(start.offset + (end.offset - start.offset) * part);
-        let drawn = start.degrees + shortest_way(start.degrees, end.degrees) * part;
+    /// Metres between the true edge and the straight line on the map, a `fraction` of the way
+    /// along.
+    fn stray(&self, [start, end]: [Vertex; 2], fraction: f64) -> f64 {
+        let truth = self.vertex_at(start.offset + (end.offset - start.offset) * fraction);
+        let drawn = start.degrees + shortest_way(start.degrees, end.degrees) * fraction;
         let apart = shortest_way(drawn, truth.degrees);
         let narrowing = drawn.y.to_radians().cos() * truth.degrees.y.to_radians().cos();
         let east = 2.0 * (apart.x.to_radians() / 2.0).sin() * narrowing.abs().sqrt();

@@ -35,7 +35,8 @@ impl Growth {
         let mitre =
             |from: f64, turn: f64| at(from + turn / 2.0, self.distance / (turn / 2.0).cos());
         let from = outward(before);
-        // Rounding hides which way a needle turns, and a cap on a notch does no harm.
+        // Rounding hides which way a near reversal turns. It is taken as convex, since a cap on a
+        // notch does no harm.
         let needle = PI - 1e-9;
         let turn = (outward(after) - from + needle).rem_euclid(TAU) - needle;
         if turn >= 0.0 {

@@ -8,7 +8,7 @@ use geo_types::{Coord, LineString, MultiPolygon, Polygon};
 
 use super::grow::Growth;
 use super::overlay::Grid;
-use super::{Band, Sketch};
+use super::{Band, EdgeIndex};
 use crate::geometry::Form;
 use crate::geometry::orientation::{rounded_side, side};
 use crate::geometry::unit_map::UnitMap;
@@ -39,7 +39,7 @@ pub(super) struct Placed<'a> {
     center: Coord,
     /// The rounding error of coordinates on the outline.
     rounding: Coord,
-    /// The same in unit space.
+    /// The rounding error in unit space.
     grain: f64,
 }
 
@@ -90,8 +90,8 @@ impl<'a> Placed<'a> {
                 let moved = outline.map_coords(|corner| self.center + (corner - *anchor));
                 let moved = moved.orient(Direction::Default).into();
                 // Rounding cannot have carried a corner across an edge that it stays clear of.
-                let sketch = Sketch::new(&moved);
-                let clear = |corner| sketch.edges_near(corner, self.rounding * 4.0).count() == 2;
+                let index = EdgeIndex::new(&moved);
+                let clear = |corner| index.edges_near(corner, self.rounding * 4.0).count() == 2;
                 let mut rings = outline.interiors().iter().chain([outline.exterior()]);
                 let collapsed = rings.any(|ring| self.may_collapse(ring));
                 (!collapsed && moved.coords_iter().all(clear)).then_some(moved)
@@ -108,10 +108,10 @@ impl<'a> Placed<'a> {
 
     /// Whether exact and rounded arithmetic both find all of `counted` in `drawing`.
     fn surely_covers(&self, drawing: &MultiPolygon, counted: &[Coord]) -> bool {
-        let sketch = Sketch::new(drawing);
+        let index = EdgeIndex::new(drawing);
         counted.iter().all(|&point| {
-            let mut edges = sketch.edges_near(point, self.rounding * 4.0 * SAFE_DEPTH);
-            sketch.covers(point)
+            let mut edges = index.edges_near(point, self.rounding * 4.0 * SAFE_DEPTH);
+            index.covers(point)
                 && edges.all(|e| side(e.start, e.end, point) == rounded_side(e.start, e.end, point))
         })
     }
@@ -122,7 +122,8 @@ impl<'a> Placed<'a> {
         Polygon::new(corners.into_iter().collect(), Vec::new())
     }
 
-    /// No fixed polygon matches a disk both ways, so this one bulges to take in points at the rim.
+    /// A disk or an ellipse, as the hull of an inscribed polygon and the counted points near the
+    /// rim. Any fixed polygon would miss some points inside the disk, or hold some outside.
     fn round(&self, depth: f64, counted: &[Coord]) -> Polygon {
         let quarter = (0..ROUND_CORNERS / 4).map(|i| TAU * i as f64 / ROUND_CORNERS as f64);
         let inscribed = quarter.flat_map(|angle| {

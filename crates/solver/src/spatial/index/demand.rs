@@ -1,4 +1,4 @@
-//! Distinct points in the order of their cells, and how to find those near a place.
+//! The demand points in the order of their grid cells, and the range queries on them.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ pub(crate) struct DemandIndex<'a> {
     pub points: Vec<Point>,
     /// Where in its cell each point lies, as a Morton code.
     pub codes: Vec<u16>,
-    /// Empty on the plane.
+    /// Each point in Earth-centred coordinates. Empty on the plane.
     solids: Vec<Solid>,
     /// Each row that has cells, and its first cell.
     rows: Vec<(i64, usize)>,
@@ -27,7 +27,7 @@ pub(crate) struct DemandIndex<'a> {
 }
 
 impl<'a> DemandIndex<'a> {
-    /// `points` are sorted.
+    /// `points` must be in the order that [`sorted`](super::sort::sorted) gives.
     pub fn new(
         points: Vec<Point>,
         space: &'a Space<'a>,
@@ -138,6 +138,7 @@ impl<'a> DemandIndex<'a> {
                 .map_or(self.columns.len(), |next| next.1)
     }
 
+    /// The points of a run of cells.
     #[inline(always)]
     pub fn points_of(&self, cells: Range<usize>) -> Range<usize> {
         self.starts[cells.start] as usize..self.starts[cells.end] as usize
@@ -174,6 +175,7 @@ impl<'a> DemandIndex<'a> {
         self.cells_near(area, |_, cells| visit(self.points_of(cells)));
     }
 
+    /// Where a point lies in `frame`.
     #[inline(always)]
     pub fn local(&self, frame: &Frame, index: usize) -> Coord {
         frame.point(self.points[index].position(), || self.solids[index])

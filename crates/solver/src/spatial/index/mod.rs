@@ -1,4 +1,8 @@
 //! The spatial index: demand points sorted into grid cells, and the tiles of centres near them.
+//!
+//! Only the cells and tiles near demand exist, so the extent of the map costs nothing. Sorting
+//! takes the place of the paper's perfect hashing (Section 2), and also fixes the order of the
+//! points.
 
 mod demand;
 pub(super) mod sort;

@@ -1,6 +1,7 @@
 //! Puts points in one order, whatever order they came in: by row, by column, along a Morton curve
-//! within each cell, and then by value. It is a sample sort, whose buckets fit the cache and can
-//! be cancelled between.
+//! within each cell, and then by value.
+//!
+//! It is a parallel sample sort. Its buckets fit the cache, and a cancel is noticed between them.
 
 use std::cmp::Ordering;
 
@@ -9,6 +10,7 @@ use geo_types::Rect;
 use crate::base::{Control, Error, parallel};
 use crate::geometry::{Area, Point, Slot, Space};
 
+/// The points that a bucket is meant to hold.
 const BUCKET: usize = 2048;
 const MAX_BUCKETS: usize = 2048;
 const SAMPLES_PER_BUCKET: usize = 8;
@@ -16,6 +18,8 @@ const CHUNK: usize = 1 << 18;
 /// A key and a copy of each point, while its bucket is sorted.
 const SCRATCH_PER_POINT: usize = size_of::<u64>() + size_of::<Point>();
 
+/// The order of points. Most comparisons need only a 64-bit prefix of the key (row, column, Morton
+/// code).
 struct Order<'a> {
     space: &'a Space<'a>,
     first: Slot,
@@ -118,10 +122,10 @@ fn tidy(point: &Point) -> Point {
     }
 }
 
-/// What [`sorted`] needs for each point, its result included.
+/// The memory that [`sorted`] needs for each point, its result included.
 pub(crate) const BYTES_PER_POINT: usize = size_of::<Point>() + size_of::<u16>();
 
-/// `points` lie within `extent`.
+/// A sorted copy of `points`, which must lie within `extent`.
 pub(crate) fn sorted(
     points: &[Point],
     space: &Space,

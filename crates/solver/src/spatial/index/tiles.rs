@@ -1,4 +1,7 @@
-//! The tiles whose centres can reach any weight, each with a quick bound on one shape there.
+//! The tiles whose centres can reach any demand, each with a quick bound on one placement there.
+//!
+//! A tile is a box of centres about two grid cells square, and the root of one search for a
+//! placement.
 
 use std::collections::BTreeMap;
 
@@ -85,7 +88,8 @@ pub(crate) fn weigh(
     Ok(())
 }
 
-/// A centre in one quarter of a tile cannot reach the cells beyond the opposite sides.
+/// A bound on one placement in the tile: the most weight in the cells that one quarter of it
+/// reaches. A centre in one quarter cannot reach the cells beyond the opposite sides.
 pub(crate) fn ceiling(tile: Slot, demand: &DemandIndex, sums: &[i64]) -> i64 {
     let grid = demand.space.grid;
     let mut quarters = [0; 4];

@@ -7,7 +7,7 @@ use crate::geometry::region::Region;
 use crate::geometry::{Features, Space};
 use crate::spatial::index::DemandIndex;
 
-/// On the globe, positions must be longitudes and latitudes.
+/// Refuses positions that are not finite, or on the globe are not longitudes and latitudes.
 pub(crate) fn check_positions(
     name: &'static str,
     features: &Features,
@@ -31,7 +31,8 @@ pub(crate) fn check_positions(
     }
 }
 
-/// Whether each point is served.
+/// For each demand point, whether a shape at one of the `existing` points, or one of its polygons,
+/// covers it.
 pub(super) fn served(
     demand: &DemandIndex,
     existing: &Features,

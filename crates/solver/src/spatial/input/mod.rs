@@ -1,4 +1,7 @@
-//! The caller's points, gathered, and their link to the caller's figures.
+//! Turns the caller's points into an instance, and fixed-point weights back into the caller's.
+//!
+//! Points are sorted, those at one position are merged, and those that existing shapes cover get a
+//! weight of 0. The instance does not depend on the order of the input.
 
 mod existing;
 mod fixed_point;
@@ -62,19 +65,19 @@ impl<'a> Input<'a> {
             .transpose()?
             .unwrap_or_default();
 
-        let (mut existing_weight, mut open_weight) = (0.0, 0.0);
+        let (mut existing_weight, mut uncovered_weight) = (0.0, 0.0);
         for (index, point) in demand.points.iter().enumerate() {
             *if served.get(index) == Some(&true) {
                 &mut existing_weight
             } else {
-                &mut open_weight
+                &mut uncovered_weight
             } += point.weight;
         }
-        let total_weight = existing_weight + open_weight;
+        let total_weight = existing_weight + uncovered_weight;
         if !(total_weight * (1.0 + 1e-9_f64)).is_finite() {
             return Err(Error::WeightOverflow);
         }
-        let exponent = exponent_for(open_weight);
+        let exponent = exponent_for(uncovered_weight);
         let weights = fixed_weights(
             &demand,
             exponent,
@@ -91,11 +94,13 @@ impl<'a> Input<'a> {
             exponent,
             _memory: memory,
         };
-        input.without_unreachable_giants()
+        input.without_unreachable_weight()
     }
 
-    /// Weight that no allowed centre reaches could dwarf all the rest, and leave it no digits.
-    fn without_unreachable_giants(mut self) -> Result<Self, Error> {
+    /// Where centres are restricted and some weights are left with few digits, rescales to the
+    /// demand that can be reached. Weight out of reach could otherwise take all the fixed-point
+    /// precision.
+    fn without_unreachable_weight(mut self) -> Result<Self, Error> {
         let Instance {
             scene,
             weights,

@@ -16,7 +16,8 @@ pub(crate) const PADDING: usize = 8;
 /// Points that are looked up together.
 const BATCH: usize = 128;
 
-/// Lists of points, one after another. Everything is stored as bits, to move in the same way.
+/// Lists of points, one after another. All columns are stored as bits, so that one routine can
+/// compact any of them.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Lists {
     pub x: Vec<u64>,
@@ -52,8 +53,9 @@ impl Lists {
 /// The weight that the centres of a box cover.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Sums {
+    /// What the middle of the box covers.
     pub from_middle: i64,
-    /// From at least one centre, or nearly.
+    /// An upper bound on what any centre in it covers.
     pub possible: i64,
 }
 
@@ -143,20 +145,20 @@ impl Kernel for Weigh<'_> {
         let weights: &[S::u64s] = cast_slice(&lists.weights[list]);
         let edge = simd.splat_f64s(membership.level(tolerance));
         let (mut from_middle, mut possible) = ([simd.splat_u64s(0); 4], [simd.splat_u64s(0); 4]);
-        let mut notes = [[0.0; BATCH]; 4];
+        let mut lookups = [[0.0; BATCH]; 4];
         let size = BATCH / S::F64_LANES;
         for ((xs, ys), weights) in xs
             .chunks(size)
             .zip(ys.chunks(size))
             .zip(weights.chunks(size))
         {
-            for (test, notes) in tests.iter().zip(&mut notes) {
-                membership.look_up(simd, xs, ys, test, cast_slice_mut(notes));
+            for (test, lookups) in tests.iter().zip(&mut lookups) {
+                membership.look_up(simd, xs, ys, test, cast_slice_mut(lookups));
             }
             for (at, ((&x, &y), &weights)) in xs.iter().zip(ys).zip(weights).enumerate() {
                 for part in 0..4 {
-                    let note = cast_slice::<f64, S::f64s>(&notes[part])[at % size];
-                    let [least, most] = membership.read(simd, x, y, &tests[part], note);
+                    let lookup = cast_slice::<f64, S::f64s>(&lookups[part])[at % size];
+                    let [least, most] = membership.read(simd, x, y, &tests[part], lookup);
                     let outer = simd.splat_f64s(membership.level(tests[part].margin));
                     possible[part] = add_where(
                         simd,
@@ -217,7 +219,7 @@ impl Kernel for Sift<'_> {
         let inner = simd.splat_f64s(membership.level(-test.margin));
         let outer = simd.splat_f64s(membership.level(test.margin));
         let (mut length, mut certain) = (0, simd.splat_u64s(0));
-        let (mut notes, size) = ([0.0; BATCH], BATCH / S::F64_LANES);
+        let (mut lookups, size) = ([0.0; BATCH], BATCH / S::F64_LANES);
         for (at, ((&x, &y), &weights)) in xs.iter().zip(ys).zip(weights).enumerate() {
             if at % size == 0 {
                 let batch = at..xs.len().min(at + size);
@@ -226,7 +228,7 @@ impl Kernel for Sift<'_> {
                     &xs[batch.clone()],
                     &ys[batch],
                     &test,
-                    cast_slice_mut(&mut notes),
+                    cast_slice_mut(&mut lookups),
                 );
             }
             let [least, most] = membership.read(
@@ -234,7 +236,7 @@ impl Kernel for Sift<'_> {
                 x,
                 y,
                 &test,
-                cast_slice::<f64, S::f64s>(&notes)[at % size],
+                cast_slice::<f64, S::f64s>(&lookups)[at % size],
             );
             let inside = simd.less_than_or_equal_f64s(most, inner);
             let undecided = simd.and_m64s(

@@ -1,4 +1,4 @@
-//! Each shape's test, on a vector of points in unit space.
+//! Each shape's test of which points it covers, on a vector of points in unit space.
 
 use bytemuck::cast;
 use pulp::{Simd, WithSimd};
@@ -7,12 +7,14 @@ use super::{Kernel, Lanes, Test};
 use crate::geometry::Body;
 use crate::geometry::raster::{CloseRaster, WideRaster};
 
-/// A quantity that grows with a point's excess.
+/// Gives each point a *reading*: a quantity that grows with its excess and is cheaper to compute,
+/// such as the squared distance for a disk.
 pub(super) trait Membership: Copy {
     /// The reading of a point with this excess.
     fn level(self, excess: f64) -> f64;
 
-    /// Takes a note on each point of a batch, for [`Self::read`].
+    /// Does the table look-ups for a batch of points ahead of [`Self::read`], if the shape needs
+    /// any.
     #[inline(always)]
     fn look_up<S: Simd>(
         self,
@@ -20,7 +22,7 @@ pub(super) trait Membership: Copy {
         _: &[S::u64s],
         _: &[S::u64s],
         _: &Test,
-        _notes: &mut [S::f64s],
+        _lookups: &mut [S::f64s],
     ) {
     }
 
@@ -31,10 +33,10 @@ pub(super) trait Membership: Copy {
         x: S::u64s,
         y: S::u64s,
         test: &Test,
-        note: S::f64s,
+        lookup: S::f64s,
     ) -> [S::f64s; 2];
 
-    /// Roughly, which points are inside.
+    /// Which points are inside, in single precision and with no guarantee near the edge.
     fn holds<S: Simd>(self, simd: S, x: S::f32s, y: S::f32s) -> S::m32s;
 }
 

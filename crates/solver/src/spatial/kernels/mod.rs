@@ -1,4 +1,5 @@
-//! The inner loops, compiled for each width of vector and chosen at run time.
+//! The inner loops of the box search and of annealing, compiled for each width of SIMD vector and
+//! chosen at run time.
 //!
 //! All widths do the same arithmetic and sum whole numbers, so they agree to the last bit.
 
@@ -13,19 +14,20 @@ use geo_types::Coord;
 use pulp::Simd;
 
 pub(crate) use boxes::{Lists, PADDING};
-pub(crate) use steps::{BLOCK, Pieces};
+pub(crate) use steps::{BLOCK, CoarsePoints};
 
 use crate::base::Vectors;
 
-/// A box of centres.
+/// A box of centres, as the kernels test points against it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Test {
-    /// Of its middle.
+    /// The shift of its middle in the points' frame.
     pub shift: Coord,
     /// The most by which an excess anywhere in it differs from that in the middle.
     pub margin: f64,
 }
 
+/// The instruction set that a solve uses.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kernels {
     Portable,
@@ -63,7 +65,8 @@ impl Kernels {
     }
 }
 
-/// A loop over points, for any width and any shape. `run` must be inlined to get the width.
+/// A loop over points, for any width and any shape. `run` must be inlined, or it is compiled
+/// without the vector instructions.
 trait Kernel {
     type Output;
 

@@ -1,4 +1,5 @@
-//! A polygon's tests: from a raster while boxes are large beside its error, and then exactly.
+//! A polygon's test of which points it covers: from a raster of distances while the box of centres
+//! is large beside the raster's error, and exactly after that.
 
 use bytemuck::cast_slice_mut;
 use pulp::Simd;
@@ -27,6 +28,7 @@ impl<const SIDE: usize> Raster<SIDE> {
         )
     }
 
+    /// As [`Self::nearest`], in single precision.
     #[inline(always)]
     fn roughly_nearest<S: Simd>(simd: S, at: S::f32s) -> S::f32s {
         let at = simd.add_f32s(at, simd.splat_f32s(Self::EXTENT as f32));
@@ -55,22 +57,22 @@ impl<const SIDE: usize> Membership for &Raster<SIDE> {
         xs: &[S::u64s],
         ys: &[S::u64s],
         test: &Test,
-        notes: &mut [S::f64s],
+        lookups: &mut [S::f64s],
     ) {
-        let notes = &mut notes[..xs.len()];
-        for ((&x, &y), note) in xs.iter().zip(ys).zip(&mut *notes) {
+        let lookups = &mut lookups[..xs.len()];
+        for ((&x, &y), lookup) in xs.iter().zip(ys).zip(&mut *lookups) {
             let row = simd.sub_f64s(
                 Raster::<SIDE>::nearest(simd, y, test.shift.y),
                 simd.splat_f64s(WHOLE_F64),
             );
-            *note = simd.add_f64s(
+            *lookup = simd.add_f64s(
                 simd.mul_f64s(row, simd.splat_f64s(SIDE as f64)),
                 Raster::<SIDE>::nearest(simd, x, test.shift.x),
             );
         }
         // In a loop of their own, look-ups do not wait for each other.
-        for note in cast_slice_mut::<_, u64>(notes) {
-            *note = WHOLE_F64.to_bits() | u64::from(self.sample(*note as usize));
+        for lookup in cast_slice_mut::<_, u64>(lookups) {
+            *lookup = WHOLE_F64.to_bits() | u64::from(self.sample(*lookup as usize));
         }
     }
 
@@ -81,10 +83,10 @@ impl<const SIDE: usize> Membership for &Raster<SIDE> {
         _: S::u64s,
         _: S::u64s,
         _: &Test,
-        note: S::f64s,
+        lookup: S::f64s,
     ) -> [S::f64s; 2] {
         let error = simd.splat_f64s(Raster::<SIDE>::ERROR / UNIT);
-        [simd.sub_f64s(note, error), simd.add_f64s(note, error)]
+        [simd.sub_f64s(lookup, error), simd.add_f64s(lookup, error)]
     }
 
     #[inline(always)]
@@ -119,18 +121,18 @@ impl Membership for &Outline {
         xs: &[S::u64s],
         ys: &[S::u64s],
         test: &Test,
-        notes: &mut [S::f64s],
+        lookups: &mut [S::f64s],
     ) {
-        for ((&x, &y), note) in xs.iter().zip(ys).zip(notes) {
+        for ((&x, &y), lookup) in xs.iter().zip(ys).zip(lookups) {
             let [x, y] = relative(simd, x, y, test);
-            for ((&x, &y), note) in lanes::<_, f64>(&x)
+            for ((&x, &y), lookup) in lanes::<_, f64>(&x)
                 .iter()
                 .zip(lanes(&y))
-                .zip(lanes_mut(note))
+                .zip(lanes_mut(lookup))
             {
                 let (distance, error) = self.estimate((x, y).into());
                 let is_doubtful = (error > 0.0) & (distance.abs() <= test.margin + error);
-                *note = if is_doubtful {
+                *lookup = if is_doubtful {
                     self.distance((x, y).into())
                 } else {
                     distance
@@ -140,8 +142,15 @@ impl Membership for &Outline {
     }
 
     #[inline(always)]
-    fn read<S: Simd>(self, _: S, _: S::u64s, _: S::u64s, _: &Test, note: S::f64s) -> [S::f64s; 2] {
-        [note; 2]
+    fn read<S: Simd>(
+        self,
+        _: S,
+        _: S::u64s,
+        _: S::u64s,
+        _: &Test,
+        lookup: S::f64s,
+    ) -> [S::f64s; 2] {
+        [lookup; 2]
     }
 
     #[inline(always)]

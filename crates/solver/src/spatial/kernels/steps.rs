@@ -1,4 +1,4 @@
-//! What a step of the annealing gains, on small arrays in single precision.
+//! Evaluates and makes one move of the annealing, on small arrays in single precision.
 
 use std::ops::Range;
 
@@ -8,15 +8,15 @@ use super::membership::Membership;
 use super::{Kernel, Kernels, Lanes, lanes};
 use crate::geometry::Body;
 
-/// Runs of pieces start and end at multiples of this.
+/// Runs of points start and end at multiples of this.
 pub(crate) const BLOCK: usize = 16;
 
-/// Pieces stand for the points within about this distance.
+/// A coarse point stands for the demand within about this distance, so no finer test is needed.
 const ROUGH: f64 = 0.1;
 
 /// Weighted points, and how many shapes cover each. The weights sum to less than 2³⁰.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Pieces {
+pub(crate) struct CoarsePoints {
     pub x: Vec<f32>,
     pub y: Vec<f32>,
     pub weights: Vec<u32>,
@@ -24,11 +24,11 @@ pub(crate) struct Pieces {
 }
 
 impl Kernels {
-    /// What the pieces in `runs` gain if a shape moves between the two centres.
+    /// How much more of the points in `runs` is covered if a shape moves between the two centres.
     pub fn gain(
         self,
         body: Body,
-        pieces: &Pieces,
+        points: &CoarsePoints,
         runs: &[Range<usize>],
         from: [f32; 2],
         to: [f32; 2],
@@ -36,18 +36,18 @@ impl Kernels {
         self.run(
             body,
             Gain {
-                pieces,
+                points,
                 runs,
                 ends: [from, to],
             },
         )
     }
 
-    /// Makes that move.
+    /// Updates the counts of covering shapes for that move.
     pub fn step(
         self,
         body: Body,
-        pieces: &mut Pieces,
+        points: &mut CoarsePoints,
         runs: &[Range<usize>],
         from: [f32; 2],
         to: [f32; 2],
@@ -55,7 +55,7 @@ impl Kernels {
         self.run(
             body,
             Step {
-                pieces,
+                points,
                 runs,
                 ends: [from, to],
             },
@@ -79,7 +79,7 @@ fn holds<S: Lanes, G: Membership>(
 }
 
 struct Gain<'a> {
-    pieces: &'a Pieces,
+    points: &'a CoarsePoints,
     runs: &'a [Range<usize>],
     ends: [[f32; 2]; 2],
 }
@@ -96,10 +96,10 @@ impl Kernel for Gain<'_> {
         let (zero, one) = (simd.splat_u32s(0), simd.splat_u32s(1));
         let (mut lost, mut won) = (zero, zero);
         for run in self.runs {
-            let xs: &[S::f32s] = cast_slice(&self.pieces.x[run.clone()]);
-            let ys: &[S::f32s] = cast_slice(&self.pieces.y[run.clone()]);
-            let weights: &[S::u32s] = cast_slice(&self.pieces.weights[run.clone()]);
-            let depths: &[S::u32s] = cast_slice(&self.pieces.depths[run.clone()]);
+            let xs: &[S::f32s] = cast_slice(&self.points.x[run.clone()]);
+            let ys: &[S::f32s] = cast_slice(&self.points.y[run.clone()]);
+            let weights: &[S::u32s] = cast_slice(&self.points.weights[run.clone()]);
+            let depths: &[S::u32s] = cast_slice(&self.points.depths[run.clone()]);
             for (((&x, &y), &weights), &depths) in xs.iter().zip(ys).zip(weights).zip(depths) {
                 let (before, after) = (
                     holds(simd, membership, x, y, self.ends[0]),
@@ -117,7 +117,7 @@ impl Kernel for Gain<'_> {
 }
 
 struct Step<'a> {
-    pieces: &'a mut Pieces,
+    points: &'a mut CoarsePoints,
     runs: &'a [Range<usize>],
     ends: [[f32; 2]; 2],
 }
@@ -133,9 +133,9 @@ impl Kernel for Step<'_> {
     fn run<S: Lanes, G: Membership>(self, simd: S, membership: G) {
         let one = simd.splat_u32s(1);
         for run in self.runs {
-            let xs: &[S::f32s] = cast_slice(&self.pieces.x[run.clone()]);
-            let ys: &[S::f32s] = cast_slice(&self.pieces.y[run.clone()]);
-            let depths: &mut [S::u32s] = cast_slice_mut(&mut self.pieces.depths[run.clone()]);
+            let xs: &[S::f32s] = cast_slice(&self.points.x[run.clone()]);
+            let ys: &[S::f32s] = cast_slice(&self.points.y[run.clone()]);
+            let depths: &mut [S::u32s] = cast_slice_mut(&mut self.points.depths[run.clone()]);
             for ((&x, &y), depths) in xs.iter().zip(ys).zip(depths) {
                 let (before, after) = (
                     holds(simd, membership, x, y, self.ends[0]),

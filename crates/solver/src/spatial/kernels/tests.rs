@@ -80,19 +80,19 @@ fn boxes_are_weighed_and_sifted_alike_at_every_width() {
 #[test]
 fn steps_gain_what_they_cover_at_every_width() {
     widths_agree(|kernels, body, random| {
-        let mut pieces = Pieces::default();
+        let mut points = CoarsePoints::default();
         for _ in 0..8 * BLOCK {
             let at = position(random);
-            pieces.x.push(at.x as f32);
-            pieces.y.push(at.y as f32);
-            pieces.weights.push(random.u32(..1000));
-            pieces.depths.push(random.u32(..2));
+            points.x.push(at.x as f32);
+            points.y.push(at.y as f32);
+            points.weights.push(random.u32(..1000));
+            points.depths.push(random.u32(..2));
         }
-        let covered = |pieces: &Pieces| -> i32 {
-            pieces
+        let covered = |points: &CoarsePoints| -> i32 {
+            points
                 .weights
                 .iter()
-                .zip(&pieces.depths)
+                .zip(&points.depths)
                 .map(|(weight, depth)| (weight * depth.min(&1)) as i32)
                 .sum()
         };
@@ -100,11 +100,11 @@ fn steps_gain_what_they_cover_at_every_width() {
         let mut from = [1e4; 2];
         for _ in 0..5 {
             let to = [random.f32() - 0.5, random.f32() - 0.5];
-            let expected = covered(&pieces) + kernels.gain(body, &pieces, &runs, from, to);
-            kernels.step(body, &mut pieces, &runs, from, to);
-            assert_eq!(covered(&pieces), expected);
+            let expected = covered(&points) + kernels.gain(body, &points, &runs, from, to);
+            kernels.step(body, &mut points, &runs, from, to);
+            assert_eq!(covered(&points), expected);
             from = to;
         }
-        pieces
+        points
     });
 }

@@ -1,4 +1,8 @@
-//! Simulated annealing of a few shapes on a local.
+//! Simulated annealing of one patch's shapes, on a coarse copy of their demand.
+//!
+//! A step moves one shape a short way, or now and then to uncovered demand, and is accepted by the
+//! Metropolis rule under geometric cooling. The run is seeded and counted in steps. It ends in its
+//! last state, which may be worse than its first, so the caller must judge it on the real demand.
 
 use fastrand::Rng;
 use geo_types::{Coord, Rect};
@@ -12,14 +16,14 @@ use crate::spatial::tuning::local_search as tuning;
 pub(super) struct Annealer<'a> {
     scene: Scene<'a>,
     frame: Frame<'a>,
-    local: LocalDemand<'a>,
-    /// Each shape's spot, and its centre if that is not simply the spot's.
+    demand: LocalDemand<'a>,
+    /// Each shape's spot, and its exact centre if that is known. Single precision would move it.
     shapes: Vec<(Spot, Option<Coord>)>,
-    /// Only this many, the first, may move.
+    /// Only the first `movable` shapes may move.
     pub movable: usize,
-    /// Whether some spots on the local are not allowed.
-    is_fenced: bool,
-    /// What a shape is worth elsewhere, in the local's weights.
+    /// Whether some centres near the patch may not be allowed.
+    is_restricted: bool,
+    /// The dual price of a shape, in the copy's weights.
     price: f32,
     random: Rng,
 }
@@ -28,7 +32,7 @@ impl<'a> Annealer<'a> {
     pub fn new(
         scene: Scene<'a>,
         frame: Frame<'a>,
-        mut local: LocalDemand<'a>,
+        mut demand: LocalDemand<'a>,
         centers: &[Coord],
         price: i64,
         seed: u64,
@@ -38,27 +42,27 @@ impl<'a> Annealer<'a> {
             .map(|&center| (spot(frame.shift(center)), Some(center)))
             .collect();
         for shape in &shapes {
-            local.shift(AWAY, shape.0);
+            demand.shift(AWAY, shape.0);
         }
-        let is_fenced = scene.allowed.is_some_and(|allowed| {
-            let is_open =
+        let is_restricted = scene.allowed.is_some_and(|allowed| {
+            let has_no_border =
                 |&center| allowed.pieces_in(around(scene, center, 2.0), 0, &mut Vec::new());
-            !centers.iter().all(is_open)
+            !centers.iter().all(has_no_border)
         });
-        let price = (price as f64 * local.scale) as f32;
+        let price = (price as f64 * demand.scale) as f32;
         Self {
             scene,
             frame,
-            local,
+            demand,
             movable: shapes.len(),
             shapes,
-            is_fenced,
+            is_restricted,
             price,
             random: Rng::with_seed(seed),
         }
     }
 
-    /// Those that are allowed.
+    /// The shapes' centres, less any that has no allowed position near it.
     pub fn centers(&self) -> Vec<Coord> {
         let center =
             |&(spot, center): &(Spot, Option<Coord>)| center.or_else(|| self.allowed_center(spot));
@@ -75,65 +79,70 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// The allowed place on the local for a shape that aims at `goal`.
+    /// Where a shape that aims at `goal` comes to stand. `None` if nothing near is allowed, or it
+    /// would leave the copy.
     #[inline]
-    fn land(&self, goal: Spot) -> Option<(Spot, Option<Coord>)> {
-        let landing = match self.is_fenced {
+    fn nearest_allowed(&self, goal: Spot) -> Option<(Spot, Option<Coord>)> {
+        let position = match self.is_restricted {
             true => self
                 .allowed_center(goal)
                 .map(|center| (spot(self.frame.shift(center)), Some(center)))?,
             false => (goal, None),
         };
         (0..2)
-            .all(|axis| (self.local.low[axis]..=self.local.high[axis]).contains(&landing.0[axis]))
-            .then_some(landing)
+            .all(|axis| {
+                (self.demand.low[axis]..=self.demand.high[axis]).contains(&position.0[axis])
+            })
+            .then_some(position)
     }
 
-    /// A spot near some heavy piece that nothing covers.
-    fn open_spot(&mut self) -> Spot {
-        let pieces = &self.local.pieces;
-        let samples = [0; 4].map(|_| self.random.usize(..pieces.x.len()));
-        let open = |&index: &usize| {
-            if pieces.depths[index] == 0 {
-                pieces.weights[index]
+    /// A random spot, which favours the surroundings of heavy uncovered points.
+    fn uncovered_spot(&mut self) -> Spot {
+        let points = &self.demand.points;
+        let samples = [0; 4].map(|_| self.random.usize(..points.x.len()));
+        let uncovered = |&index: &usize| {
+            if points.depths[index] == 0 {
+                points.weights[index]
             } else {
                 0
             }
         };
-        let index = samples.into_iter().max_by_key(open).unwrap_or(0);
-        [pieces.x[index], pieces.y[index]].map(|at| at + self.random.f32() - 0.5)
+        let index = samples.into_iter().max_by_key(uncovered).unwrap_or(0);
+        [points.x[index], points.y[index]].map(|at| at + self.random.f32() - 0.5)
     }
 
-    /// Adds a shape where it gains most of some tries, if that is at least `worth` times the price.
+    /// Adds a shape at the best of some random spots, if it gains at least `worth` times the price
+    /// there. Returns whether it did.
     pub fn add_shape(&mut self, worth: f32) -> bool {
-        let tries = if self.local.pieces.x.is_empty() {
+        let tries = if self.demand.points.x.is_empty() {
             0
         } else {
             24 + 8 * self.shapes.len()
         };
-        let goals: Vec<_> = (0..tries).map(|_| self.open_spot()).collect();
+        let goals: Vec<_> = (0..tries).map(|_| self.uncovered_spot()).collect();
         let gains = goals
             .into_iter()
-            .filter_map(|goal| self.land(goal))
-            .map(|shape| (self.local.gain(AWAY, shape.0), shape));
+            .filter_map(|goal| self.nearest_allowed(goal))
+            .map(|shape| (self.demand.gain(AWAY, shape.0), shape));
         let best = gains
             .max_by_key(|(gain, _)| *gain)
             .filter(|(gain, _)| *gain as f32 >= worth * self.price);
         best.map(|(_, shape)| {
-            self.local.shift(AWAY, shape.0);
+            self.demand.shift(AWAY, shape.0);
             self.shapes.push(shape);
-            self.focus(shape.0);
+            self.free_nearest(shape.0);
         })
         .is_some()
     }
 
-    /// Removes the shape that matters least, if it holds at most `worth` times the price.
+    /// Removes the shape whose loss is least, if that is at most `worth` times the price. Returns
+    /// whether it did.
     pub fn remove_shape(&mut self, worth: f32) -> bool {
         let losses = self
             .shapes
             .iter()
             .enumerate()
-            .map(|(index, shape)| (-self.local.gain(shape.0, AWAY), index));
+            .map(|(index, shape)| (-self.demand.gain(shape.0, AWAY), index));
         let least = losses
             .min()
             .filter(|(loss, _)| *loss as f32 <= worth * self.price);
@@ -141,38 +150,40 @@ impl<'a> Annealer<'a> {
             return false;
         };
         let spot = self.shapes.swap_remove(index).0;
-        self.local.shift(spot, AWAY);
-        self.focus(spot);
+        self.demand.shift(spot, AWAY);
+        self.free_nearest(spot);
         true
     }
 
-    fn focus(&mut self, spot: Spot) {
+    /// Lets only the shapes nearest to `spot` move.
+    fn free_nearest(&mut self, spot: Spot) {
         let distance = |shape: &(Spot, _)| (shape.0[0] - spot[0]).hypot(shape.0[1] - spot[1]);
         self.shapes
             .sort_by(|a, b| distance(a).total_cmp(&distance(b)));
         self.movable = self.shapes.len().min(tuning::RESETTLED_SHAPES);
     }
 
-    /// Takes about `steps` for each shape, and fewer if there are few pieces to tell spots apart.
-    /// The first temperature is `heat` times the price.
+    /// Takes about `steps` for each shape, and fewer where the demand is too sparse to tell spots
+    /// apart. The first temperature is at least `heat` times the price.
     pub fn run(&mut self, steps: usize, heat: f32) {
         let weights = self
-            .local
-            .pieces
+            .demand
+            .points
             .weights
             .iter()
             .filter(|&&weight| weight > 0);
-        let (pieces, total) =
+        let (points, total) =
             weights.fold((0, 0), |(count, sum), weight| (count + 1, sum + weight));
-        if pieces == 0 || self.shapes.is_empty() {
+        if points == 0 || self.shapes.is_empty() {
             return;
         }
-        let least_share = (0.03 * self.shapes.len() as f32).min(0.25);
-        let density = (pieces as f32 / self.shapes.len() as f32 / 200.0).clamp(least_share, 1.0);
-        let sweeps = (steps as f32 * density * if self.is_fenced { 0.25 } else { 1.0 }) as usize
+        let least_density = (0.03 * self.shapes.len() as f32).min(0.25);
+        let density = (points as f32 / self.shapes.len() as f32 / 200.0).clamp(least_density, 1.0);
+        let sweeps = (steps as f32 * density * if self.is_restricted { 0.25 } else { 1.0 })
+            as usize
             / tuning::STAGES;
         let first = (heat * self.price)
-            .max(tuning::LEAST_HEAT_PER_POINT * self.price.min(total as f32 / pieces as f32));
+            .max(tuning::LEAST_HEAT_PER_POINT * self.price.min(total as f32 / points as f32));
         for stage in 0..tuning::STAGES {
             let progress = stage as f32 / (tuning::STAGES - 1) as f32;
             let temperature = first * tuning::COOLING.powf(progress);
@@ -191,20 +202,20 @@ impl<'a> Annealer<'a> {
     fn try_move(&mut self, shape: usize, temperature: f32, stride: f32) {
         let from = self.shapes[shape].0;
         let goal = if self.random.u32(..tuning::JUMP_ODDS) == 0 {
-            self.open_spot()
+            self.uncovered_spot()
         } else {
             let stride = stride * (0.25 + 0.75 * self.random.f32()).powi(2);
             from.map(|at| at + stride * (2.0 * self.random.f32() - 1.0))
         };
-        let Some(landing) = self.land(goal) else {
+        let Some(position) = self.nearest_allowed(goal) else {
             return;
         };
-        let gain = self.local.gain(from, landing.0) as f32;
+        let gain = self.demand.gain(from, position.0) as f32;
         if gain >= 0.0
             || (gain > -8.0 * temperature && self.random.f32() < (gain / temperature).exp())
         {
-            self.local.shift(from, landing.0);
-            self.shapes[shape] = landing;
+            self.demand.shift(from, position.0);
+            self.shapes[shape] = position;
         }
     }
 }

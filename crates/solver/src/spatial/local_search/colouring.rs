@@ -1,4 +1,7 @@
-//! Sorts placed shapes into groups that can be worked on at the same time.
+//! Groups placed shapes into patches, and the patches into batches that can run in parallel.
+//!
+//! Patches grow breadth first from random shapes. The batches are a greedy colouring of the graph
+//! of neighbouring patches, and do not depend on the number of threads.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +13,7 @@ use crate::geometry::{Frame, Lattice, Space};
 use crate::spatial::instance::Instance;
 use crate::spatial::tuning::local_search as tuning;
 
-/// For each shape, those that it gets in the way of.
+/// For each shape, the indices of those near enough to compete for the same demand.
 fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>, Error> {
     let space = instance.scene.space;
     let mut by_cell = BTreeSet::new();
@@ -43,6 +46,7 @@ fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>,
     centers.iter().enumerate().map(near).collect()
 }
 
+/// Whether one flat frame can serve both centres.
 fn is_flat(space: &Space, a: Coord, b: Coord) -> bool {
     space.globe.as_ref().is_none_or(|globe| {
         let offset = globe.tangent(a).offset(&globe.solid(b));
@@ -50,7 +54,8 @@ fn is_flat(space: &Space, a: Coord, b: Coord) -> bool {
     })
 }
 
-/// Deals the shapes into patches of up to `size`, and those into batches of patches that do not touch.
+/// Batches of patches of up to `size` centres each. Every centre is in one patch, and the patches
+/// of a batch are not neighbours.
 pub(super) fn batches(
     instance: &Instance,
     centers: &[Coord],

@@ -1,4 +1,7 @@
-//! A coarse, flat copy of a few shapes' surroundings, small enough for the first-level cache.
+//! A coarse, flat copy of one patch's demand, on which annealing evaluates its moves.
+//!
+//! It is in single precision and small enough for the first-level cache, and its gains are only
+//! estimates.
 
 use std::ops::Range;
 
@@ -8,15 +11,15 @@ use crate::base::Error;
 use crate::geometry::{Body, Frame};
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
-use crate::spatial::kernels::{BLOCK, Kernels, Pieces};
+use crate::spatial::kernels::{BLOCK, CoarsePoints, Kernels};
 use crate::spatial::tuning::local_search as tuning;
 
-/// A shift in the local's frame.
+/// A centre, as a shift in the copy's frame.
 pub(super) type Spot = [f32; 2];
 
-/// Where a shape that is not on the local stands.
+/// Stands for no position: a move from it adds a shape, and a move to it removes one.
 pub(super) const AWAY: Spot = [1e4; 2];
-/// Steps of the index along a row, for each unit.
+/// Buckets along a row of the index, for each unit.
 const STEPS: f32 = 4.0;
 /// Rows are one unit high, and a move of less than two units touches this many at most.
 const MAX_RUNS: usize = 6;
@@ -25,13 +28,13 @@ const MAX_RUNS: usize = 6;
 pub(super) struct LocalDemand<'a> {
     body: Body<'a>,
     kernels: Kernels,
-    pub pieces: Pieces,
-    /// The local's weight for each of the instance's.
+    pub points: CoarsePoints,
+    /// The copy's weight for one unit of the instance's.
     pub scale: f64,
-    /// The corners of the box that shapes stay in. Pieces lie up to one unit beyond it.
+    /// The corners of the box that centres stay in. Points lie up to one unit beyond it.
     pub low: Spot,
     pub high: Spot,
-    /// For each row and each step along it, the first piece at or after it.
+    /// For each row and each bucket along it, the first point at or after it.
     starts: Vec<u32>,
     width: usize,
 }
@@ -41,7 +44,8 @@ pub(super) fn spot(shift: Coord) -> Spot {
 }
 
 impl<'a> LocalDemand<'a> {
-    /// Groups points as [`coarsen::by_weight`] does. The local starts with no shape on it.
+    /// Copies the demand around `spots`, grouped by [`coarsen::by_weight`] with `limit` and
+    /// `depth`. Nothing is covered at first.
     pub fn new(
         instance: &Instance<'a>,
         frame: &Frame,
@@ -63,10 +67,10 @@ impl<'a> LocalDemand<'a> {
             instance.scene.kernels,
             vec![0; width * rows + 1],
         );
-        let mut local = Self {
+        let mut copy = Self {
             body,
             kernels,
-            pieces: Pieces::default(),
+            points: CoarsePoints::default(),
             scale,
             low,
             high,
@@ -84,31 +88,31 @@ impl<'a> LocalDemand<'a> {
                     .map_or([0.0; 3], |globe| globe.solid(position))
             }));
             if (0..2).all(|axis| at[axis] >= low[axis] - 1.0 && at[axis] <= high[axis] + 1.0) {
-                let slot = local.row(at[1]) * width + local.step(at[0]);
-                local.starts[slot + 1] += 1;
+                let slot = copy.row(at[1]) * width + copy.step(at[0]);
+                copy.starts[slot + 1] += 1;
                 found.push((slot, at, (weight as f64 * scale).ceil() as u32));
             }
         }
-        for slot in 1..local.starts.len() {
-            local.starts[slot] += local.starts[slot - 1];
+        for slot in 1..copy.starts.len() {
+            copy.starts[slot] += copy.starts[slot - 1];
             if slot % width == 0 {
-                local.starts[slot] = local.starts[slot].next_multiple_of(BLOCK as u32);
+                copy.starts[slot] = copy.starts[slot].next_multiple_of(BLOCK as u32);
             }
         }
-        let size = local.starts[width * rows] as usize;
-        let mut pieces = Pieces {
+        let size = copy.starts[width * rows] as usize;
+        let mut points = CoarsePoints {
             x: vec![-AWAY[0]; size],
             y: vec![0.0; size],
             weights: vec![0; size],
             depths: vec![0; size],
         };
-        let mut next = local.starts.clone();
+        let mut next = copy.starts.clone();
         for (slot, at, weight) in found {
             let index = next[slot] as usize;
             next[slot] += 1;
-            (pieces.x[index], pieces.y[index], pieces.weights[index]) = (at[0], at[1], weight);
+            (points.x[index], points.y[index], points.weights[index]) = (at[0], at[1], weight);
         }
-        Ok(Self { pieces, ..local })
+        Ok(Self { points, ..copy })
     }
 
     #[inline(always)]
@@ -121,7 +125,7 @@ impl<'a> LocalDemand<'a> {
         (((x - self.low[0] + 1.0) * STEPS) as u32 as usize).min(self.width - 2)
     }
 
-    /// The pieces that shapes at two nearby spots can touch.
+    /// The runs of points that shapes at two nearby spots can touch, and how many runs there are.
     #[inline(always)]
     fn runs(&self, a: Spot, b: Spot) -> ([Range<usize>; MAX_RUNS], usize) {
         let (a, b) = (if a == AWAY { b } else { a }, if b == AWAY { a } else { b });
@@ -144,6 +148,7 @@ impl<'a> LocalDemand<'a> {
         (runs, count)
     }
 
+    /// Whether the shape's two positions are too far apart to overlap.
     fn is_jump(from: Spot, to: Spot) -> bool {
         from != AWAY && to != AWAY && (from[0] - to[0]).abs().max((from[1] - to[1]).abs()) > 2.0
     }
@@ -156,9 +161,10 @@ impl<'a> LocalDemand<'a> {
         }
         let (runs, count) = self.runs(from, to);
         self.kernels
-            .gain(self.body, &self.pieces, &runs[..count], from, to)
+            .gain(self.body, &self.points, &runs[..count], from, to)
     }
 
+    /// Moves a shape. One of the spots may be [`AWAY`].
     #[inline]
     pub fn shift(&mut self, from: Spot, to: Spot) {
         if Self::is_jump(from, to) {
@@ -167,6 +173,6 @@ impl<'a> LocalDemand<'a> {
         }
         let (runs, count) = self.runs(from, to);
         self.kernels
-            .step(self.body, &mut self.pieces, &runs[..count], from, to);
+            .step(self.body, &mut self.points, &runs[..count], from, to);
     }
 }

@@ -1,4 +1,7 @@
-//! Moves each shape to the best spot near it, given the others.
+//! Local search by single moves: each shape goes to the best position near it, given the others.
+//!
+//! A move is a search for the best single placement on the weight that the other shapes leave
+//! uncovered. The covered weight never falls.
 
 use std::ops::Range;
 
@@ -12,7 +15,8 @@ use crate::geometry::{Area, Space};
 use crate::spatial::instance::Scene;
 use crate::spatial::single::{Query, scale_up};
 
-/// The centres within `reaches` of `center`, on its side of the antimeridian.
+/// The centres within `reaches` times the shape's reach of `center`, on its side of the
+/// antimeridian.
 pub(crate) fn vicinity(space: &Space, center: Coord, reaches: f64) -> Area {
     let mut area = space.grid.widen(space.spot(center), reaches);
     if space.grid.wraps {
@@ -26,8 +30,8 @@ pub(crate) fn vicinity(space: &Space, center: Coord, reaches: f64) -> Area {
 }
 
 impl Answer<'_, '_> {
-    /// Gives each shape one move of up to `reaches`, to within `tolerance` of the best. Shapes
-    /// that do not touch move side by side.
+    /// Moves each shape once, by up to `reaches` times its reach, to within `tolerance` of its best
+    /// position. Shapes that are not neighbours move in parallel.
     pub fn polish(&mut self, reaches: f64, tolerance: f64) -> Result<(), Error> {
         let batches = batches(self.instance, &self.centers, 1, &mut Rng::with_seed(0))?;
         self.centers = batches.concat().concat();
@@ -39,7 +43,7 @@ impl Answer<'_, '_> {
         Ok(())
     }
 
-    /// The same for the first `count` shapes, one after another.
+    /// As [`Self::polish`], for the first `count` shapes and one after another.
     pub(super) fn polish_first(
         &mut self,
         count: usize,
@@ -50,6 +54,7 @@ impl Answer<'_, '_> {
             .try_for_each(|shape| self.move_together(shape..shape + 1, reaches, tolerance))
     }
 
+    /// Takes these shapes out, and finds the best position for each independently.
     fn move_together(
         &mut self,
         shapes: Range<usize>,
@@ -65,12 +70,12 @@ impl Answer<'_, '_> {
             .iter()
             .map(|&center| control.check().map(|()| (center, self.lift(center))));
         let lifted = lifted.collect::<Result<Vec<_>, Error>>()?;
-        let new: Result<Vec<Coord>, Error> = parallel::map(lifted, |(center, share)| {
+        let new: Result<Vec<Coord>, Error> = parallel::map(lifted, |(center, loss)| {
             let query = Query {
                 area: vicinity(space, center, reaches),
-                floor: share,
+                floor: loss,
                 tolerance,
-                enough: scale_up(share, tolerance),
+                enough: scale_up(loss, tolerance),
             };
             let outcome =
                 control.optional(self.instance.search(&query, |point| self.open(point)))?;
@@ -80,7 +85,7 @@ impl Answer<'_, '_> {
         });
         let new = new?;
         self.substitute(&[], &new)?;
-        // Two may have moved onto the same points after all.
+        // Two shapes may have moved onto the same points, and cover less between them.
         if self.weight < before {
             return self.substitute(&new, &old);
         }

@@ -1,5 +1,9 @@
-//! Improves an answer a few neighbouring shapes at a time, with the others held still. Patches
-//! that do not touch run in parallel, and only the real points decide what is kept.
+//! Local search by patches: re-optimises a few neighbouring shapes while the others stay fixed.
+//!
+//! Each patch is annealed on a coarse copy of its demand, and then finished by exact moves. It is
+//! also tried with one shape fewer and one more, so that shapes can transfer between patches.
+//! Patches that do not touch run in parallel. A change is kept only if it covers more of the real
+//! demand.
 
 use std::ops::Range;
 
@@ -21,21 +25,21 @@ use crate::spatial::tuning::local_search as tuning;
 pub(crate) struct Effort {
     /// The most shapes in a patch.
     pub shapes: usize,
-    /// Of annealing, for each shape.
+    /// Annealing steps for each shape.
     pub steps: usize,
-    /// The first temperature, as a share of the price.
+    /// The first temperature, as a fraction of `price`.
     pub heat: f32,
-    /// How often a local halves its cells.
+    /// How often the coarse copy may quarter a grid cell.
     pub depth: u32,
-    /// Of the exact moves after annealing.
+    /// The relative tolerance of the exact moves that follow annealing.
     pub tolerance: f64,
-    /// What one more shape is worth.
+    /// The dual price of a shape: what one more would add.
     pub price: i64,
     pub seed: u64,
 }
 
 impl<'a> Answer<'a, '_> {
-    /// One pass over all shapes. `spares` are places that may deserve a shape.
+    /// One pass over all shapes. `spares` are unused candidates that a shape may transfer to.
     pub fn improve(&mut self, spares: &mut Vec<Coord>, effort: &Effort) -> Result<(), Error> {
         let control = self.instance.scene.control;
         let _memory = control.reserve(self.centers.len() * 512)?;
@@ -47,16 +51,16 @@ impl<'a> Answer<'a, '_> {
                 .into_iter()
                 .map(|centers| (centers, random.u64(..)))
                 .collect();
-            let reworked: Result<Vec<_>, Error> = parallel::map(&jobs, |(centers, seed)| {
+            let results: Result<Vec<_>, Error> = parallel::map(&jobs, |(centers, seed)| {
                 control.check()?;
                 if control.stopped() {
                     Ok(None)
                 } else {
-                    control.optional(self.rework(centers, effort, *seed))
+                    control.optional(self.reoptimise(centers, effort, *seed))
                 }
             });
-            for ((centers, _), reworked) in jobs.into_iter().zip(reworked?) {
-                let mut patch = reworked.unwrap_or_else(|| Patch::fixed(centers.clone()));
+            for ((centers, _), result) in jobs.into_iter().zip(results?) {
+                let mut patch = result.unwrap_or_else(|| Patch::fixed(centers.clone()));
                 if patch.centers != centers && !self.exchange(&centers, &patch.centers)? {
                     patch.centers = centers;
                 }
@@ -68,14 +72,14 @@ impl<'a> Answer<'a, '_> {
     }
 
     /// The best layouts found for as many shapes as `centers`, one fewer and one more.
-    fn rework(&self, centers: &[Coord], effort: &Effort, seed: u64) -> Result<Patch, Error> {
+    fn reoptimise(&self, centers: &[Coord], effort: &Effort, seed: u64) -> Result<Patch, Error> {
         let part = self.surroundings(centers)?;
         let frame = Frame::new(part.scene.space, centers[0]);
         let spots: Vec<_> = centers
             .iter()
             .map(|&center| spot(frame.shift(center)))
             .collect();
-        let local = LocalDemand::new(
+        let demand = LocalDemand::new(
             &part,
             &frame,
             &spots,
@@ -86,7 +90,7 @@ impl<'a> Answer<'a, '_> {
             Annealer::new(
                 part.scene,
                 frame,
-                local.clone(),
+                demand.clone(),
                 centers,
                 effort.price,
                 seed,
@@ -100,7 +104,8 @@ impl<'a> Answer<'a, '_> {
                 weight: answer.weight,
             })
         };
-        // Among few points the best spots are too small for annealing to hit, and cheap to search for.
+        // Among few points the best positions are too small for annealing to hit, but cheap to
+        // search for.
         let is_sparse = part.demand.len() < tuning::SPARSE_POINTS * centers.len();
         let reaches = if is_sparse {
             0.75
@@ -135,7 +140,7 @@ impl<'a> Answer<'a, '_> {
         Ok(Patch::new(same, fewer, more))
     }
 
-    /// The points around these placed shapes that no other shape covers.
+    /// The demand around these placed shapes that no other shape covers.
     fn surroundings(&self, centers: &[Coord]) -> Result<Instance<'a>, Error> {
         let Instance { demand, scene, .. } = self.instance;
         let mut near: Vec<Range<usize>> = Vec::new();

@@ -1,4 +1,6 @@
 //! Moves shapes between patches: from where one fewer loses least to where one more gains most.
+//!
+//! Each patch takes part in at most one transfer, which is kept only if the covered weight rises.
 
 use std::cmp::Reverse;
 
@@ -7,11 +9,13 @@ use geo_types::Coord;
 use super::Answer;
 use crate::base::Error;
 
+/// Centres for a patch, with what they cover or, within a [`Patch`], by how much that differs.
 pub(super) struct Layout {
     pub centers: Vec<Coord>,
     pub weight: i64,
 }
 
+/// Some neighbouring shapes, and the best layouts found for other counts of them.
 pub(super) struct Patch {
     pub centers: Vec<Coord>,
     /// With one shape fewer, and what that loses.
@@ -38,6 +42,7 @@ impl Patch {
         }
     }
 
+    /// A patch that takes no part in transfers.
     pub fn fixed(centers: Vec<Coord>) -> Self {
         Self {
             centers,
@@ -48,7 +53,8 @@ impl Patch {
 }
 
 impl Answer<'_, '_> {
-    /// `patches` hold all placed shapes. Returns their centres after the transfers that paid.
+    /// `patches` hold all placed shapes, and each of `spares` counts as an empty patch. Returns all
+    /// centres after the transfers that paid.
     pub(super) fn transfer(
         &mut self,
         mut patches: Vec<Patch>,
@@ -73,36 +79,36 @@ impl Answer<'_, '_> {
                 .filter_map(|(index, patch)| Some((index, pick(patch)?)))
                 .collect()
         };
-        let (mut givers, mut takers) = (
+        let (mut donors, mut receivers) = (
             ranked(|patch| patch.fewer.take(), &mut patches),
             ranked(|patch| patch.more.take(), &mut patches),
         );
-        givers.sort_by_key(|(_, fewer)| Reverse(fewer.weight));
-        takers.sort_by_key(|(_, more)| Reverse(more.weight));
+        donors.sort_by_key(|(_, fewer)| Reverse(fewer.weight));
+        receivers.sort_by_key(|(_, more)| Reverse(more.weight));
         let mut has_changed = vec![false; patches.len()];
-        for (taker, more) in takers {
-            let Some(rank) = givers
+        for (receiver, more) in receivers {
+            let Some(rank) = donors
                 .iter()
-                .rposition(|&(giver, _)| giver != taker && !has_changed[giver])
+                .rposition(|&(donor, _)| donor != receiver && !has_changed[donor])
             else {
                 continue;
             };
-            let (giver, fewer) = &givers[rank];
+            let (donor, fewer) = &donors[rank];
             if more.weight <= fewer.weight {
                 break;
             }
-            let old = [&patches[*giver].centers[..], &patches[taker].centers].concat();
-            if has_changed[taker]
+            let old = [&patches[*donor].centers[..], &patches[receiver].centers].concat();
+            if has_changed[receiver]
                 || !self.exchange(&old, &[&fewer.centers[..], &more.centers].concat())?
             {
                 continue;
             }
-            (has_changed[*giver], has_changed[taker]) = (true, true);
+            (has_changed[*donor], has_changed[receiver]) = (true, true);
             if fewer.centers.is_empty() {
-                spares.extend(&patches[*giver].centers);
+                spares.extend(&patches[*donor].centers);
             }
-            let (giver, fewer) = givers.remove(rank);
-            (patches[giver].centers, patches[taker].centers) = (fewer.centers, more.centers);
+            let (donor, fewer) = donors.remove(rank);
+            (patches[donor].centers, patches[receiver].centers) = (fewer.centers, more.centers);
         }
         Ok(patches
             .into_iter()

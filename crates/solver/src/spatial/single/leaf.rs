@@ -1,4 +1,9 @@
-//! Closes a box in which few placements differ, by trying them all.
+//! Closes a small box of the search by enumerating its critical placements.
+//!
+//! Each undecided point is covered on one side of a curve in the box. The curves cut the box into
+//! faces, and all centres in a face cover the same points, so trying the corners tries everything.
+//! The corners are those of a slightly larger shape, and give only a bound. The box is closed once
+//! every face that beats the cutoff has a real, allowed centre that covers as much.
 
 use std::cmp::Reverse;
 
@@ -16,7 +21,7 @@ use crate::spatial::kernels::Test;
 use crate::spatial::stack::Stack;
 use crate::spatial::tuning::box_search as tuning;
 
-/// Corners that cover the same points.
+/// The corners at which the same points are covered.
 struct Face {
     weight: i64,
     /// One bit for each undecided point.
@@ -25,7 +30,8 @@ struct Face {
 }
 
 impl Face {
-    /// Puts first the mean of the corners, which has room on all sides if the face is convex.
+    /// Turns the corners from shifts into centres to try. Their mean goes first, since it has room
+    /// on all sides if the face is convex.
     fn turn_into_centers(&mut self, view: &View) {
         let sum = self
             .corners
@@ -40,8 +46,8 @@ impl Face {
 }
 
 impl<'a, G: Goal> Search<'a, '_, G> {
-    /// Whether the box is now closed, or `None` if it holds too much to try.
-    pub fn settle(&mut self, node: &Node<'a>) -> Result<Option<bool>, Error> {
+    /// Whether the box is now closed, or `None` if it holds too many curves to try.
+    pub fn enumerate_leaf(&mut self, node: &Node<'a>) -> Result<Option<bool>, Error> {
         if !node.free
             && self
                 .stack
@@ -52,7 +58,8 @@ impl<'a, G: Goal> Search<'a, '_, G> {
             return self.try_sites(node).map(Some);
         }
         let space = self.scene.space;
-        // Deep down, curves that nearly coincide would double the boxes at each level.
+        // Curves that nearly coincide would double the boxes at each level, so deep boxes may hold
+        // more.
         let few = if G::WANTS_ALL {
             tuning::LEAF_CURVES_FOR_ALL
         } else {
@@ -99,7 +106,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
                 }
             }
         }
-        // A polygon grows by a square at each corner.
+        // A polygon's edges move outward and meet in square corners, up to √2 times as far out.
         let tolerance = growth
             * if matches!(space.body, Body::Polygon(_)) {
                 1.42
@@ -150,7 +157,8 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         self.offer_faces(node, &faces).map(Some)
     }
 
-    /// Whether every face that matters has a real placement.
+    /// Offers a real placement for each face that beats the cutoff and that no other dominates.
+    /// Returns whether all had one. `faces` come heaviest first.
     fn offer_faces(&mut self, node: &Node, faces: &[Face]) -> Result<bool, Error> {
         for (rank, face) in faces.iter().enumerate() {
             let includes = |other: &Face| {
@@ -184,7 +192,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         let (shift, tolerance) = (node.frame.shift(center), 0.8 * space.slack);
         let error = match self.contains(node, center) {
             true => node.frame.error(node.area),
-            false if space.grid.wraps && self.keeps_the_certain(node, center) => f64::INFINITY,
+            false if space.grid.wraps && self.covers_all_certain(node, center) => f64::INFINITY,
             false => return None,
         };
         let is_held = |&at: &usize| {
@@ -216,7 +224,8 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         })
     }
 
-    /// Whether the box's decisions hold for this centre.
+    /// Whether the centre lies in the box, so that the points decided for the box are decided for
+    /// it.
     fn contains(&self, node: &Node, center: Coord) -> bool {
         let space = self.scene.space;
         if space.grid.wraps {
@@ -229,7 +238,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
     }
 
     /// Whether a centre outside the box covers all that the whole box does.
-    fn keeps_the_certain(&self, node: &Node, center: Coord) -> bool {
+    fn covers_all_certain(&self, node: &Node, center: Coord) -> bool {
         let (demand, undecided) = (
             &self.instance.demand,
             &self.stack.lists.indices[node.undecided.clone()],
@@ -249,7 +258,8 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         missing.is_empty()
     }
 
-    /// Without this, a search along roads would have no answer to prune by until its leaves.
+    /// Offers the allowed centre nearest to the box's middle. Without this, a search along roads
+    /// would have no incumbent to prune by until it reached its leaves.
     pub fn try_nearest_allowed(&mut self, node: &Node) -> Result<(), Error> {
         let nearest = self.nearest_allowed(node, self.scene.space.center(node.area.middle));
         match nearest
@@ -261,6 +271,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         }
     }
 
+    /// Tries each site of a box in which only sites are allowed. Returns whether that closes it.
     fn try_sites(&mut self, node: &Node) -> Result<bool, Error> {
         let (space, error) = (self.scene.space, node.frame.error(node.area));
         let site = |piece: &Piece| match *piece {

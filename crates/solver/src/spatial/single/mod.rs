@@ -1,4 +1,11 @@
-//! Step 2: the best single placement. Every later step asks for it, on changing weights.
+//! The best single placement under given weights, with a bound on it.
+//!
+//! Greedy calls this on the uncovered weight, local search on one shape's surroundings, and column
+//! generation on the dual prices, as its pricing problem.
+//!
+//! - [`Instance::search`] serves any shape, by branch and bound over boxes of centres.
+//! - [`Instance::enumerate`] runs the same search to list all candidates above a weight.
+//! - [`Instance::best_square`] is the paper's algorithm for one rectangle (Section 3).
 
 mod leaf;
 pub(crate) mod partition;
@@ -22,20 +29,22 @@ pub(crate) struct Hit {
     pub weight: i64,
 }
 
+/// Where to search for the best placement, and how closely.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Query {
+    /// The box of centres to search.
     pub area: Area,
     /// Placements that cover this much or less are of no interest.
     pub floor: i64,
-    /// The share by which the bound may exceed the best placement. Unless it is 0, a degenerate
+    /// The fraction by which the bound may exceed the best placement. Unless it is 0, a degenerate
     /// input can leave the bound higher.
     pub tolerance: f64,
-    /// A bound up to this may be looser than that.
+    /// A bound at or below this satisfies the caller, and may be looser than `tolerance`.
     pub enough: i64,
 }
 
 impl Query {
-    /// Asks for anything of some weight.
+    /// Asks for a placement that covers at least about half as much as the best.
     pub fn rough(area: Area) -> Self {
         Self {
             area,
@@ -52,9 +61,11 @@ impl Query {
     }
 }
 
+/// The answer to a [`Query`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outcome {
-    /// Above the floor. With a floor of 0 there is one whenever any weight is in reach.
+    /// The best placement found above the floor. With a floor of 0 there is one whenever any weight
+    /// is in reach.
     pub best: Option<Hit>,
     /// No centre in the area covers more, even if a limit cut the search short.
     pub bound: i64,
@@ -68,18 +79,20 @@ trait Goal {
     /// Placements that cover this much or less need not be looked for.
     fn cutoff(&self) -> i64;
 
-    /// Those that turn up anyway are welcome above this.
+    /// A placement that turns up anyway is offered if it covers more than this.
     fn floor(&self) -> i64;
 
     /// Whether the search may be cut short.
     fn has_answer(&self) -> bool;
 
-    /// Whether a later step would make up for a bound that is too high.
+    /// Whether the caller can live with a bound that is higher than it asked for.
     fn may_be_loose(&self) -> bool;
 
+    /// Takes a placement that the search found.
     fn offer(&mut self, hit: Hit) -> Result<(), Error>;
 }
 
+/// Keeps the best placement, and tells `notice` of all that are offered.
 struct Heaviest<F> {
     query: Query,
     best: Option<Hit>,
@@ -115,6 +128,7 @@ impl<F: FnMut(Hit)> Goal for Heaviest<F> {
     }
 }
 
+/// Passes on every placement above a floor.
 struct Every<F>(i64, F);
 
 impl<F: FnMut(Hit) -> Result<(), Error>> Goal for Every<F> {
@@ -141,9 +155,9 @@ impl<F: FnMut(Hit) -> Result<(), Error>> Goal for Every<F> {
     }
 }
 
-/// `weight` and `share` of it more.
-pub(crate) fn scale_up(weight: i64, share: f64) -> i64 {
-    weight.saturating_add((weight as f64 * share) as i64)
+/// `weight` times `1 + fraction`, rounded down.
+pub(crate) fn scale_up(weight: i64, fraction: f64) -> i64 {
+    weight.saturating_add((weight as f64 * fraction) as i64)
 }
 
 impl Instance<'_> {
@@ -152,7 +166,8 @@ impl Instance<'_> {
         self.search_noticing(query, weight, |_| ())
     }
 
-    /// Also tells of other placements above the floor that the search comes across.
+    /// As [`Self::search`], and also tells `notice` of each placement above the floor that it comes
+    /// across. Column generation takes those as further columns.
     pub fn search_noticing(
         &self,
         query: &Query,
@@ -172,8 +187,8 @@ impl Instance<'_> {
         })
     }
 
-    /// Visits placements such that any in `area` covers a subset of one of them, or weighs at most
-    /// what this returns. That is at most `floor`, unless a limit struck.
+    /// Visits placements, and returns a bound. Every placement in `area` covers a subset of a
+    /// visited one, or weighs at most that bound, which is at most `floor` unless a limit struck.
     pub fn enumerate(
         &self,
         area: Area,
@@ -190,8 +205,8 @@ impl Instance<'_> {
         matches!(space.body, Body::Square) && space.globe.is_none() && self.scene.allowed.is_none()
     }
 
-    /// The paper's Algorithm 1, for a plain square. What the tiles reach are the cells of its
-    /// four shifted grids.
+    /// The paper's Algorithm 1, for a plain square. The demand in reach of each tile takes the
+    /// place of a cell of its four shifted grids.
     pub fn best_square(&self, epsilon: f64) -> Result<Outcome, Error> {
         let (space, control) = (self.scene.space, self.scene.control);
         let origin = |tile: usize| space.center(self.area(tile).middle);

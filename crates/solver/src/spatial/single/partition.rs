@@ -1,10 +1,13 @@
-//! Cuts points into light strips: the paper's Algorithm 2, with ties allowed.
+//! Cuts points into strips of limited weight: the paper's Algorithm 2 (Lemma 1).
+//!
+//! The paper assumes distinct coordinates. Here tied points share a line, and get a strip of no
+//! width if together they weigh more than the limit.
 
 use super::sweep::Weighted;
 use crate::base::{Control, Error};
 use crate::spatial::tuning::rectangle as tuning;
 
-/// Points between two looks for a cancel.
+/// How many points are handled between two checks for a cancel.
 const BATCH: usize = 1 << 16;
 
 /// Sorted lines with at most `limit` weight strictly between neighbours or beyond the ends. There
@@ -90,7 +93,7 @@ impl Span {
     }
 }
 
-/// Even buckets over some ordinates.
+/// Buckets of equal width over some ordinates.
 struct Buckets {
     low: f64,
     per_unit: f64,
@@ -106,7 +109,8 @@ impl Buckets {
 
 /// A partition along one axis, whose strips each weigh at most the limit or have no width.
 ///
-/// Even buckets do most of the cutting in one pass. Algorithm 2 gets those that are too heavy.
+/// Buckets of equal width do most of the cutting in one pass. Algorithm 2 splits those that are too
+/// heavy.
 pub(crate) struct Strips {
     /// Ascending, disjoint and tight around their points.
     pub spans: Vec<Span>,
@@ -146,7 +150,7 @@ impl Strips {
             pieces.extend(cut);
             pieces.sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
         }
-        let spans = join_light(pieces, limit);
+        let spans = join_neighbours(pieces, limit);
         let mut first_strips = Vec::with_capacity(count + 1);
         for (strip, span) in spans.iter().enumerate() {
             first_strips.resize(buckets.of(span.high) + 1, strip as u32);
@@ -190,7 +194,8 @@ fn cut_up(
     Ok(pieces)
 }
 
-fn join_light(mut pieces: Vec<Span>, limit: i64) -> Vec<Span> {
+/// Joins ascending pieces into strips, for as long as each stays within `limit`.
+fn join_neighbours(mut pieces: Vec<Span>, limit: i64) -> Vec<Span> {
     pieces.retain(|piece| piece.low <= piece.high);
     pieces.dedup_by(|next, strip| {
         let fits = strip.weight + next.weight <= limit;
@@ -236,7 +241,7 @@ pub(crate) mod tests {
     }
 
     #[test]
-    fn strips_are_few_and_light_or_thin() {
+    fn strips_are_few_and_within_the_limit_or_thin() {
         for_each_case(|_, points, total, limit| {
             let strips = Strips::new(points, |point| point.y, limit, &control()).unwrap();
             let spans = &strips.spans;

@@ -1,4 +1,9 @@
-//! The best single square within 1 - ε, in O(n log 1/ε): the paper's Algorithm 1.
+//! The best single square within 1 − ε: the paper's Algorithm 1 and MaxCovCell (Section 3).
+//!
+//! The paper's running time is O(n log 1/ε) (Theorem 1). "Cell" has its meaning in this file: a
+//! part of the demand, twice as wide as the square, that is solved on its own. Unlike the paper,
+//! this also returns a bound, and so can skip the cells that weigh too little and start the others
+//! on a coarse table.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -100,8 +105,9 @@ fn is_close(weight: i64, bound: i64, epsilon: f64) -> bool {
     (bound - weight) as f64 <= epsilon * CAUTION * bound as f64
 }
 
-/// Weighs squares by whole strips of at most `limit`, unless that would cost more than the sweep.
-/// The strips that a square covers give an answer, and those that it can touch give a bound.
+/// Weighs squares by whole strips of at most `limit`, or returns `None` if that would cost more
+/// than the sweep. The strips that a square covers give an answer, and those that it can touch give
+/// a bound. The two differ by at most four strips, as in Lemma 3.
 fn on_table(
     points: &[Weighted],
     half: f64,
@@ -162,7 +168,7 @@ fn around(spans: &[Span], run: Range<usize>, half: f64) -> (f64, [f64; 2]) {
     (middle, [low.min(middle - half), high.max(middle + half)])
 }
 
-/// The weight before each column and below each row of strips.
+/// Two-dimensional prefix sums of the weight, by strip.
 struct Table {
     width: usize,
     sums: Vec<i64>,
@@ -311,7 +317,7 @@ mod tests {
     }
 
     #[test]
-    fn light_cells_are_never_loaded() {
+    fn cells_that_cannot_win_are_never_loaded() {
         let point = |x, weight| Weighted { x, y: 0.5, weight };
         let cells = cells(&[point(0.5, 100), point(20.5, 90), point(40.5, 3)]);
         let loads = Cell::new(0);

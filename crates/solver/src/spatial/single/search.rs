@@ -1,4 +1,12 @@
-//! Branch and bound over boxes of centres, depth first with the most promising box first.
+//! Spatial branch and bound over boxes of centres, depth first with the most promising box first.
+//!
+//! As a centre moves within a box, a demand point's excess (how far outside the shape it lies)
+//! changes by at most the box's radius. So each point is covered from all of the box, from none of
+//! it, or is undecided. The covered and the undecided weight together bound the box, and only the
+//! undecided points pass to its four parts. A box with few of them is enumerated in `leaf`.
+//!
+//! The bound returned holds for every placement that the goal was not offered, even if a limit cuts
+//! the search short. The paper has no such search.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -14,8 +22,8 @@ use crate::spatial::tuning::box_search as tuning;
 
 /// Boxes shrink below any slack long before this.
 const MAX_DEPTH: u32 = 160;
-/// How many points to handle between looks at the clock.
-const POINTS_PER_LOOK: usize = 1 << 14;
+/// How many points are handled between two checks of the limits.
+const POINTS_PER_CHECK: usize = 1 << 14;
 
 /// A box of centres.
 #[derive(Clone)]
@@ -24,15 +32,15 @@ pub(super) struct Node<'a> {
     pub frame: Frame<'a>,
     /// The points that only some of its centres cover.
     pub undecided: Range<usize>,
-    /// The weight that all of them cover.
+    /// The weight that all of its centres cover.
     pub certain: i64,
     /// No centre in it covers more.
     bound: i64,
     pub depth: u32,
     /// Whether all its centres are allowed.
     pub free: bool,
-    /// Whether only the frame's error keeps it open.
-    blurred: bool,
+    /// Whether an enumeration failed to close it, for which the frame's error may be to blame.
+    needs_exact_frame: bool,
 }
 
 pub(super) struct Search<'a, 'b, G> {
@@ -75,7 +83,7 @@ pub(super) fn run<G: Goal>(
             bound: 0,
             depth: 0,
             free: scene.allowed.is_none(),
-            blurred: false,
+            needs_exact_frame: false,
         };
         if search.list_borders(&mut root).is_none() {
             return Ok(0);
@@ -101,18 +109,20 @@ pub(super) fn run<G: Goal>(
 }
 
 impl<'a, G: Goal> Search<'a, '_, G> {
-    /// For `part` of `area`.
+    /// The most by which a point's excess can differ between the middle of `part`, which lies in
+    /// `area`, and any centre in it. `error` is the frame's.
     #[inline]
     fn margin(&self, frame: &Frame, area: Area, part: Area, error: f64) -> f64 {
         frame.radius_of_part(area, part.half) + error + self.scene.space.slack / 4.0
     }
 
+    /// Drops a box, and keeps its bound.
     pub fn close(&mut self, bound: i64) {
         self.bound = self.bound.max(bound);
     }
 
-    /// Lists the sites and edges in a box, and tells whether that is all of them. `None` if no
-    /// centre in it is allowed.
+    /// Lists the allowed sites and edges in a box, and tells whether that is all of them. `None` if
+    /// no centre in it is allowed.
     fn list_borders(&mut self, node: &mut Node) -> Option<bool> {
         let (space, pieces) = (self.scene.space, &mut self.stack.pieces);
         pieces.clear();
@@ -131,7 +141,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         (node.free || !pieces.is_empty()).then_some(true)
     }
 
-    /// Searches a box that still has its parent's list.
+    /// Searches a box whose list of undecided points is still its parent's.
     fn enter(&mut self, mut node: Node<'a>, test: Test) -> Result<(), Error> {
         let Scene {
             space,
@@ -143,13 +153,13 @@ impl<'a, G: Goal> Search<'a, '_, G> {
             return Ok(());
         };
         self.points_seen += node.undecided.len() + 64;
-        if self.points_seen > POINTS_PER_LOOK {
+        if self.points_seen > POINTS_PER_CHECK {
             self.points_seen = 0;
             control.check()?;
             self.stopped = control.stopped();
         }
 
-        // A whole tile decides few points.
+        // A box as large as a tile decides too few points to be worth a new list.
         if node.depth > 0 || test.margin < 0.9 {
             let (parent, start) = (
                 node.undecided.clone(),
@@ -175,13 +185,13 @@ impl<'a, G: Goal> Search<'a, '_, G> {
             node.certain += certain;
         }
         if space.grid.wraps && (node.depth > 0 || test.margin < 0.9) {
-            self.sharpen(&mut node, test.margin)?;
+            self.refine_frame(&mut node, test.margin)?;
         }
 
         if few_borders {
-            match self.settle(&node)? {
+            match self.enumerate_leaf(&node)? {
                 Some(true) => return Ok(()),
-                Some(false) => node.blurred = true,
+                Some(false) => node.needs_exact_frame = true,
                 None => {}
             }
         }
@@ -197,6 +207,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         self.branch(&node)
     }
 
+    /// Splits a box in four, offers the middles, and enters the parts that may beat the cutoff.
     fn branch(&mut self, node: &Node<'a>) -> Result<(), Error> {
         let Scene {
             space,
@@ -243,12 +254,12 @@ impl<'a, G: Goal> Search<'a, '_, G> {
             .filter(|&(_, part)| !finished[part])
         {
             let bound = node.bound.min(node.certain + sums[part].possible);
-            // Out of time, a search dives once.
+            // After a limit has struck, the search only follows its best branch a little way.
             let is_late = self.stopped && (rank > 0 || node.depth > 6);
-            let is_lost = node.depth >= tuning::DEEP
+            let is_too_deep = node.depth >= tuning::DEEP
                 && self.deep_boxes >= tuning::MAX_DEEP_BOXES
                 && self.goal.may_be_loose();
-            if bound <= self.goal.cutoff() || ((is_late || is_lost) && self.goal.has_answer()) {
+            if bound <= self.goal.cutoff() || ((is_late || is_too_deep) && self.goal.has_answer()) {
                 self.close(bound);
             } else {
                 self.deep_boxes += usize::from(node.depth >= tuning::DEEP);
@@ -267,9 +278,14 @@ impl<'a, G: Goal> Search<'a, '_, G> {
     }
 
     /// Moves to a frame around the box, once the old one's error is no longer small beside it.
-    fn sharpen(&mut self, node: &mut Node<'a>, margin: f64) -> Result<(), Error> {
+    fn refine_frame(&mut self, node: &mut Node<'a>, margin: f64) -> Result<(), Error> {
         let space = self.scene.space;
-        let goal = if node.blurred { 0.0 } else { margin / 8.0 }.max(space.slack / 16.0);
+        let goal = if node.needs_exact_frame {
+            0.0
+        } else {
+            margin / 8.0
+        }
+        .max(space.slack / 16.0);
         let error = node.frame.error(node.area);
         if error <= goal {
             return Ok(());

@@ -1,10 +1,13 @@
 //! The heaviest axis-parallel square, exactly, in O(n log n).
+//!
+//! A sweep from left to right keeps the weight for each possible bottom edge in a segment tree.
+//! This is the exact subroutine that the paper calls for in Section 2.
 
 use geo_types::Coord;
 
 use crate::base::{Control, Error};
 
-/// How many points are swept between two looks at the cancel flag.
+/// How many points are swept between two checks for a cancel.
 const BATCH: usize = 4096;
 /// The longest run that is sorted in one go.
 const SORT_RUN: usize = 1 << 15;
@@ -129,7 +132,8 @@ struct Prefix {
     largest: i64,
 }
 
-/// Values that change by runs, kept as a complete binary tree over their differences.
+/// An array with two operations: add to a range, and read the maximum. It is kept as a complete
+/// binary tree over the array's differences, whose largest prefix sum is that maximum.
 struct RangeSums {
     nodes: Vec<Prefix>,
 }

@@ -1,8 +1,9 @@
-//! How a leaf sees its box: each undecided point as a linear function of a shift from the middle.
+//! The undecided points of a leaf, each as a linear function of the centre's shift from the middle.
 //!
-//! A frame treats all points alike, and on the globe errs in proportion to the box, because north
-//! turns as the centre moves. Points along one straight edge then cannot be told apart in boxes of
-//! any useful size. A close view gives each point its own slope, and errs by the square.
+//! A frame moves all points alike. On the globe its error is then proportional to the box, because
+//! north turns as the centre moves, and points along one straight edge cannot be told apart in
+//! boxes of any useful size. A *close* view gives each point its own derivative, which leaves an
+//! error of the second order.
 
 use geo_types::Coord;
 
@@ -17,8 +18,8 @@ pub(super) struct View<'a, 'b> {
     lists: &'b Lists,
     /// The frame's shift to the middle of the box.
     middle: Coord,
-    /// In a close view, each point and how a shift moves the shape against it. Shifts are then
-    /// straight on the chart.
+    /// In a close view, each point and its derivative by the shift. Shifts are then linear in
+    /// longitude and latitude.
     close: Option<Vec<(Coord, Linear)>>,
     /// Shifts up to this along each axis include the box.
     pub half: f64,
@@ -84,13 +85,14 @@ impl<'a, 'b> View<'a, 'b> {
         })
     }
 
+    /// The centre at this shift from the middle.
     pub fn center(&self, shift: Coord) -> Coord {
-        let (area, share) = (self.node.area, shift / self.half);
+        let (area, fraction) = (self.node.area, shift / self.half);
         match self.close {
             Some(_) => self
                 .demand
                 .space
-                .center(area.middle + (share.x * area.half.x, share.y * area.half.y).into()),
+                .center(area.middle + (fraction.x * area.half.x, fraction.y * area.half.y).into()),
             None => self.node.frame.center(self.middle + shift),
         }
     }
