@@ -108,7 +108,7 @@ impl<'a> Space<'a> {
         Ok(space.with_slack(LEAST_SLACK + rounding))
     }
 
-    /// The same with another slack, and a grid to match.
+    /// This space with another slack, and a grid to match.
     pub fn with_slack(mut self, slack: f64) -> Self {
         let on_chart = |excess: f64| match &self.globe {
             None => 1.0 + excess,

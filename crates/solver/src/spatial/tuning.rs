@@ -29,8 +29,9 @@ pub(crate) mod box_search {
     /// A box is split rather than enumerated if it holds more allowed sites and edges than this.
     /// Higher makes fewer boxes, each dearer.
     pub const LEAF_PIECES: usize = 8;
-    /// The same for the curves on which a centre has a demand point at the shape's edge. The
-    /// crossings to try grow with their square.
+    /// A box is split if more curves than this cross it, where a curve is the centres that have one
+    /// demand point on the shape's edge. Higher makes fewer boxes, but the crossings to try grow
+    /// with its square.
     pub const LEAF_CURVES: usize = 3;
     /// `LEAF_CURVES` when all placements are listed. That search prunes little, and larger leaves
     /// list fewer placements twice.

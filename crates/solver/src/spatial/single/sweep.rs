@@ -128,7 +128,7 @@ fn sort_by<T>(items: &mut [T], key: &impl Fn(&T) -> f64, control: &Control) -> R
 #[derive(Clone, Copy, Default)]
 struct Prefix {
     sum: i64,
-    /// Of any non-empty prefix.
+    /// The largest sum of any non-empty prefix.
     largest: i64,
 }
 
