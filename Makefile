@@ -7,6 +7,11 @@ DATA ?= $(wildcard ../shared/data)
 
 # The major versions of PostgreSQL that `make test-versions` and `make packages` go through.
 VERSIONS ?= 15 16 17 18
+# The commit of 0.1.0, and the one that `make bench-compare` measures this build against.
+RELEASE_0_1_0 := 6902456
+RELEASE ?= $(RELEASE_0_1_0)
+# By its hash, since a branch moves and its build would go stale.
+RELEASE_STAGE = build/compared/$$(git rev-parse --verify --short=12 '$(RELEASE)^{commit}')-$(PG_MAJOR)/stage
 
 SHELL := bash
 MAKEFLAGS += --no-print-directory
@@ -37,7 +42,7 @@ for_versions = failed=; for major in $(VERSIONS); do \
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 .PHONY: all install uninstall setup stage package packages demo demo-figures psql dashboard bench \
-	test test-rust test-sql test-server installcheck test-answers test-docs test-packaging \
+	bench-compare test test-rust test-sql test-server installcheck test-answers test-docs test-packaging \
 	test-deb test-upgrade test-versions test-dashboard \
 	lint lint-rust lint-python lint-shell lint-dashboard lint-workflows clean FORCE
 
@@ -101,7 +106,12 @@ dashboard:
 bench: stage $(VENV)/bench.installed
 	cargo build --release --locked --package maxcover-solver --example solve
 	$(VENV)/bin/python -m tools.bench --solver=$(CARGO_TARGET_DIR)/release/examples/solve \
-		$(DATA_OPTION) $(SECTIONS)
+		$(if $(HIGHS_SECONDS),--highs-seconds=$(HIGHS_SECONDS)) $(DATA_OPTION) $(SECTIONS)
+
+bench-compare: stage $(VENV)/bench.installed
+	stage=$(RELEASE_STAGE) \
+		&& { test -d $$stage || tools/scripts/build-release.sh '$(RELEASE)' $(PG_MAJOR) $${stage%/*}; } \
+		&& $(VENV)/bin/python -m tools.bench.compare --release=$$stage $(DATA_OPTION) $(SECTIONS)
 
 test: test-rust test-sql test-server
 
@@ -137,8 +147,10 @@ test-deb: package $(VENV)/checks.installed
 test-upgrade: stage $(VENV)/test.installed build/released/0.1.0/stage
 	$(PYTEST) tests/upgrade
 
+# Only its results matter here, not its speed.
 build/released/0.1.0/stage: | setup
-	tools/scripts/build-release.sh 6902456 15 $(@D)
+	CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_DEBUG=false \
+		tools/scripts/build-release.sh $(RELEASE_0_1_0) 15 $(@D)
 
 test-versions: setup
 	@$(call for_versions,test-sql test-server test-upgrade test-docs test-deb)

@@ -6,18 +6,21 @@ points it only prints them, and leaves its plots in build/.
 
 import argparse
 import time
+from collections.abc import Callable
 from pathlib import Path
 
-from tools.bench import machine, report
+from tools.bench import command_line, machine, report
 from tools.bench.sections import (
     defaults,
     exact,
     features,
+    fewest,
     hard,
     interrupts,
     one_percent,
     peers,
     scaling,
+    sites,
     solver,
 )
 from tools.bench.session import SETTINGS, Session
@@ -25,27 +28,28 @@ from tools.scripts.generated_text import rewrite_blocks
 from tools.scripts.server import Server
 
 ROOT = Path(__file__).resolve().parents[2]
-SECTIONS = {
-    "defaults": defaults.run,
-    "one-percent": one_percent.run,
-    "exact": exact.run,
-    "hard": hard.run,
-    "features": features.run,
-    "peers": peers.run,
-    "scaling": scaling.run,
-    "solver": solver.run,
+SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Blocks]] = {
+    "defaults": lambda session, _: defaults.run(session),
+    "one-percent": lambda session, _: one_percent.run(session),
+    "exact": lambda session, _: exact.run(session),
+    "hard": lambda session, _: hard.run(session),
+    "fewest": lambda session, _: fewest.run(session),
+    "sites": lambda session, options: sites.run(session, options.highs_seconds),
+    "features": lambda session, _: features.run(session),
+    "peers": lambda session, _: peers.run(session),
+    "scaling": lambda session, options: scaling.run(session, _images(options)),
+    "solver": lambda session, options: solver.run(session, options.solver),
     # Last, since it restarts the server and so empties its buffers.
-    "interrupts": interrupts.run,
+    "interrupts": lambda session, _: interrupts.run(session),
 }
 
 
 def main() -> None:
     """Runs the chosen sections. A wrong answer is an error; a missed target is not."""
     options = _parse_arguments()
-    images = ROOT / ("docs/images" if options.data else "build")
     missed, start = 0, time.perf_counter()
     with Server(SETTINGS) as server:
-        session = Session(server, options.data, options.solver, images)
+        session = Session(server, options.data)
         description = machine.describe(session)
         print(description)
         if not options.data:
@@ -54,7 +58,7 @@ def main() -> None:
             if options.sections and name not in options.sections:
                 continue
             print(f"\n## {name}", flush=True)
-            blocks = run(session)
+            blocks = run(session, options)
             headline = blocks.pop("headline", None)
             for block in blocks.values():
                 print(f"\n{block}", flush=True)
@@ -66,17 +70,15 @@ def main() -> None:
     print(f"\nTargets missed: {missed}. Finished in {time.perf_counter() - start:.0f} s.")
 
 
+def _images(options: argparse.Namespace) -> Path:
+    return ROOT / ("docs/images" if options.data else "build")
+
+
 def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
-    parser.add_argument("--data", type=Path, help="the folder of real data sets")
     parser.add_argument("--solver", type=Path, required=True, help="the built `solve` example")
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default all")
-    options = parser.parse_args()
-    if unknown := set(options.sections) - SECTIONS.keys():
-        parser.error(f"no section {', '.join(sorted(unknown))}; there are {', '.join(SECTIONS)}")
-    if options.data and not options.data.is_dir():
-        parser.error(f"{options.data} is not a folder")
-    return options
+    parser.add_argument("--highs-seconds", type=float, default=30.0, help="its limit in `sites`")
+    return command_line.parse(parser, SECTIONS)
 
 
 if __name__ == "__main__":

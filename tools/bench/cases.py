@@ -20,12 +20,24 @@ class Case:
     epsilon: float = DEFAULT_EPSILON
     on_sites: bool = False
     """Whether centres must lie on the data set's own points."""
+    every: int = 1
+    """With `on_sites`, only every so many distinct places are sites, in the order of x and y."""
 
     def __str__(self) -> str:
+        return f"{self.data}, {self.count:,} {self.shapes}"
+
+    @property
+    def shapes(self) -> str:
+        """What is placed and where, in words."""
         name, arguments = parse_shape(self.shape)
         sizes = ",".join("…" if isinstance(size, str) else f"{size:g}" for size in arguments)
-        sites = " on its own points" if self.on_sites else ""
-        return f"{self.data}, {self.count:,} `{name}({sizes})`{sites}"
+        sites = "its own points" if self.every == 1 else f"1 in {self.every} of its places"
+        return f"`{name}({sizes})`" + (f" on {sites}" if self.on_sites else "")
+
+    @property
+    def sites(self) -> str:
+        """The data set that holds the sites."""
+        return self.data if self.every == 1 else f"{self.data}_every_{self.every}"
 
     @property
     def size(self) -> float:
@@ -50,7 +62,8 @@ class Case:
         arguments = [sql.Literal(points), shape_call(self.shape), sql.Literal(amount)]
         arguments += [sql.SQL("{} => {}").format(sql.Identifier(k), v) for k, v in named.items()]
         if self.on_sites:
-            arguments.append(sql.SQL("allowed => (SELECT ST_Collect(geom) FROM {})").format(table))
+            sites = sql.Identifier(self.sites)
+            arguments.append(sql.SQL("allowed => (SELECT ST_Collect(geom) FROM {})").format(sites))
         return sql.SQL("SELECT * FROM {}({})").format(
             sql.Identifier("maxcover", function), sql.SQL(", ").join(arguments)
         )

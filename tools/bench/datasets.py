@@ -1,6 +1,7 @@
 """Loads data sets, when first needed, into tables `(geom, weight)` that bear their names."""
 
 import gzip
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +17,49 @@ SRIDS = {
     "houston_crime": 32615,
     "us_blockgroups": 5070,
     "us_blockgroups_lonlat": LONLAT,
+    "us_brooklyn": 5070,
+    "us_chicago": 5070,
+    "us_tracts": 5070,
     "york_crime": 27700,
 }
 FROM_RAW = sql.SQL("SELECT ST_SetSRID(ST_Point(x, y), {})::{} AS geom, weight FROM raw_points")
+
+# Data sets that are made from another, by the ending of their name.
+DERIVED = {
+    r"(.+)_unweighted": sql.SQL("SELECT geom, 1::float8 AS weight FROM {}"),
+    r"(.+)_every_(\d+)": sql.SQL("""
+        SELECT geom, weight FROM (
+            SELECT geom, sum(weight) AS weight,
+                   row_number() OVER (ORDER BY ST_X(geom), ST_Y(geom)) AS id
+            FROM {} GROUP BY geom) AS places
+        WHERE id % {} = 0"""),
+}
+
+GROUP_COUNT, GROUP_SIZE = 10_000, 100
+GROUPS = sql.SQL("""
+    SELECT i / {size} AS key, ST_Point(100 * random(), 100 * random()) AS geom,
+           ceil(10 * random()) AS weight
+    FROM generate_series(0, {size} * {count} - 1) AS i""").format(
+    size=GROUP_SIZE, count=GROUP_COUNT
+)
 
 
 def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) -> bool:
     """Reads `NAME.csv.gz`, or generates points if there is no folder. False if already loaded."""
     if exists(connection, name):
         return False
+    for pattern, derived in DERIVED.items():
+        if match := re.fullmatch(pattern, name):
+            source, *numbers = match.groups()
+            load(connection, source, folder)
+            create_table(
+                connection, name, derived.format(sql.Identifier(source), *map(int, numbers))
+            )
+            return True
+    if name == "groups":
+        connection.execute("SELECT setseed(0)")
+        create_table(connection, name, GROUPS)
+        return True
     if folder is None and name == "us_blockgroups_lonlat":
         load(connection, "us_blockgroups", None)
         rows = "SELECT ST_Transform(geom, 4326)::geography AS geom, weight FROM us_blockgroups"

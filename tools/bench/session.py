@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 import psycopg
 from psycopg import sql
 from psycopg.rows import namedtuple_row
 
 from tools.bench import datasets
 from tools.bench.cases import Case
+from tools.bench.generated import Points
 from tools.scripts.server import Server
 
 SETTINGS = {"shared_buffers": "2GB", "jit": "off", "autovacuum": "off"}
@@ -51,13 +53,11 @@ def timed(work: Callable[[], T]) -> Timed[T]:
 
 
 class Session:
-    """`folder` holds the real data sets, `solver` is the `solve` example, `images` gets plots."""
+    """A connection to `server`, which loads the real data sets from `folder`."""
 
-    def __init__(self, server: Server, folder: Path | None, solver: Path, images: Path) -> None:
+    def __init__(self, server: Server, folder: Path | None) -> None:
         self.server = server
         self.folder = folder
-        self.solver = solver
-        self.images = images
         self.connection = self.connect()
         self.connection.execute("CREATE EXTENSION maxcover CASCADE; CREATE EXTENSION pg_prewarm")
 
@@ -72,6 +72,16 @@ class Session:
         if datasets.load(self.connection, data, self.folder):
             self._warm(data)
         return sql.Identifier(data)
+
+    def load(self, case: Case) -> None:
+        """Loads the data sets of a case if need be."""
+        self.table(case.data)
+        self.table(case.sites)
+
+    def places(self, data: str) -> Points:
+        """The distinct places of a data set, each with all its weight."""
+        query = sql.SQL("SELECT ST_X(geom), ST_Y(geom), sum(weight) FROM {} GROUP BY 1, 2")
+        return np.array(sorted(self.rows(query.format(self.table(data)))))
 
     @contextmanager
     def derived_table(self, name: str, rows: sql.Composable) -> Iterator[None]:
@@ -106,8 +116,13 @@ class Session:
 
     def place(self, case: Case) -> Timed[Any]:
         """Times `maxcover.place`."""
-        self.table(case.data)
+        self.load(case)
         return self.time(case.place())
+
+    def fewest(self, case: Case, share: float) -> Timed[list[Any]]:
+        """Times `maxcover.fewest`, and keeps all rows."""
+        self.load(case)
+        return timed(lambda: self.rows(case.fewest(share)))
 
     def scan(self, data: str) -> float:
         """The seconds that one process takes merely to read every point and weight."""

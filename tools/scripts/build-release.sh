@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds an earlier release from git's history, for the upgrade tests. FOLDER then holds its
-# installation in `stage`, and in `pg_config` the path of the server that it was built for.
+# Builds an earlier release from git's history, to upgrade from or to compare with. FOLDER then
+# holds its installation in `stage`, and in `pg_config` the path of the server it was built for.
 # Usage: build-release.sh COMMIT POSTGRESQL_MAJOR FOLDER
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -14,9 +14,8 @@ mkdir -p "$folder/source"
 git archive "$commit" | tar --extract --directory="$folder/source"
 echo "$pg_config" >"$folder/pg_config"
 
-# Its own Makefile, with nothing of the caller's. Only its results matter, not its speed.
+# Its own Makefile, with nothing of the caller's.
 export BINDGEN_EXTRA_CLANG_ARGS="-idirafter '$PWD/tools/scripts/include'"
-export CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_DEBUG=false
 env -u MAKEFLAGS -u CARGO_TARGET_DIR \
     make --directory="$folder/source" install PG_CONFIG="$pg_config" DESTDIR="$folder/stage"
 rm -rf "$folder/source"

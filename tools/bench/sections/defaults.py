@@ -1,6 +1,6 @@
 """Whole queries at the default settings, beside the time to read their table."""
 
-from tools.bench import report
+from tools.bench import calls, report
 from tools.bench.cases import Case
 from tools.bench.known_answers import Known, read_benchmarks
 from tools.bench.memory import peak_bytes
@@ -28,10 +28,15 @@ def known_cases(session: Session) -> dict[Case, Known | None]:
     return dict.fromkeys([*smaller, HUNDRED_DISKS, THOUSAND_DISKS])
 
 
+def queries(session: Session) -> list[calls.Call]:
+    """What `run` times."""
+    return [calls.place(case) for case in _cases(session)]
+
+
 def run(session: Session) -> report.Blocks:
     """Measures time, quality and memory."""
     rows, targets, headline = [], [], []
-    for case, known in (dict.fromkeys(TIME_TARGETS) | known_cases(session)).items():
+    for case, known in _cases(session).items():
         scan = session.scan(case.data)
         timed = session.place(case)
         answer, scans = timed.result, timed.seconds / scan
@@ -73,3 +78,7 @@ def run(session: Session) -> report.Blocks:
             ["shapes", "query", "÷ reading the table", "proven gap", "peak memory"], headline
         ),
     }
+
+
+def _cases(session: Session) -> dict[Case, Known | None]:
+    return dict.fromkeys(TIME_TARGETS) | known_cases(session)

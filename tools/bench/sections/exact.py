@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from tools.bench import report
+from tools.bench import calls, report
 from tools.bench.cases import Case
 from tools.bench.known_answers import Known, read_optima
 from tools.bench.session import Session
@@ -16,6 +16,11 @@ def known_cases(session: Session) -> dict[Case, Known | None]:
         return {known.case: known for known in read_optima(session.folder)}
     questions = [("disk(100)", 20), ("disk(250)", 60), ("rectangle(300,300)", 15)]
     return {Case("york_crime", shape, count, epsilon=0): None for shape, count in questions}
+
+
+def queries(session: Session) -> list[calls.Call]:
+    """What `run` times."""
+    return [calls.place(case) for case in known_cases(session)]
 
 
 def run(session: Session) -> report.Blocks:

@@ -5,29 +5,11 @@ from dataclasses import replace
 
 from psycopg import sql
 
-from tools.bench import report
+from tools.bench import calls, report
 from tools.bench.cases import Case
+from tools.bench.datasets import GROUP_COUNT, GROUP_SIZE
 from tools.bench.sections.defaults import HUNDRED_DISKS
 from tools.bench.session import Session, timed
-
-GROUPS, GROUP_SIZE = 10_000, 100
-
-
-def run(session: Session) -> report.Blocks:
-    """Times each pair."""
-    radius = HUNDRED_DISKS.size
-    ellipse = replace(HUNDRED_DISKS, shape=f"ellipse({radius * 1.6:g},{radius / 1.6:g})")
-    star = replace(HUNDRED_DISKS, shape=_star(math.pi * radius**2))
-    projected = Case("us_blockgroups", "disk(10000)", 100)
-    lonlat = replace(projected, data="us_blockgroups_lonlat")
-    rows = [
-        _pair(session, str(ellipse), ellipse, HUNDRED_DISKS, "disks of that area", 1.5),
-        _pair(session, f"{star}, a concave 12-gon", star, HUNDRED_DISKS, "disks of that area", 4),
-        _pair(session, f"{lonlat}, as geography", lonlat, projected, "projected", 2),
-        _curve(session, projected),
-        _groups(session),
-    ]
-    return {"features": report.table(["work", "time", "beside", "time", "ratio", "target"], rows)}
 
 
 def _star(area: float) -> str:
@@ -36,6 +18,40 @@ def _star(area: float) -> str:
     corners = [(tip / (1 + i % 2), math.pi / 6 * (i % 12)) for i in range(13)]
     ring = ",".join(f"{r * math.cos(angle):.3f} {r * math.sin(angle):.3f}" for r, angle in corners)
     return f"polygon('POLYGON(({ring}))')"
+
+
+ELLIPSES = replace(
+    HUNDRED_DISKS, shape=f"ellipse({HUNDRED_DISKS.size * 1.6:g},{HUNDRED_DISKS.size / 1.6:g})"
+)
+STARS = replace(HUNDRED_DISKS, shape=_star(math.pi * HUNDRED_DISKS.size**2))
+PROJECTED = Case("us_blockgroups", "disk(10000)", 100)
+LONLAT = replace(PROJECTED, data="us_blockgroups_lonlat")
+GROUPS = calls.Call(
+    f"`place_agg`, {GROUP_COUNT:,} groups of {GROUP_SIZE}, 3 `disk(10)`",
+    sql.SQL("""
+        SELECT sum((best).covered_weight) AS covered_weight, max((best).gap) AS gap,
+               every((best).proven IS TRUE) AS proven
+        FROM (SELECT (maxcover.place_agg(geom, weight, maxcover.disk(10), 3))[1] AS best
+              FROM groups GROUP BY key) AS each_group"""),
+    ("groups",),
+)
+
+
+def queries(_: Session) -> list[calls.Call]:
+    """What `run` times."""
+    return [*map(calls.place, [ELLIPSES, STARS, LONLAT]), calls.curve(PROJECTED), GROUPS]
+
+
+def run(session: Session) -> report.Blocks:
+    """Times each pair."""
+    rows = [
+        _pair(session, str(ELLIPSES), ELLIPSES, HUNDRED_DISKS, "disks of that area", 1.5),
+        _pair(session, f"{STARS}, a concave 12-gon", STARS, HUNDRED_DISKS, "disks of that area", 4),
+        _pair(session, f"{LONLAT}, as geography", LONLAT, PROJECTED, "projected", 2),
+        _curve(session, PROJECTED),
+        _groups(session),
+    ]
+    return {"features": report.table(["work", "time", "beside", "time", "ratio", "target"], rows)}
 
 
 def _pair(
@@ -49,27 +65,17 @@ def _curve(session: Session, case: Case) -> list[str]:
     baseline = session.place(case)
     curve = timed(lambda: session.rows(case.curve()))
     proven = all(row.proven for row in curve.result)
-    return _row(f"`curve` on {case}", curve.seconds, "one `place`", baseline.seconds, 10, proven)
+    return _row(calls.curve(case).label, curve.seconds, "one `place`", baseline.seconds, 10, proven)
 
 
 def _groups(session: Session) -> list[str]:
-    session.connection.execute("SELECT setseed(0)")
-    points = sql.SQL("""
-        SELECT i / {size} AS key, ST_Point(100 * random(), 100 * random()) AS geom,
-               ceil(10 * random()) AS weight
-        FROM generate_series(0, {size} * {groups} - 1) AS i""")
-    with session.derived_table("groups", points.format(size=GROUP_SIZE, groups=GROUPS)):
-        extents = sql.SQL("""
-            SELECT count(extent) FROM (
-                SELECT ST_Extent(geom) AS extent FROM groups GROUP BY key) AS each_group""")
-        answers = sql.SQL("""
-            SELECT count(*) FILTER (WHERE (answer[1]).proven) AS proven FROM (
-                SELECT maxcover.place_agg(geom, weight, maxcover.disk(10), 3) AS answer
-                FROM groups GROUP BY key) AS each_group""")
-        baseline, answer = session.time(extents), session.time(answers)
-    work = f"`place_agg`, {GROUPS:,} groups of {GROUP_SIZE}, 3 `disk(10)`"
-    proven = answer.result.proven == GROUPS
-    return _row(work, answer.seconds, "`ST_Extent`", baseline.seconds, 30, proven)
+    extents = sql.SQL("""
+        SELECT count(extent) FROM (
+            SELECT ST_Extent(geom) AS extent FROM {} GROUP BY key) AS each_group""")
+    baseline = session.time(extents.format(session.table("groups")))
+    answer = session.time(GROUPS.query)
+    proven = answer.result.proven
+    return _row(GROUPS.label, answer.seconds, "`ST_Extent`", baseline.seconds, 30, proven)
 
 
 def _row(

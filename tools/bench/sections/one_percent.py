@@ -2,17 +2,24 @@
 
 from dataclasses import replace
 
-from tools.bench import report
+from tools.bench import calls, report
 from tools.bench.cases import DEFAULT_TIME_LIMIT
 from tools.bench.sections.defaults import known_cases
 from tools.bench.session import Session
+
+EPSILON = 0.01
+
+
+def queries(session: Session) -> list[calls.Call]:
+    """What `run` times."""
+    return [calls.place(replace(case, epsilon=EPSILON)) for case in known_cases(session)]
 
 
 def run(session: Session) -> report.Blocks:
     """Solves each case at epsilon 0.01, under the default time limit."""
     rows = []
     for case, known in known_cases(session).items():
-        timed = session.place(replace(case, epsilon=0.01))
+        timed = session.place(replace(case, epsilon=EPSILON))
         answer = timed.result
         if known:
             known.confirm(answer.covered_weight, answer.upper_bound)

@@ -3,15 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from psycopg import sql
 
-from tools.bench import report, rivals
+from tools.bench import calls, report, rivals
 from tools.bench.cases import Case
 from tools.bench.session import Session, Timed, timed
 
-# The peers get repeated locations merged beforehand, free of charge.
-DISTINCT_POINTS = sql.SQL("SELECT ST_X(geom), ST_Y(geom), sum(weight) FROM {} GROUP BY 1, 2")
+FREE = Case("york_crime", "disk(100)", 20)
+ON_SITES = replace(FREE, epsilon=0, on_sites=True)
+EXACT = Case("york_crime", "disk(250)", 60, epsilon=0)
+DISK = Case("houston_crime", "disk(1000)", 1)
+SQUARES = Case("houston_crime", "rectangle(2000,2000)", 25)
 
 BEST_POINT_AS_CENTRE = sql.SQL("""
     SELECT sum(point.weight)
@@ -26,6 +28,11 @@ HEAVIEST_GRID_CELLS = sql.SQL("""
         ORDER BY 1 DESC LIMIT {count}) AS cells""")
 
 
+def queries(_: Session) -> list[calls.Call]:
+    """What `run` times."""
+    return [calls.place(case) for case in (FREE, ON_SITES, EXACT, DISK, SQUARES)]
+
+
 def run(session: Session) -> report.Blocks:
     """Runs each peer, and then the extension on the same question."""
     header = ["work", "peer", "covers", "in", "maxcover covers", "in", "speed-up", "target"]
@@ -33,37 +40,32 @@ def run(session: Session) -> report.Blocks:
 
 
 def _solvers(session: Session) -> list[list[str]]:
-    points = np.array(sorted(session.rows(DISTINCT_POINTS.format(session.table("york_crime")))))
-
-    free = Case("york_crime", "disk(100)", 20)
-    spopt = timed(lambda: round(rivals.spopt_on_sites(points, free.size, free.count)))
-    on_sites = replace(free, epsilon=0, on_sites=True)
-    exact = Case("york_crime", "disk(250)", 60, epsilon=0)
+    # The peers get repeated locations merged beforehand, free of charge.
+    points = session.places("york_crime")
+    spopt = timed(lambda: round(rivals.spopt_on_sites(points, FREE.size, FREE.count)))
     highs = timed(
-        lambda: round(rivals.highs_on_critical_placements(points, exact.size, exact.count))
+        lambda: round(rivals.highs_on_critical_placements(points, EXACT.size, EXACT.count))
     )
     return [
-        _row(session, free, "spopt", spopt, targets=(200, 50)),
-        _row(session, on_sites, "spopt", spopt, targets=(20,)),
-        _row(session, exact, "HiGHS", highs, targets=(1,)),
+        _row(session, FREE, "spopt", spopt, targets=(200, 50)),
+        _row(session, ON_SITES, "spopt", spopt, targets=(20,)),
+        _row(session, EXACT, "HiGHS", highs, targets=(1,)),
     ]
 
 
 def _postgis_idioms(session: Session) -> list[list[str]]:
     table = session.table("houston_crime")
-    disk = Case("houston_crime", "disk(1000)", 1)
-    squares = Case("houston_crime", "rectangle(2000,2000)", 25)
 
     def covered(query: sql.Composed) -> Timed[Any]:
         return timed(lambda: session.rows(query)[0][0])
 
     session.connection.execute(sql.SQL("CREATE INDEX sites ON {} USING gist (geom)").format(table))
-    join = covered(BEST_POINT_AS_CENTRE.format(table=table, radius=disk.size))
+    join = covered(BEST_POINT_AS_CENTRE.format(table=table, radius=DISK.size))
     session.connection.execute("DROP INDEX sites")
-    grid = covered(HEAVIEST_GRID_CELLS.format(table=table, side=squares.size, count=squares.count))
+    grid = covered(HEAVIEST_GRID_CELLS.format(table=table, side=SQUARES.size, count=SQUARES.count))
     return [
-        _row(session, disk, "`ST_DWithin` self-join", join),
-        _row(session, squares, "heaviest grid cells", grid),
+        _row(session, DISK, "`ST_DWithin` self-join", join),
+        _row(session, SQUARES, "heaviest grid cells", grid),
     ]
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from psycopg import sql
 
-from tools.bench import report
+from tools.bench import calls, report
 from tools.bench.cases import Case
 from tools.bench.memory import peak_bytes
 from tools.bench.plots import Panel, draw_panels
@@ -15,6 +16,8 @@ from tools.bench.session import Session
 SAMPLE_PERCENTS = (1, 3, 10, 30)
 COUNTS = (1, 3, 10, 30, 100, 300, 1000, 3000)
 EPSILONS = (0.2, 0.1, 0.05, 0.03, 0.02, 0.01)
+BY_COUNT = [replace(HUNDRED_DISKS, shape="disk(2000)", count=count) for count in COUNTS]
+BY_EPSILON = [replace(HUNDRED_DISKS, epsilon=epsilon) for epsilon in EPSILONS]
 TENFOLD_LIMIT = 12
 
 SAMPLE = sql.SQL("SELECT * FROM {} TABLESAMPLE BERNOULLI ({}) REPEATABLE (0)")
@@ -36,8 +39,13 @@ class Size:
     peak: int
 
 
-def run(session: Session) -> report.Blocks:
-    """Draws the plots, and compares 20 million points with 2 million."""
+def queries(_: Session) -> list[calls.Call]:
+    """What `run` times on the whole table."""
+    return [calls.place(case) for case in BY_COUNT + BY_EPSILON]
+
+
+def run(session: Session, images: Path) -> report.Blocks:
+    """Draws the plots in the folder `images`, and compares 20 million points with 2 million."""
     source = session.table(HUNDRED_DISKS.data)
     sizes = [_derived_size(session, SAMPLE.format(source, share)) for share in SAMPLE_PERCENTS]
     whole = _size(session, HUNDRED_DISKS)
@@ -45,8 +53,8 @@ def run(session: Session) -> report.Blocks:
     tenfold = _derived_size(session, TENFOLD.format(source))
     sizes += [whole, tenfold]
 
-    by_count = [session.place(replace(HUNDRED_DISKS, shape="disk(2000)", count=n)) for n in COUNTS]
-    by_epsilon = [session.place(replace(HUNDRED_DISKS, epsilon=value)) for value in EPSILONS]
+    by_count = [session.place(case) for case in BY_COUNT]
+    by_epsilon = [session.place(case) for case in BY_EPSILON]
     panels = [
         Panel(
             "100 disk(5000)",
@@ -61,7 +69,7 @@ def run(session: Session) -> report.Blocks:
     ]:
         queries = [(x, y.seconds, y.result.proven) for x, y in zip(values, runs, strict=True)]
         panels.append(Panel(title, axis, queries, [whole.scan] * len(runs)))
-    draw_panels(panels, session.images / "scaling.svg")
+    draw_panels(panels, images / "scaling.svg")
     return {"scaling": _compare(whole, tenfold)}
 
 

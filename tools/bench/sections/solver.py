@@ -20,8 +20,8 @@ EXPORT = sql.SQL("""
     TO STDOUT (FORMAT csv, HEADER)""")
 
 
-def run(session: Session) -> report.Blocks:
-    """Runs every kernel on one thread, and the widest on two."""
+def run(session: Session, program: Path) -> report.Blocks:
+    """Runs `program`, the `solve` example: every kernel on one thread, and the widest on two."""
     kernels = vector_kernels()
     thread_rows, kernel_rows = [], []
     with tempfile.TemporaryDirectory() as folder:
@@ -29,8 +29,8 @@ def run(session: Session) -> report.Blocks:
             points = Path(folder, f"{case.data}.csv")
             if not points.exists():
                 _export(session, case.data, points)
-            on_one = [_solve(session, points, case, 1, kernel) for kernel in kernels]
-            on_two = _solve(session, points, case, 2, kernels[-1])
+            on_one = [_solve(program, points, case, 1, kernel) for kernel in kernels]
+            on_two = _solve(program, points, case, 2, kernels[-1])
             if len({each.result for each in [*on_one, on_two]}) > 1:
                 raise AssertionError(f"{case}: the answer depends on the threads or kernels")
 
@@ -59,10 +59,10 @@ def _export(session: Session, data: str, path: Path) -> None:
         file.writelines(copy)
 
 
-def _solve(session: Session, points: Path, case: Case, threads: int, kernel: str) -> Timed[str]:
+def _solve(program: Path, points: Path, case: Case, threads: int, kernel: str) -> Timed[str]:
     """The covered weight, and the time that the solver reports, which leaves out parsing."""
     name, sizes = parse_shape(case.shape)
-    command = [session.solver, points, f"{name}:{','.join(map(str, sizes))}"]
+    command = [program, points, f"{name}:{','.join(map(str, sizes))}"]
     command += [case.count, case.epsilon, "--threads", threads, "--vectors", kernel]
 
     def solve_once() -> Timed[str]:
