@@ -7,11 +7,14 @@ import pytest
 from psycopg.rows import namedtuple_row
 
 from tests.answers.database import Database
-from tools.bench.known_answers import read_benchmarks, read_optima
+from tools.bench.known_answers import read_benchmarks, read_fewest, read_optima, read_sites
 from tools.scripts.server import Server
 
 TABLES = {
     "benchmark": read_benchmarks,
+    "fewest": read_fewest,
+    "sites": read_sites,
+    "sites_optimum": lambda folder: [k for k in read_sites(folder) if k.best == k.ceiling],
     "optimum": read_optima,
     "york_optimum": lambda folder: [k for k in read_optima(folder) if k.case.data == "york_crime"],
 }

@@ -66,6 +66,7 @@ class Database:
 
     def _recounted(self, case: Case, query: sql.Composed) -> list[Any]:
         self.load(case.data)
+        self.load(case.sites)
         table = sql.Identifier(case.data)
         execute = self.connection.execute
         execute("DROP TABLE IF EXISTS answer")
@@ -91,5 +92,5 @@ class Database:
             reported = [getattr(row, column) for row in rows]
             assert reported == same_sum([getattr(row, column) for row in recount]), column
         if case.on_sites:
-            assert execute(OFF_SITE.format(table)).fetchall() == []
+            assert execute(OFF_SITE.format(sql.Identifier(case.sites))).fetchall() == []
         return rows

@@ -1,13 +1,31 @@
 """How many shapes are needed, and what each count covers."""
 
+from psycopg import sql
+
+from tests.answers.database import Database
 from tools.bench.cases import Case
+from tools.bench.known_answers import KnownFewest
 
 SWAIN_OPTIMA = [437, 523, 570, 608, 627, 636, 640]
+
+UNCOVERED = sql.SQL("""
+    SELECT FROM {} AS point
+    WHERE NOT EXISTS (SELECT FROM answer WHERE ST_Covers(answer.geom, point.geom))""")
 
 
 def test_seven_disks_are_the_fewest_for_swain(database):
     rows = database.fewest(Case("swain55", "disk(10)"), share=1)
     assert (len(rows), rows[0].count_lower_bound) == (7, 7)
+
+
+def test_fewest_finds_the_optimum_and_nearly_proves_it(
+    database: Database, fewest: KnownFewest
+) -> None:
+    rows = database.fewest(fewest.case, share=1)
+    uncovered = UNCOVERED.format(sql.Identifier(fewest.case.data))
+    assert database.connection.execute(uncovered).rowcount == 0
+    assert len(rows) == fewest.optimum
+    assert 0.97 * fewest.optimum <= rows[0].count_lower_bound <= fewest.optimum
 
 
 def test_fewest_for_most_of_a_country_is_near_its_lower_bound(database):

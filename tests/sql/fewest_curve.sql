@@ -7,6 +7,11 @@ FROM unnest('{0, 0.5, 0.6, 1}'::float8[]) AS share
      LEFT JOIN maxcover.fewest('TABLE line', maxcover.disk(1.1), share) ON true
 GROUP BY share ORDER BY share;
 
+-- Far-apart points take a shape each, however uneven their weights.
+SELECT count(*) AS shapes, min(count_lower_bound) AS at_least, bool_and(proven) AS proven
+FROM maxcover.fewest('SELECT ST_Point(10 * i, 0), CASE i WHEN 1 THEN 1000 ELSE 1 END
+                      FROM generate_series(1, 30) AS i', maxcover.disk(1));
+
 -- What is already served counts toward the share.
 SELECT weight, existing_weight, count_lower_bound
 FROM maxcover.fewest('TABLE line', maxcover.disk(1.1), existing => 'POINT(1 0)');
