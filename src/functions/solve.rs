@@ -208,7 +208,7 @@ impl Task<'_> {
         Ok((problem, summary))
     }
 
-    /// Says so too, since an empty `allowed` is usually a subquery gone wrong.
+    /// Whether `allowed` is empty. That raises a notice, since it is usually a subquery gone wrong.
     fn nowhere_allowed(&self) -> Result<bool> {
         let nowhere = self.allowed.as_ref().is_some_and(Places::is_empty);
         if nowhere {
@@ -228,8 +228,8 @@ impl Task<'_> {
         self.explain(summary, first, share, wanted)
     }
 
-    /// Speaks up if the `first` shape adds nothing, or everything. With it and `existing`, `share`
-    /// of the weight is covered, and the call `wanted` a share too.
+    /// Gives advice if the first shape adds nothing, or everything. `first` is the weight that it
+    /// adds, `share` the share that it and `existing` cover, and `wanted` the share asked for.
     fn explain(&self, summary: &Summary, first: f64, share: f64, wanted: f64) -> Result<()> {
         let advice = &self.solver.advice;
         if let Some(degrees) = summary.degrees {

@@ -14,11 +14,11 @@ use super::source::Source;
 use crate::server::postgis::PostGis;
 use crate::server::{Report, Result, check_for_interrupts};
 
-/// Nobody means a shape to reach this many degrees.
+/// A shape that reaches this far was hardly sized in degrees.
 const METRIC_REACH: f64 = 50.0;
-/// A share that is all of the weight, however its sum was rounded.
+/// The share that counts as all of the weight, allowing for rounding.
 const ALL: f64 = 1.0 - 1e-9;
-/// Points between two looks for a cancel.
+/// How many points are scanned between two checks for a cancel.
 const BATCH: usize = 1 << 18;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -141,7 +141,8 @@ impl Advice {
         })
     }
 
-    /// `share` of the weight is covered once the first shape is placed.
+    /// Warns if the first shape covers everything, as one sized in metres does on points in
+    /// degrees. `share` is the share of the weight that is covered once it is placed.
     pub fn check_degrees(&self, degrees: LikeDegrees, share: f64, source: &Source) -> Result<()> {
         if share < ALL {
             return Ok(());
@@ -183,7 +184,7 @@ impl Advice {
     }
 }
 
-/// How geometry in a longitude/latitude SRID can be measured.
+/// The hint for geometry in a longitude/latitude SRID: how to get sizes in metres, or in angles.
 pub fn angles_hint(system: &ReferenceSystem, source: &Source) -> String {
     let point = &source.point;
     let flat = source.call("ST_SetSRID", &format!("{point}, 0"));
@@ -202,7 +203,9 @@ pub enum LikeDegrees {
 }
 
 impl LikeDegrees {
-    /// A small shape is no sign of it on whole numbers, on one place, or beside `existing`.
+    /// `None` unless all points are in the range of degrees. Where the shape is small, full cover
+    /// is no sign of a mistake on whole numbers, on a single place or with `existing`, so those
+    /// give `None` too.
     pub fn of(points: &[Point], reach: f64, has_existing: bool) -> Option<Self> {
         let is_position = |longitude, latitude: f64| {
             (-180.0..=360.0).contains(&longitude) && latitude.abs() <= 90.0

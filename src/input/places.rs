@@ -7,7 +7,7 @@ use pgrx::PgSqlErrorCode::ERRCODE_FEATURE_NOT_SUPPORTED;
 use crate::server::memory::Reservation;
 use crate::server::{Report, Result, invalid, out_of_range};
 
-/// Bytes of memory for each byte of EWKB, which is reached by collections of tiny members.
+/// The most bytes that parsing takes for a byte of EWKB. Collections of tiny members reach it.
 const EXPANSION: usize = 16;
 
 /// The parts of a geometry argument, with finite coordinates.
@@ -29,7 +29,7 @@ impl Places {
         let header = ewkb::header(bytes).map_err(unusable)?;
         let mut memory = Reservation::new(EXPANSION * bytes.len())?;
         let features = ewkb::features(bytes).map_err(unusable)?;
-        // Most of the expansion was the reader's, and is gone.
+        // The parser has freed its working memory, which was most of that.
         memory.resize(3 * bytes.len())?;
 
         if let Some(bad) = ordinates(&features).find(|ordinate| !ordinate.is_finite()) {

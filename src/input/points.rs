@@ -128,7 +128,8 @@ impl Points {
     }
 }
 
-/// For what the direct reader does not know. Most of that is no point at all.
+/// Reads a value that `stored_point` cannot. A geometry with one vertex counts as that point, and
+/// one with more is an error.
 #[cold]
 fn read_through_postgis(
     point: Value,

@@ -16,14 +16,14 @@ use crate::server::postgis::{PostGis, WGS84};
 const DEGREE: std::ops::Range<f64> = 108e3..113e3;
 /// The same for a degree or a grad.
 const DEGREE_OR_GRAD: std::ops::Range<f64> = 95e3..113e3;
-/// In metres: what a unit may be if no definition says.
+/// The metre and the foot, which are both tried if the definition gives no unit.
 const LIKELY_UNITS: [f64; 2] = [1.0, 0.3048];
 /// The share by which a projection may change lengths or areas without a warning.
 const TOLERATED_ERROR: f64 = 0.05;
-/// In metres: short beside any change of scale, and long beside PROJ's rounding.
+/// The metres over which scale is measured: too few for it to vary, and far above PROJ's rounding.
 const STEP: f64 = 100.0;
-/// In metres. Across a square this wide, an error that is near the tolerance changes by less than
-/// the margin.
+/// The side in metres of the squares for which a true scale is cached. Across one, an error near
+/// `TOLERATED_ERROR` changes by less than `SQUARE_MARGIN`.
 const SQUARE: f64 = 50e3;
 const SQUARE_MARGIN: f64 = 0.01;
 /// Bounds on what a session keeps.
@@ -36,7 +36,7 @@ thread_local! {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Axes {
-    /// Lengths, or what nobody can tell.
+    /// Lengths, or unknown.
     Planar,
     /// Longitude and latitude, as geography reads them.
     Degrees,

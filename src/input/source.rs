@@ -1,4 +1,4 @@
-//! Where a call's points came from, so that a hint can give the call's own query, mended.
+//! Where a call's points came from, so that a hint can show a corrected form of its query.
 
 use crate::server::postgis::PostGis;
 use crate::server::quote_identifier;

@@ -65,8 +65,8 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// `handed_over` bytes are allocated but in no reservation, as are points that the solver will
-    /// own and count.
+    /// The lower of the setting and what the system allows. `handed_over` is the size of points
+    /// that are allocated but in no reservation, since the solver will own and count them.
     pub fn now(handed_over: usize) -> Self {
         let budget = Self::of_setting();
         let held = budget.held.saturating_add(handed_over);

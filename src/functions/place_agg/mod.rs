@@ -38,7 +38,7 @@ enum Extra {
 }
 
 /// What one use of the aggregate in a query keeps from row to row.
-struct Site {
+struct CallSite {
     postgis: PostGis,
     source: Source,
     geography: bool,
@@ -48,7 +48,7 @@ struct Site {
     last_setup: RefCell<Option<Setup>>,
 }
 
-impl Site {
+impl CallSite {
     #[cold]
     fn new(call: &Call) -> Self {
         let postgis = PostGis::find(call);
@@ -104,7 +104,7 @@ fn state(call: &Call, index: usize) -> *mut Group {
 
 #[inline]
 fn transition(call: &mut Call) -> Result<Option<Datum>> {
-    let site = call.cache(|| Site::new(call));
+    let site = call.cache(|| CallSite::new(call));
     let given = state(call, 0);
     let first = given.is_null();
     let state = if first {

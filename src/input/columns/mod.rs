@@ -119,7 +119,7 @@ impl Columns {
         1 + self.point.max(self.weight.map_or(0, |(index, _)| index))
     }
 
-    /// The weight's name, if it was probably meant as an id. `second` is the second column's origin.
+    /// The weight's name, if it was probably meant as an id. `second` is where column 2 is from.
     pub fn id_as_weight(&self, second: Option<Origin>) -> Option<&str> {
         let is_id =
             |name: &&str| identifier::has_name_of_id(name) || second.is_some_and(Origin::is_key);

@@ -1,5 +1,5 @@
-//! The errors for columns that do not tell the point and the weight. Each names the column at
-//! fault, and hints at a query that mends it.
+//! The errors for a query whose point or weight cannot be identified. Each names the column at
+//! fault, and hints at a corrected query.
 
 use pgrx::PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH;
 use pgrx::pg_sys;
