@@ -44,8 +44,8 @@ LONG_SECTIONS = {"fewest", "sites", "scaling"}
 SLOWER = 1.1
 """The ratio of times above which a line is flagged."""
 # A turn is one run on each build. Short queries get more turns, as they vary more.
-MIN_TURNS, MAX_TURNS = 3, 25
-REPEAT_WITHIN_SECONDS = 3
+MIN_TURNS, MAX_TURNS = 3, 500
+REPEAT_WITHIN_SECONDS = 2
 GIVE_UP_AFTER_SECONDS = 50
 
 
@@ -93,7 +93,7 @@ def main() -> None:
         for name in names:
             print(f"\n## {name}", flush=True)
             for call in SECTIONS[name](new):
-                before, after = _take_turns(old, new, call)
+                before, after = _measure(old, new, call)
                 ratio = after.seconds / before.seconds
                 flags = (["slower"] if ratio > SLOWER else []) + after.result.losses(before.result)
                 line = _line(call, before, after, flags)
@@ -108,21 +108,31 @@ def main() -> None:
     print(f"Finished in {time.perf_counter() - start:.0f} s.")
 
 
-def _take_turns(old: Session, new: Session, call: Call) -> tuple[Timed[Quality], Timed[Quality]]:
+def _measure(old: Session, new: Session, call: Call) -> tuple[Timed[Quality], Timed[Quality]]:
     """Each build's fastest run, since other load only ever adds time."""
+    for data in call.data:
+        old.table(data)
+        new.table(data)
     runs: dict[Session, list[Timed[Quality]]] = {old: [], new: []}
-    for session in runs:
-        for data in call.data:
-            session.table(data)
-    start = time.perf_counter()
+    # A second round tells a slower build from a busy moment.
+    for _ in range(2):
+        _take_turns(call, runs)
+        before, after = (min(each, key=lambda run: run.seconds) for each in runs.values())
+        if after.seconds <= SLOWER * before.seconds:
+            break
+    return before, after
+
+
+def _take_turns(call: Call, runs: dict[Session, list[Timed[Quality]]]) -> None:
+    """Adds runs for each build. They also take turns at going first."""
+    start, order = time.perf_counter(), list(runs)
     for turn in range(MAX_TURNS):
         allowed = GIVE_UP_AFTER_SECONDS if turn < MIN_TURNS else REPEAT_WITHIN_SECONDS
         if time.perf_counter() - start > allowed:
             break
-        for session in (new, old) if turn % 2 else (old, new):
+        for session in order:
             runs[session].append(_run(session, call))
-    before, after = (min(each, key=lambda run: run.seconds) for each in runs.values())
-    return before, after
+        order.reverse()
 
 
 def _run(session: Session, call: Call) -> Timed[Quality]:
