@@ -148,9 +148,13 @@ fn cycles(imports: &[Import]) -> Vec<String> {
     for import in imports.iter().filter(|import| !import.in_test) {
         let Import { from, to, .. } = import;
         if let Some(fork) = from.iter().zip(to).position(|(a, b)| a != b) {
-            steps
+            let shown = steps
                 .entry((&from[..=fork], &to[..=fork]))
                 .or_insert(import);
+            // The longest path is the `use` line, which is the one to look for.
+            if import.written.len() > shown.written.len() {
+                *shown = import;
+            }
         }
     }
     let reaches = |start, goal| {
