@@ -1,13 +1,16 @@
 //! Times the solver alone, on a CSV file with a header and the columns x, y and weight.
 //!
 //! `solve FILE SHAPE COUNT EPSILON [--threads N] [--vectors portable|avx2|avx512]`, where SHAPE is
-//! `disk:R`, `rectangle:W,H`, `ellipse:A,B` or `polygon:X,Y,X,Y,…`.
+//! `disk:R`, `rectangle:W,H`, `ellipse:A,B` or `polygon:X,Y,X,Y,…`. `--sites FILE` keeps centres to
+//! the points of another such file. `solve FILE SHAPE fewest SHARE` asks for the fewest shapes.
 
 use std::error::Error;
 use std::time::{Duration, Instant};
 
 use geo_types::Polygon;
-use maxcover_solver::{Control, Method, Point, Problem, Shape, Surface, Vectors, place};
+use maxcover_solver::{
+    Control, Features, Method, Point, Problem, Shape, Surface, Vectors, fewest, place,
+};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -20,9 +23,17 @@ fn main() -> Result<()> {
         std::thread::available_parallelism()?.get(),
         Vectors::default(),
     );
+    let mut sites = None;
     for option in options.chunks(2) {
         match (option[0].as_str(), option.get(1).map(String::as_str)) {
             ("--threads", Some(number)) => threads = number.parse()?,
+            ("--sites", Some(file)) => {
+                let points = read_points(file)?.into_iter();
+                sites = Some(Features {
+                    points: points.map(|point| (point.x, point.y).into()).collect(),
+                    ..Features::default()
+                });
+            }
             ("--vectors", Some("portable")) => vectors = Vectors::Portable,
             ("--vectors", Some("avx2")) => vectors = Vectors::Avx2,
             ("--vectors", Some("avx512")) => vectors = Vectors::Avx512,
@@ -34,13 +45,20 @@ fn main() -> Result<()> {
         surface: Surface::Plane,
         shape: &parse_shape(shape)?,
         existing: None,
-        allowed: None,
+        allowed: sites.as_ref(),
         method: Method::Auto,
     };
     let start = Instant::now();
     let control =
         Control::new(threads, 2 << 30, Some(Duration::from_secs(30))).with_vectors(vectors);
-    let solution = place(problem, count.parse()?, epsilon.parse()?, &control)?;
+    let solution = if count == "fewest" {
+        let answer = fewest(problem, epsilon.parse()?, &control)?;
+        let count = answer.solution.placements.len();
+        print!("count={count} least={} ", answer.count_lower_bound);
+        answer.solution
+    } else {
+        place(problem, count.parse()?, epsilon.parse()?, &control)?
+    };
     println!(
         "seconds={:.4} covered={} bound={} gap={:.5} proven={}",
         start.elapsed().as_secs_f64(),

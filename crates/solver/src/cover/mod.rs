@@ -1,5 +1,34 @@
-//! Covering problems without coordinates.
+//! Covering without coordinates: demands with weights, and candidates that cover some of them.
+//!
+//! [`Coverage`] is all that greedy and local search need of a problem, so they serve the map too.
+//! [`engine`] solves a problem whose candidates are listed in a [`Matrix`].
 
 pub(crate) mod allocation;
+mod anneal;
 pub(crate) mod bounds;
+mod branch;
+mod components;
+mod core;
+mod coverage;
+pub(crate) mod engine;
+mod goal;
+pub(crate) mod greedy;
+mod incumbent;
+pub(crate) mod knapsack;
+mod lagrangian;
+mod matrix;
+mod node;
+mod presolve;
 pub(crate) mod relaxation;
+mod rules;
+mod search;
+pub(crate) mod swaps;
+#[cfg(test)]
+mod tests;
+mod tuning;
+pub(crate) mod weighting;
+
+pub(crate) use coverage::Coverage;
+pub(crate) use goal::Goal;
+pub(crate) use matrix::Matrix;
+pub(crate) use rules::Rules;

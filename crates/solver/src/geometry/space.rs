@@ -145,6 +145,12 @@ impl<'a> Space<'a> {
         })
     }
 
+    /// Points lie far within the chart's limits, so a centre beyond them covers nothing.
+    pub fn is_on_chart(&self, center: Coord) -> bool {
+        let at = self.spot(center).middle;
+        at.x.abs() < 1e14 && at.y.abs() < 1e14
+    }
+
     /// The inverse of [`Self::spot`].
     pub fn center(&self, chart: Coord) -> Coord {
         if self.grid.wraps {

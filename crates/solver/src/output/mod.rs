@@ -4,12 +4,10 @@ mod centring;
 mod draw;
 mod results;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use geo_types::{Coord, Geometry};
 
 use crate::base::{Error, Reservation, parallel};
+use crate::cover::greedy::{LazyQueue, ordered};
 use crate::geometry::{Form, Surface};
 use crate::spatial::input::Input;
 use crate::spatial::instance::Instance;
@@ -71,46 +69,42 @@ pub(crate) fn solution(
     let mut is_counted: Vec<bool> = (0..points.len())
         .map(|index| input.is_served(index))
         .collect();
-    // The bits of a float that is not negative sort as it does.
-    let mut queue: BinaryHeap<_> = (0..drawn.len())
-        .map(|index| (u64::MAX, Reverse(index)))
-        .collect();
+    let mut queue = LazyQueue::new(drawn.len(), u64::MAX, control)?;
     let (mut placements, mut covered_weight, mut fixed_covered) = (Vec::new(), 0.0, 0);
-    while let Some((known, Reverse(index))) = queue.pop() {
-        control.check()?;
-        let members = drawn[index]
-            .iter()
-            .flat_map(|shape| &shape.members)
-            .map(|&member| member as usize);
-        let weight = members
-            .filter(|&member| !is_counted[member])
-            .fold(0.0, |sum, member| sum + points[member].weight);
-        if weight.to_bits() < known {
-            queue.push((weight.to_bits(), Reverse(index)));
-        } else if let Some(Drawn {
+    loop {
+        let mut weight = 0.0;
+        let gain = |index: usize| {
+            let members = drawn[index].iter().flat_map(|shape| &shape.members);
+            weight = members
+                .filter(|&&member| !is_counted[member as usize])
+                .fold(0.0, |sum, &member| sum + points[member as usize].weight);
+            (weight > 0.0).then(|| ordered(weight))
+        };
+        let Some(Drawn {
             center,
             outline,
             members,
             ..
-        }) = drawn[index].take().filter(|_| weight > 0.0)
-        {
-            let mut placement = Placement {
-                outline,
-                center,
-                weight,
-                point_count: 0,
-                weight_inside: 0.0,
-            };
-            for member in members.into_iter().map(|member| member as usize) {
-                placement.weight_inside += points[member].weight;
-                if !std::mem::replace(&mut is_counted[member], true) {
-                    placement.point_count += input.rows(member);
-                    fixed_covered += instance.weights[member];
-                }
+        }) = queue.pop(gain)?.and_then(|(index, _)| drawn[index].take())
+        else {
+            break;
+        };
+        let mut placement = Placement {
+            outline,
+            center,
+            weight,
+            point_count: 0,
+            weight_inside: 0.0,
+        };
+        for member in members.into_iter().map(|member| member as usize) {
+            placement.weight_inside += points[member].weight;
+            if !std::mem::replace(&mut is_counted[member], true) {
+                placement.point_count += input.rows(member);
+                fixed_covered += instance.weights[member];
             }
-            covered_weight += weight;
-            placements.push(placement);
         }
+        covered_weight += weight;
+        placements.push(placement);
     }
     let (upper_bound, gap) = upper_bound_and_gap(input, covered_weight, fixed_covered, bound);
     let (proven, existing_weight, total_weight) =

@@ -34,16 +34,15 @@ pub fn curve(
         let instance = &input.instance;
         let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
         greedy.extend_to(max_count)?;
-        let (order, mut covered) = (greedy.answer.centers.clone(), greedy.covered.clone());
+        let (order, mut covered) = (greedy.answer.chosen.clone(), greedy.covered.clone());
         let most = order.len().max(1);
         covered.resize(most + 1, 0);
         let gains: Vec<i64> = covered.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let mut solver = Solver::new(greedy, most);
-        solver.watcher = Some(watcher);
+        let mut solver = Solver::new(greedy, most, watcher);
 
         let mut count = order.len();
         while count > 0 && !control.stopped() {
-            solver.price = gains[count - 1];
+            solver.incumbent.price = gains[count - 1];
             let solved = solver.retarget(count, &order[..count]).and_then(|()| {
                 prove(
                     &mut solver,
@@ -52,15 +51,15 @@ pub fn curve(
                 )
             });
             control.optional(solved)?;
-            covered[count] = covered[count].max(solver.answer.weight);
-            let bounds = solver.bounds.table(instance.scale(), count);
+            covered[count] = covered[count].max(solver.covered());
+            let bounds = solver.dual.bounds.table(instance.scale(), count);
             count -= 1;
             // Shapes go one by one for as long as each row is proven without more work.
             let mut is_proven = |count: usize, weight: i64| {
                 covered[count] = covered[count].max(weight);
                 count > 1 && bounds[count] <= target(covered[count], epsilon)
             };
-            let removed = solver.answer.thin_out(|left, weight| {
+            let removed = solver.incumbent.answer.thin_out(|left, weight| {
                 while count > left && is_proven(count, 0) {
                     count -= 1;
                 }
@@ -68,11 +67,11 @@ pub fn curve(
                 count -= usize::from(goes);
                 goes
             })?;
-            solver.spares = removed.into_iter().rev().take(8).collect();
+            solver.incumbent.spares = removed.into_iter().rev().take(8).collect();
         }
         control.check()?;
 
-        let bounds = solver.bounds.table(instance.scale(), most);
+        let bounds = solver.dual.bounds.table(instance.scale(), most);
         let mut best = 0;
         let row = |(&covered, &bound): (&i64, &i64)| {
             best = covered.max(best);

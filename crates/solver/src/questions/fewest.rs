@@ -1,27 +1,22 @@
 //! How few shapes cover a share of the weight?
 
-use geo_types::Coord;
-
-use super::{nothing, with_input};
+use super::{Problem, nothing, with_input};
 use crate::base::{Control, Error};
-use crate::output;
-use crate::output::Fewest;
-use crate::questions::Problem;
+use crate::cover::Goal;
+use crate::cover::Rules;
+use crate::geometry::Features;
+use crate::output::{self, Fewest};
+use crate::spatial::candidates::Candidates;
 use crate::spatial::greedy::Greedy;
-use crate::spatial::scheme;
-use crate::spatial::solver::{GREEDY_TOLERANCE, Solver};
+use crate::spatial::instance::Instance;
+use crate::spatial::local_search::Answer;
+use crate::spatial::partial_cover;
+use crate::spatial::set_cover::{self, Cover};
+use crate::spatial::solver::Solver;
+use crate::spatial::tuning::{GREEDY_TOLERANCE, fewest as tuning};
 
-/// The search ends once the count is within this share of its lower bound.
-const CLOSE_ENOUGH: f64 = 0.08;
-const ROUNDS: usize = 8;
-/// How many attempts in a row may bring the count and its bound hardly any closer.
-const PATIENCE: usize = 12;
-/// The same where each attempt includes the exact search.
-const EXACT_PATIENCE: usize = 2;
-/// Up to this many points, an attempt goes on to the exact search.
-const EXACT_UP_TO: usize = 2000;
-
-/// Covers `share` of the total weight with as few shapes as the search finds.
+/// Covers `share` of the total weight with as few shapes as the search finds. It ends when the
+/// count is within 1% of its lower bound, or when neither has moved for a while.
 pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest, Error> {
     if problem.points.is_empty() {
         return Ok(Fewest {
@@ -29,29 +24,41 @@ pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest,
             count_lower_bound: 0,
         });
     }
-    let Problem { shape, surface, .. } = problem;
+    let Problem {
+        shape,
+        surface,
+        allowed,
+        ..
+    } = problem;
     with_input(problem, control, |input, watcher| {
-        let instance = &input.instance;
-        let needed = input.needed_for(share);
+        let (instance, needed) = (&input.instance, input.needed_for(share));
         let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
         while greedy.answer.weight < needed {
             if !greedy.step()? {
-                let reachable =
-                    (input.existing_weight + input.real(greedy.answer.weight)) / input.total_weight;
+                let reached = input.existing_weight + input.real(greedy.answer.weight);
+                let reachable = reached / input.total_weight;
                 return Err(Error::UnreachableShare { share, reachable });
             }
         }
-        let mut best = greedy.answer.centers.clone();
-        let mut solver = Solver::new(greedy, best.len());
-        solver.watcher = Some(watcher);
-        control.optional(lower_count(&mut solver, &mut best, needed))?;
-        let (count_lower_bound, bound) = (
-            lower_bound(&solver, best.len(), needed),
-            solver.bounds.at(instance.scale(), best.len()),
-        );
+        let centers = greedy.answer.chosen.clone();
+        let mut cover = Cover { centers, least: 0 };
+        cover.raise_least(&greedy.bounds, instance.scale(), needed);
+        let mut solver = Solver::new(greedy, cover.centers.len(), watcher);
+        solver.report();
+        control.optional(lower_count(&mut solver, allowed, needed, &mut cover))?;
+        if needed < instance.total && !cover.centers.is_empty() {
+            control.optional(partial_cover::make_heavier(
+                &mut solver.incumbent,
+                needed,
+                &mut cover,
+            ))?;
+        }
+
+        let bound = solver.dual.bounds.at(instance.scale(), cover.centers.len());
         drop(solver);
-        let mut solution = output::solution(input, shape.form(), surface, &best, bound, 0.0)?;
-        let count_lower_bound = count_lower_bound.min(solution.placements.len());
+        let mut solution =
+            output::solution(input, shape.form(), surface, &cover.centers, bound, 0.0)?;
+        let count_lower_bound = cover.least.min(solution.placements.len());
         solution.proven = count_lower_bound == solution.placements.len();
         solution.limit = control.limit().filter(|_| !solution.proven);
         Ok(Fewest {
@@ -61,68 +68,77 @@ pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest,
     })
 }
 
-/// The least count up to `most` that the bounds let cover `needed`.
-fn lower_bound(solver: &Solver, most: usize, needed: i64) -> usize {
-    solver
-        .bounds
-        .table(solver.instance().scale(), most)
-        .partition_point(|&bound| bound < needed)
-        .min(most)
-}
-
-/// Works on one shape fewer than `best` has, to find such an answer or to rule it out.
-fn lower_count(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Result<(), Error> {
+/// Brings the greedy `cover` and its bound together, by the method that suits the input.
+fn lower_count(
+    solver: &mut Solver,
+    allowed: Option<&Features>,
+    needed: i64,
+    cover: &mut Cover,
+) -> Result<(), Error> {
     let instance = solver.instance();
-    let (control, is_small) = (instance.scene.control, instance.demand.len() <= EXACT_UP_TO);
-    let patience = if is_small { EXACT_PATIENCE } else { PATIENCE };
-    let (mut idle, mut last_doubt) = (0, usize::MAX);
-    loop {
-        let (count, least) = (best.len(), lower_bound(solver, best.len(), needed));
-        let doubt = count - least;
-        idle = if doubt < last_doubt - last_doubt / 32 {
-            0
-        } else {
-            idle + 1
-        };
-        last_doubt = doubt;
-        if doubt as f64 <= least as f64 * CLOSE_ENOUGH || idle == patience || control.stopped() {
-            break;
-        }
-        // Half the gap in weight that the last few shapes stand for.
-        let gap = CLOSE_ENOUGH * count as f64 * solver.price as f64 / needed as f64 / 2.0;
-        let epsilon = if is_small {
-            0.0
-        } else {
-            gap.min(0.02) / f64::from(1 << idle.min(2))
-        };
-        solver.retarget(count - 1, &[])?;
-        solver.improve(epsilon)?;
-        keep_if_enough(solver, best, needed)?;
-        // Prices wait until annealing alone no longer saves many shapes.
-        if best.len() + count / 100 >= count {
-            solver.retarget(best.len().max(2) - 1, &[])?;
-            solver.run(epsilon, ROUNDS)?;
-            if is_small && solver.answer.weight < needed && solver.bound() >= needed {
-                scheme::try_briefly(solver, 0.0)?;
-            }
-            keep_if_enough(solver, best, needed)?;
-        }
+    let spare = instance.total - needed;
+    if cover.is_proven() {
+        return Ok(());
     }
-    // Of the answers with this many shapes, a heavier one is better.
-    if needed < instance.total && !best.is_empty() {
-        solver.retarget(best.len(), best)?;
-        solver.improve(0.05)?;
-        keep_if_enough(solver, best, needed)?;
+    // With few sites, or few maximal placements, the whole problem is a matrix.
+    let sites = allowed.map(|allowed| Candidates::of_sites(instance, allowed));
+    let candidates = match sites.transpose()?.flatten() {
+        Some(sites) => Some(sites),
+        None => Candidates::of_map(instance)?,
+    };
+    if candidates.map_or(Ok(false), |candidates| {
+        solve_matrix(&candidates, spare, cover)
+    })? {
+        return Ok(());
     }
-    control.check()
-}
-
-fn keep_if_enough(solver: &mut Solver, best: &mut Vec<Coord>, needed: i64) -> Result<(), Error> {
-    if solver.answer.weight >= needed {
-        solver
-            .spares
-            .extend(solver.answer.thin_out(|_, weight| weight >= needed)?);
-        best.clone_from(&solver.answer.centers);
+    if spare == 0 && !instance.weights.contains(&0) {
+        return set_cover::improve(instance, 0, cover);
+    }
+    // Where much stays uncovered, the question is what to leave out. Maximum coverage decides that.
+    if uncovered_points(&solver.incumbent.answer) * tuning::SHAPES_PER_LEFT_OUT
+        > cover.centers.len()
+    {
+        partial_cover::improve(solver, needed, cover)?;
+    }
+    // Where little does, the question is how to cover all the rest.
+    let answer = Answer::new(instance, &cover.centers)?;
+    if !cover.is_close()
+        && uncovered_points(&answer) <= tuning::LEFT_OUT_PER_SHAPE * cover.centers.len()
+    {
+        cover_the_same_points(&answer, needed, cover)?;
     }
     Ok(())
+}
+
+/// Tells whether the engine had the memory to run.
+fn solve_matrix(candidates: &Candidates, spare: i64, cover: &mut Cover) -> Result<bool, Error> {
+    let patience = tuning::patience(candidates.matrix.size());
+    let goal = Goal {
+        ambition: patience / 2,
+        patience,
+        ..Goal::within(tuning::CLOSE_ENOUGH)
+    };
+    let Some((centers, least)) = candidates.try_solve(Rules::Cover { spare }, goal)? else {
+        return Ok(false);
+    };
+    cover.least = cover.least.max(least as usize);
+    cover.offer(centers);
+    Ok(true)
+}
+
+fn uncovered_points(answer: &Answer) -> usize {
+    let points = 0..answer.coverage.demand.len();
+    points.filter(|&index| answer.open(index) > 0).count()
+}
+
+/// Covers all that `answer` covers with fewer shapes, and drops those that `needed` can do without.
+fn cover_the_same_points(answer: &Answer, needed: i64, cover: &mut Cover) -> Result<(), Error> {
+    let whole: &Instance = answer.coverage;
+    let covered = |index: usize| (index, whole.weights[index] - answer.open(index));
+    let part = whole.part((0..whole.demand.len()).map(covered), None)?;
+    let improved = set_cover::improve(&part, whole.total - needed, cover);
+    let mut answer = Answer::new(whole, &cover.centers)?;
+    answer.thin_out(|_, weight| weight >= needed)?;
+    cover.offer(answer.chosen);
+    improved
 }

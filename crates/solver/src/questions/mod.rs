@@ -1,4 +1,4 @@
-//! The three questions that callers ask, each put to the five steps.
+//! The three questions that callers ask, one to a file.
 
 mod curve;
 mod fewest;
@@ -82,6 +82,7 @@ fn prove(solver: &mut Solver, epsilon: f64, method: Method) -> Result<(), Error>
     let control = solver.instance().scene.control;
     match method {
         Method::Auto => {
+            solver.refine_if_cheap(epsilon)?;
             solver.run(epsilon, usize::MAX)?;
             control.optional(scheme::close_gap(solver, epsilon))?;
         }

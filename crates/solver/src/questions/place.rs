@@ -1,13 +1,19 @@
 //! Where do this many shapes cover the most?
 
-use super::{nothing, prove, with_input};
+use geo_types::Coord;
+
+use super::{Method, Problem, nothing, prove, with_input};
 use crate::base::{Control, Error};
-use crate::output;
-use crate::output::Solution;
-use crate::questions::{Method, Problem};
+use crate::cover::Goal;
+use crate::cover::Rules;
+use crate::geometry::Features;
+use crate::output::{self, Solution};
+use crate::spatial::candidates::Candidates;
 use crate::spatial::coarse_start;
 use crate::spatial::greedy::Greedy;
-use crate::spatial::solver::{GREEDY_TOLERANCE, Solver};
+use crate::spatial::instance::Instance;
+use crate::spatial::solver::{Solver, Watcher};
+use crate::spatial::tuning::GREEDY_TOLERANCE;
 
 /// Places up to `count` shapes, covering at least `1 - epsilon` of the optimum unless a limit
 /// strikes.
@@ -40,28 +46,85 @@ pub fn place(
     let Problem {
         shape,
         surface,
+        allowed,
         method,
         ..
     } = problem;
     with_input(problem, control, |input, watcher| {
         let instance = &input.instance;
-        let mut solver = match method {
-            Method::Auto => coarse_start::solver(instance, count, epsilon, watcher)?,
-            Method::Shifting => Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count),
+        // One shape is found sooner than a matrix is built.
+        let allowed = allowed.filter(|_| method == Method::Auto && count > 1);
+        let among_sites =
+            allowed.map(|sites| among_sites(instance, sites, count, epsilon, watcher));
+        let (centers, bound) = match (among_sites.transpose()?.flatten(), method) {
+            (Some(found), _) => found,
+            (None, Method::Auto) => on_the_map(instance, count, epsilon, watcher)?,
+            (None, Method::Shifting) => by_shifting(instance, count, epsilon, watcher)?,
         };
-        solver.watcher = Some(watcher);
-        if count > 0 {
-            prove(&mut solver, epsilon, method)?;
-        }
-        // A limit may end the scheme before it has an answer worth the name.
-        if method == Method::Shifting && !solver.is_proven(epsilon) {
-            let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
-            greedy.extend_to(count)?;
-            solver.answer.consider(&greedy.answer.centers)?;
-            solver.bounds.merge(&greedy.bounds);
-        }
-        let (centers, bound) = (std::mem::take(&mut solver.answer.centers), solver.bound());
-        drop(solver);
         output::solution(input, shape.form(), surface, &centers, bound, epsilon)
     })
+}
+
+/// Centres, and a bound on the weight that as many shapes can cover.
+type Found = (Vec<Coord>, i64);
+
+/// Maximum coverage on a matrix, if `allowed` is a list of sites that makes one.
+fn among_sites(
+    instance: &Instance,
+    allowed: &Features,
+    count: usize,
+    epsilon: f64,
+    watcher: Watcher,
+) -> Result<Option<Found>, Error> {
+    let Some(sites) = Candidates::of_sites(instance, allowed)? else {
+        return Ok(None);
+    };
+    let total = instance.total;
+    let goal = Goal {
+        watcher: &|uncovered, least| watcher(total - uncovered, total - least),
+        ..Goal::within(epsilon)
+    };
+    let budget = count.min(allowed.points.len()) as i64;
+    let found = sites.try_solve(Rules::Budget(budget), goal)?;
+    Ok(found.map(|(centers, least)| (centers, total - least)))
+}
+
+/// Greedy, then local search and column generation, then the shifting scheme for any gap left.
+fn on_the_map(
+    instance: &Instance,
+    count: usize,
+    epsilon: f64,
+    watcher: Watcher,
+) -> Result<Found, Error> {
+    let mut solver = coarse_start::solver(instance, count, epsilon, watcher)?;
+    if count > 0 {
+        prove(&mut solver, epsilon, Method::Auto)?;
+    }
+    Ok(found(solver))
+}
+
+/// The paper's scheme alone.
+fn by_shifting(
+    instance: &Instance,
+    count: usize,
+    epsilon: f64,
+    watcher: Watcher,
+) -> Result<Found, Error> {
+    let mut solver = Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count, watcher);
+    if count > 0 {
+        prove(&mut solver, epsilon, Method::Shifting)?;
+    }
+    // A limit may end the scheme before it has an answer worth the name.
+    if !solver.is_proven(epsilon) {
+        let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
+        greedy.extend_to(count)?;
+        solver.incumbent.answer.consider(&greedy.answer.chosen)?;
+        solver.dual.bounds.merge(&greedy.bounds);
+    }
+    Ok(found(solver))
+}
+
+fn found(solver: Solver) -> Found {
+    let bound = solver.bound();
+    (solver.incumbent.answer.chosen, bound)
 }

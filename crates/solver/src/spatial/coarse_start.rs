@@ -10,7 +10,8 @@ use crate::spatial::coarsen;
 use crate::spatial::greedy::Greedy;
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::Answer;
-use crate::spatial::solver::{GREEDY_TOLERANCE, Solver, Watcher};
+use crate::spatial::solver::{Solver, UNWATCHED, Watcher};
+use crate::spatial::tuning::GREEDY_TOLERANCE;
 use crate::spatial::tuning::coarse_start as tuning;
 
 /// A solver with a first incumbent: from a coarse copy if that pays and fits in memory, and
@@ -26,7 +27,7 @@ pub(crate) fn solver<'a, 'b>(
     match is_worthwhile.then(|| from_coarse_copy(instance, count, epsilon, watcher)) {
         Some(Ok(Some(solver))) => Ok(solver),
         None | Some(Ok(None) | Err(Error::OutOfMemory { .. })) => {
-            Solver::greedy(instance, count, Some(watcher))
+            Solver::greedy(instance, count, watcher)
         }
         Some(Err(error)) => Err(error),
     }
@@ -39,8 +40,7 @@ fn from_coarse_copy<'a, 'b>(
     epsilon: f64,
     watcher: Watcher<'b>,
 ) -> Result<Option<Solver<'a, 'b>>, Error> {
-    let mut solver = Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count);
-    solver.watcher = Some(watcher);
+    let mut solver = Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count, watcher);
     solver.report();
     // A shape should span many groups. The `count`-th highest ceiling of a tile is a few times what
     // the last shape covers, so a group may weigh a small fraction of that.
@@ -59,15 +59,16 @@ fn from_coarse_copy<'a, 'b>(
         return Ok(None);
     }
     let coarse = coarsen::coarse_copy(instance, &starts)?;
-    let mut rough = Solver::greedy(&coarse, count, None)?;
+    let mut rough = Solver::greedy(&coarse, count, UNWATCHED)?;
     // If the copy is covered with shapes to spare, the difficulty lies in the last few real points,
     // which the copy does not show.
-    if rough.answer.centers.len() < count || rough.answer.weight == coarse.total {
+    if rough.incumbent.answer.chosen.len() < count || rough.covered() == coarse.total {
         return Ok(None);
     }
     rough.run(0.9 * epsilon.max(tuning::LEAST_EPSILON), tuning::ROUNDS)?;
-    solver.answer = Answer::new(instance, &rough.answer.centers)?;
+    solver.incumbent.answer = Answer::new(instance, &rough.incumbent.answer.chosen)?;
     solver
+        .incumbent
         .answer
         .polish(1.0 / f64::from(1 << depth), tuning::POLISH_TOLERANCE)?;
     solver.take_over(rough, &starts, epsilon)?;

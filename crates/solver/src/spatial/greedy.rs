@@ -91,7 +91,7 @@ impl<'a, 'b> Greedy<'a, 'b> {
     }
 
     pub fn extend_to(&mut self, count: usize) -> Result<(), Error> {
-        while self.answer.centers.len() < count && self.step()? {}
+        while self.answer.chosen.len() < count && self.step()? {}
         Ok(())
     }
 
@@ -123,7 +123,7 @@ impl<'a, 'b> Greedy<'a, 'b> {
     }
 
     fn choose(&mut self) -> Result<Option<Coord>, Error> {
-        let instance = self.answer.instance;
+        let instance = self.answer.coverage;
         let control = instance.scene.control;
         let size = if instance.demand.len() < BATCH_FROM {
             1

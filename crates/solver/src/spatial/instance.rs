@@ -3,6 +3,7 @@
 use geo_types::Coord;
 
 use crate::base::{Control, Error, Reservation};
+use crate::cover::Coverage;
 use crate::cover::bounds::{Scale, granule};
 use crate::geometry::region::Region;
 use crate::geometry::{Area, Lattice, Point, Slot, Space};
@@ -116,6 +117,28 @@ impl<'a> Instance<'a> {
             total: self.total,
             granule: self.granule,
         }
+    }
+}
+
+impl Coverage for Instance<'_> {
+    type Candidate = Coord;
+
+    fn control(&self) -> &Control {
+        self.scene.control
+    }
+
+    #[inline(always)]
+    fn weights(&self) -> &[i64] {
+        &self.weights
+    }
+
+    fn cost(&self, _: Coord) -> i64 {
+        1
+    }
+
+    #[inline(always)]
+    fn covered(&self, center: Coord, visit: impl FnMut(usize)) {
+        self.demand.covered(center, visit);
     }
 }
 

@@ -1,5 +1,7 @@
 //! Covering with shapes that may lie anywhere: the candidates are found by searching the map.
 
+pub(crate) mod candidates;
+pub(crate) mod catalogue;
 pub(crate) mod coarse_start;
 mod coarsen;
 pub(crate) mod greedy;
@@ -8,9 +10,11 @@ pub(crate) mod input;
 pub(crate) mod instance;
 pub(crate) mod kernels;
 pub(crate) mod local_search;
+pub(crate) mod partial_cover;
 mod pricing;
 pub(crate) mod scheme;
+pub(crate) mod set_cover;
 mod single;
 pub(crate) mod solver;
 mod stack;
-mod tuning;
+pub(crate) mod tuning;

@@ -3,6 +3,127 @@
 //! Changing one may change answers and their times, but makes no bound false. Tolerances that a
 //! bound depends on stay with the code that needs them.
 
+/// How close to the best each choice of the first greedy is. Closer takes longer, and local search
+/// undoes most of the difference.
+pub(crate) const GREEDY_TOLERANCE: f64 = 0.02;
+
+/// The turns that local search and column generation take.
+pub(crate) mod schedule {
+    /// An answer proven this close is not annealed. Lower covers a little more by default.
+    pub const GOOD_ENOUGH: f64 = 0.004;
+    /// Beyond this epsilon, the caller wants speed more than the last percent.
+    pub const ROUGH: f64 = 0.1;
+    /// Up to this many points, the shifting scheme is quicker than many rounds of column generation.
+    pub const FEW_POINTS: usize = 2000;
+    /// Up to this many points, subproblems and a second pass of annealing cost more than they bring.
+    pub const TINY: usize = 200;
+    /// With more shapes than this, luck evens out within one pass of annealing, and the second goes.
+    pub const MANY_SHAPES: usize = 400;
+    /// Steps for each shape in the first pass of annealing. More cover more, and take longer.
+    pub const FIRST_STEPS: f64 = 1500.0;
+    /// Each pass has this many times the steps of the last.
+    pub const STEP_GROWTH: f64 = 1.2;
+    /// The shapes in a patch and the first temperature, for each pass in turn. Large patches move
+    /// shapes further, and small ones keep more of their lucky results.
+    pub const PATCHES: [(usize, f32); 4] = [(96, 0.06), (24, 0.04), (160, 0.06), (12, 0.08)];
+    /// Rounds of column generation that run beside the first annealing. More would outlast it.
+    pub const EARLY_ROUNDS: u32 = 3;
+    /// Rounds over which the gap must shrink by an eighth, or the shifting scheme takes over.
+    pub const STALL_ROUNDS: usize = 12;
+
+    /// How closely a round searches for columns. Early prices are far off, and not worth much.
+    pub fn pricing_tolerance(round: u32, epsilon: f64) -> f64 {
+        (0.08 * 0.85_f64.powi(round as i32))
+            .max(epsilon / 4.0)
+            .max(1e-3)
+    }
+}
+
+/// Column generation.
+pub(crate) mod pricing {
+    /// Changes of the dual prices between two searches of the map. More make fewer, dearer rounds.
+    pub const UPDATES_PER_ROUND: usize = 6;
+    /// The size of their steps where nearly all is covered. Smaller is slower at first, and ends closer.
+    pub const SOFTNESS: f64 = 0.2;
+    /// Rounds that an unused column stays. More slow the master problem, and spare finding it again.
+    pub const IDLE_ROUNDS: u8 = 4;
+    /// How often a round may scale prices down and search again, in the hope of sparing the next.
+    pub const MAX_REPAIRS: usize = 4;
+}
+
+/// When allowed sites become a matrix. It gives better answers, in time that grows with its size.
+pub(crate) mod sites {
+    pub const MAX_SITES: usize = 1 << 18;
+
+    /// The most tests of a point against a site, of which about a third end up as entries.
+    pub fn max_tests(points: usize) -> usize {
+        (4 * points).max(4 << 20)
+    }
+}
+
+/// The search for the fewest shapes.
+pub(crate) mod fewest {
+    /// The search ends once the count is within this fraction of its lower bound.
+    pub const CLOSE_ENOUGH: f64 = 0.01;
+    /// It has stalled once some slices of work narrow the gap by less than this fraction of the count.
+    pub const LEAST_PROGRESS: f64 = 0.01;
+
+    /// How closely a round searches for columns. The bound on the count is short by about as much.
+    pub fn pricing_tolerance(round: i32) -> f64 {
+        (0.2 * 0.8_f64.powi(round)).max(0.004)
+    }
+
+    /// Rounds of column generation in a slice. More favour the bound over the answer.
+    pub const ROUNDS_PER_SLICE: i32 = 4;
+
+    /// The largest estimate of a catalogue that is listed, for this many points. A unit costs a few
+    /// microseconds, which are lost if the matrix is too hard to close.
+    pub fn max_catalogue(points: usize) -> f64 {
+        3e5 + points as f64 / 2.0
+    }
+
+    /// The work that the matrix engine may spend without finding a better answer.
+    pub fn patience(matrix_size: u64) -> u64 {
+        (4000 * matrix_size).min((2 << 30) + 200 * matrix_size)
+    }
+
+    /// With up to one uncovered point for this many shapes, greedy may choose what to leave out.
+    pub const SHAPES_PER_LEFT_OUT: usize = 4;
+    /// With up to this many uncovered points for each shape, the covered ones are tried as a set
+    /// cover. With more, covering just those is too strict to save a shape.
+    pub const LEFT_OUT_PER_SHAPE: usize = 4;
+
+    /// The work of row weighting in one slice. It is capped so that the bound gets its turns.
+    pub fn slice(count: usize) -> u64 {
+        (500_000 * count as u64).min(1 << 30)
+    }
+
+    /// The slices over which a set cover must make progress. More find a shape or two fewer.
+    pub const WINDOW: usize = 6;
+    /// How often a grid cell is quartered for the first hard points. More make the first bounds
+    /// stronger, and every step slower.
+    pub const SAMPLE_DEPTH: u32 = 1;
+    /// Shapes that are tried for each uncovered point. More make better steps, and fewer.
+    pub const NEIGHBOURS: usize = 3;
+    /// How often the hard points are solved as a matrix. Each time adds those that were missed.
+    pub const ROW_GENERATIONS: usize = 12;
+
+    /// The slices over which a partial cover must make progress. Slices of few points are cheap.
+    pub fn partial_window(points: usize) -> usize {
+        (200_000 / points).clamp(1, 4)
+    }
+
+    /// Passes of annealing in a slice. More favour the answer over the bound.
+    pub const PASSES_PER_SLICE: usize = 2;
+    /// The passes grow no longer than this one, so that slices take about equal time.
+    pub const ANNEALING_LEVEL: u32 = 4;
+    /// Sets how closely the exact moves after annealing search.
+    pub const ANNEALING_EPSILON: f64 = 0.005;
+    /// Sets how finely the points of a partial cover are grouped for their prices. Finer is slower,
+    /// and hardly raises the bound.
+    pub const GROUPING_EPSILON: f64 = 0.04;
+}
+
 /// The start from a coarse copy of the demand.
 pub(crate) mod coarse_start {
     /// Demand points from which a copy is tried. With fewer, building it costs more than it saves.
@@ -131,6 +252,11 @@ pub(crate) mod scheme {
     pub const REDUCE_FROM_POINTS: usize = 4096;
     /// Caps the slack of a reduced copy. More merges more points, and weakens the bound.
     pub const MAX_REDUCED_SLACK: f64 = 0.1;
+    /// Entries that a subproblem's matrix may have at the first effort. Each further one allows
+    /// four times as many. More close more subproblems at once, and waste more on hopeless ones.
+    pub const FIRST_CATALOGUE: f64 = 1.6e7;
+    /// The patience of the matrix engine, for each entry that is allowed.
+    pub const WORK_PER_ENTRY: f64 = 64.0;
     /// Rounds of column generation on a reduced copy. More may spare work on the real demand.
     pub const REDUCED_ROUNDS: usize = 12;
 }

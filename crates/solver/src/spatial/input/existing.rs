@@ -3,8 +3,8 @@
 use geo::CoordsIter;
 
 use crate::base::{Control, Error, parallel};
+use crate::geometry::Features;
 use crate::geometry::region::Region;
-use crate::geometry::{Features, Space};
 use crate::spatial::index::DemandIndex;
 
 /// Refuses positions that are not finite, or on the globe are not longitudes and latitudes.
@@ -41,7 +41,7 @@ pub(super) fn served(
     let mut served = vec![false; demand.len()];
     for &center in &existing.points {
         control.check()?;
-        if is_on_chart(demand.space, center) {
+        if demand.space.is_on_chart(center) {
             demand.covered(center, |index| served[index] = true);
         }
     }
@@ -60,10 +60,4 @@ pub(super) fn served(
         })?;
     }
     Ok(served)
-}
-
-/// Points lie far within these limits, so a centre beyond them covers nothing.
-fn is_on_chart(space: &Space, center: geo_types::Coord) -> bool {
-    let at = space.spot(center).middle;
-    at.x.abs() < 1e14 && at.y.abs() < 1e14
 }

@@ -33,8 +33,8 @@ impl Answer<'_, '_> {
     /// Moves each shape once, by up to `reaches` times its reach, to within `tolerance` of its best
     /// position. Shapes that are not neighbours move in parallel.
     pub fn polish(&mut self, reaches: f64, tolerance: f64) -> Result<(), Error> {
-        let batches = batches(self.instance, &self.centers, 1, &mut Rng::with_seed(0))?;
-        self.centers = batches.concat().concat();
+        let batches = batches(self.coverage, &self.chosen, 1, &mut Rng::with_seed(0))?;
+        self.chosen = batches.concat().concat();
         let mut first = 0;
         for batch in batches {
             self.move_together(first..first + batch.len(), reaches, tolerance)?;
@@ -50,7 +50,7 @@ impl Answer<'_, '_> {
         reaches: f64,
         tolerance: f64,
     ) -> Result<(), Error> {
-        (0..count.min(self.centers.len()))
+        (0..count.min(self.chosen.len()))
             .try_for_each(|shape| self.move_together(shape..shape + 1, reaches, tolerance))
     }
 
@@ -61,11 +61,11 @@ impl Answer<'_, '_> {
         reaches: f64,
         tolerance: f64,
     ) -> Result<(), Error> {
-        let Scene { control, space, .. } = self.instance.scene;
+        let Scene { control, space, .. } = self.coverage.scene;
         if control.stopped() {
             return control.check();
         }
-        let (before, old) = (self.weight, self.centers[shapes.clone()].to_vec());
+        let (before, old) = (self.weight, self.chosen[shapes.clone()].to_vec());
         let lifted = old
             .iter()
             .map(|&center| control.check().map(|()| (center, self.lift(center))));
@@ -78,7 +78,7 @@ impl Answer<'_, '_> {
                 enough: scale_up(loss, tolerance),
             };
             let outcome =
-                control.optional(self.instance.search(&query, |point| self.open(point)))?;
+                control.optional(self.coverage.search(&query, |point| self.open(point)))?;
             Ok(outcome
                 .and_then(|outcome| outcome.best)
                 .map_or(center, |hit| hit.center))
@@ -89,7 +89,7 @@ impl Answer<'_, '_> {
         if self.weight < before {
             return self.substitute(&new, &old);
         }
-        self.centers[shapes].copy_from_slice(&new);
+        self.chosen[shapes].copy_from_slice(&new);
         Ok(())
     }
 }

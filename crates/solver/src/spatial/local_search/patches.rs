@@ -41,10 +41,10 @@ pub(crate) struct Effort {
 impl<'a> Answer<'a, '_> {
     /// One pass over all shapes. `spares` are unused candidates that a shape may transfer to.
     pub fn improve(&mut self, spares: &mut Vec<Coord>, effort: &Effort) -> Result<(), Error> {
-        let control = self.instance.scene.control;
-        let _memory = control.reserve(self.centers.len() * 512)?;
+        let control = self.coverage.scene.control;
+        let _memory = control.reserve(self.chosen.len() * 512)?;
         let mut random = Rng::with_seed(effort.seed);
-        let batches = batches(self.instance, &self.centers, effort.shapes, &mut random)?;
+        let batches = batches(self.coverage, &self.chosen, effort.shapes, &mut random)?;
         let mut patches = Vec::new();
         for batch in batches {
             let jobs: Vec<_> = batch
@@ -67,7 +67,7 @@ impl<'a> Answer<'a, '_> {
                 patches.push(patch);
             }
         }
-        self.centers = self.transfer(patches, spares)?;
+        self.chosen = self.transfer(patches, spares)?;
         Ok(())
     }
 
@@ -100,7 +100,7 @@ impl<'a> Answer<'a, '_> {
             let mut answer = Answer::new(&part, centers)?;
             answer.polish_first(moved, reaches, effort.tolerance)?;
             Ok::<_, Error>(Layout {
-                centers: answer.centers,
+                centers: answer.chosen,
                 weight: answer.weight,
             })
         };
@@ -129,7 +129,7 @@ impl<'a> Answer<'a, '_> {
 
         let (mut fewer, mut more) = (annealer(&same.centers), annealer(&same.centers));
         let has_room =
-            centers.len() < self.centers.len() && part.total - same.weight > effort.price / 2;
+            centers.len() < self.chosen.len() && part.total - same.weight > effort.price / 2;
         let fewer = fewer
             .remove_shape(tuning::MAX_REMOVAL_LOSS)
             .then(|| anneal(fewer, effort.steps / 2))
@@ -142,7 +142,7 @@ impl<'a> Answer<'a, '_> {
 
     /// The demand around these placed shapes that no other shape covers.
     fn surroundings(&self, centers: &[Coord]) -> Result<Instance<'a>, Error> {
-        let Instance { demand, scene, .. } = self.instance;
+        let Instance { demand, scene, .. } = self.coverage;
         let mut near: Vec<Range<usize>> = Vec::new();
         for &center in centers {
             demand.points_near(
@@ -175,7 +175,7 @@ impl<'a> Answer<'a, '_> {
             });
         }
         let members = near.into_iter().flatten().zip(own_depths);
-        self.instance.part(
+        self.coverage.part(
             members.map(|(index, own)| (index, self.weight_at_depth(index, own))),
             Some(&[]),
         )

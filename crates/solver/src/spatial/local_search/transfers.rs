@@ -61,7 +61,7 @@ impl Answer<'_, '_> {
         spares: &mut Vec<Coord>,
     ) -> Result<Vec<Coord>, Error> {
         for &center in spares.iter() {
-            self.instance.scene.control.check()?;
+            self.coverage.scene.control.check()?;
             let more = Some(Layout {
                 centers: vec![center],
                 weight: self.gain(center),

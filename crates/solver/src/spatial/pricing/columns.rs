@@ -7,8 +7,8 @@ use crate::cover::bounds::Line;
 use crate::cover::relaxation::{Column, Covering};
 use crate::spatial::index::tiles;
 use crate::spatial::single::{Hit, Query, scale_up};
+use crate::spatial::tuning::pricing::MAX_REPAIRS;
 
-const MAX_REPAIRS: usize = 4;
 /// Tiles that are searched side by side.
 const BATCH: usize = 2048;
 
@@ -73,7 +73,7 @@ impl Prices<'_, '_> {
                 #[cfg(test)]
                 repairs,
             };
-            let first_new = self.columns.len();
+            let first_new = self.master.columns.len();
             if instance.round_down(line.at(count)) <= target
                 || instance
                     .scene
@@ -105,13 +105,15 @@ impl Prices<'_, '_> {
     /// Scales down the prices inside each column from `first` on, until it holds at most `most`.
     /// Prices only fall, so all peaks stay true.
     fn repair(&mut self, first: usize, most: i64) {
-        for Column { covering, .. } in &self.columns[first..] {
+        for Column { covering, .. } in &self.master.columns[first..] {
             let worth: f64 = covering
                 .entries()
-                .map(|(group, share)| share * self.group_weights[group] * self.factors[group])
+                .map(|(group, fraction)| {
+                    fraction * self.master.caps[group] * self.master.factors[group]
+                })
                 .sum();
             for (group, _) in covering.entries().filter(|_| worth > most as f64) {
-                self.factors[group] *= most as f64 / worth;
+                self.master.factors[group] *= most as f64 / worth;
             }
         }
     }
@@ -161,7 +163,7 @@ impl Prices<'_, '_> {
                 self.group_of[points].last(),
             ) {
                 is_full_price = is_full_price
-                    && self.factors[first as usize..=last as usize]
+                    && self.master.factors[first as usize..=last as usize]
                         .iter()
                         .all(|&factor| factor == 1.0);
             }

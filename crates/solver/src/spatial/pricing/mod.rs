@@ -1,6 +1,7 @@
-//! Step 4: the proof. Give each point a price between 0 and its weight. Then `k` shapes cover at
-//! most the weight less the prices, plus `k` times the most price that one placement can hold.
-//! The best prices solve the covering linear program, whose columns step 2 supplies.
+//! Column generation, which gives the bound. Give each point a dual price between 0 and its weight.
+//! Then `k` shapes cover at most the weight less the prices, plus `k` times the most price that one
+//! placement can hold. The best prices solve the covering linear program, whose columns come from
+//! the search for a single placement.
 
 mod certificate;
 mod columns;
@@ -10,14 +11,13 @@ use geo_types::Coord;
 
 use crate::base::{Error, Reservation, parallel};
 use crate::cover::bounds::Line;
-use crate::cover::relaxation::{self, Budget, Column, Covering, Relaxation};
+use crate::cover::relaxation::{self, Budget, Column, Covering, Master};
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 
-const UPDATES_PER_ROUND: usize = 6;
-const IDLE_ROUNDS: u8 = 4;
+use crate::spatial::tuning::pricing::{IDLE_ROUNDS, SOFTNESS, UPDATES_PER_ROUND};
 
-/// A placement, by the share of each group that it covers.
+/// A placement, by the fraction of each group that it covers.
 struct Footprint {
     center: Coord,
     entries: Vec<(u32, f32)>,
@@ -28,24 +28,28 @@ impl Covering for Footprint {
     fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
         self.entries
             .iter()
-            .map(|&(group, share)| (group as usize, f64::from(share)))
+            .map(|&(group, fraction)| (group as usize, f64::from(fraction)))
+    }
+
+    fn cost(&self) -> f64 {
+        1.0
     }
 }
 
 pub(crate) struct Prices<'a, 'b> {
     instance: &'b Instance<'a>,
-    /// Neighbouring points share one factor.
+    /// Neighbouring points fraction one factor.
     group_of: Vec<u32>,
-    group_weights: Vec<f64>,
-    factors: Vec<f64>,
-    columns: Vec<Column<Footprint>>,
-    budget: Budget,
+    /// Its rows are the groups.
+    master: Master<Footprint>,
     /// For each tile, a bound on one shape's weight.
     ceilings: Vec<i64>,
     /// For each tile, a bound on one shape's price. This and `base` hold after a whole round.
     pub peaks: Vec<i64>,
     /// The weight less the prices.
     pub base: i64,
+    /// Scales the steps of the dual prices.
+    softness: f64,
     random: Rng,
     _memory: Reservation<'a>,
     column_memory: Reservation<'a>,
@@ -71,14 +75,15 @@ impl<'a, 'b> Prices<'a, 'b> {
     ) -> Result<Self, Error> {
         let mut prices = Self::at_full(instance, price, epsilon)?;
         prices.add_columns(&Vec::from_iter(centers.iter().map(|&center| (center, 1.0))))?;
-        for column in &prices.columns {
+        for column in &prices.master.columns {
             let weight: f64 = column
                 .covering
                 .entries()
-                .map(|(group, share)| share * prices.group_weights[group])
+                .map(|(group, fraction)| fraction * prices.master.caps[group])
                 .sum();
             for (group, _) in column.covering.entries() {
-                prices.factors[group] = prices.factors[group].min(price as f64 / weight);
+                prices.master.factors[group] =
+                    prices.master.factors[group].min(price as f64 / weight);
             }
         }
         Ok(prices)
@@ -93,6 +98,7 @@ impl<'a, 'b> Prices<'a, 'b> {
     ) -> Result<Self, Error> {
         let mut prices = Self::at_full(instance, rough.of_shape(), epsilon)?;
         let columns = rough
+            .master
             .columns
             .iter()
             .map(|column| (column.covering.center, column.amount));
@@ -100,7 +106,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         for (ends, &group) in starts.windows(2).zip(&rough.group_of) {
             let [first, last] =
                 [ends[0], ends[1] - 1].map(|point| prices.group_of[point as usize] as usize);
-            prices.factors[first..=last].fill(rough.factors[group as usize]);
+            prices.master.factors[first..=last].fill(rough.master.factors[group as usize]);
         }
         Ok(prices)
     }
@@ -136,21 +142,34 @@ impl<'a, 'b> Prices<'a, 'b> {
         }
         Ok(Self {
             instance,
-            factors: vec![1.0; group_weights.len()],
             group_of,
-            group_weights,
-            columns: Vec::new(),
-            budget: Budget {
-                count: 0,
+            master: Master {
+                factors: vec![1.0; group_weights.len()],
+                caps: group_weights,
+                columns: Vec::new(),
                 price: price as f64,
+                most: f64::MAX,
             },
             ceilings: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             peaks: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             base: 0,
+            softness: 1.0,
             random: Rng::with_seed(0),
             _memory: memory,
             column_memory: control.reserve(0)?,
         })
+    }
+
+    /// Takes smaller steps, which suits prices that end far below the weights.
+    pub fn softened(self) -> Self {
+        Self {
+            softness: SOFTNESS,
+            ..self
+        }
+    }
+
+    pub fn instance(&self) -> &'b Instance<'a> {
+        self.instance
     }
 
     /// The price of a point.
@@ -158,13 +177,13 @@ impl<'a, 'b> Prices<'a, 'b> {
     pub fn of(&self, index: usize) -> i64 {
         relaxation::price(
             self.instance.weights[index],
-            self.factors[self.group_of[index] as usize],
+            self.master.factors[self.group_of[index] as usize],
         )
     }
 
     /// What one more shape is worth.
     pub fn of_shape(&self) -> i64 {
-        self.budget.price as i64
+        self.master.price as i64
     }
 
     /// No shape in the tile covers more weight.
@@ -174,7 +193,11 @@ impl<'a, 'b> Prices<'a, 'b> {
 
     /// The placements that the linear program uses, and how much of each.
     pub fn support(&self) -> Vec<(Coord, f64)> {
-        let used = self.columns.iter().filter(|column| column.amount > 0.0);
+        let used = self
+            .master
+            .columns
+            .iter()
+            .filter(|column| column.amount > 0.0);
         used.map(|column| (column.covering.center, column.amount))
             .collect()
     }
@@ -186,20 +209,19 @@ impl<'a, 'b> Prices<'a, 'b> {
         let bytes = |column: &Column<Footprint>| {
             2 * size_of_val(column) + 48 + 8 * column.covering.entries.capacity()
         };
-        let mut used: usize = self.columns.iter().map(bytes).sum();
+        let mut used: usize = self.master.columns.iter().map(bytes).sum();
         for centers in centers.chunks(512) {
             let columns: Result<Vec<_>, Error> = parallel::map(centers, |&(center, amount)| {
                 control.check()?;
                 Ok(Column {
                     covering: self.footprint(center),
-                    budget: 0,
                     amount,
                 })
             });
             let columns = columns?;
             used += columns.iter().map(bytes).sum::<usize>();
             self.column_memory.resize(used)?;
-            self.columns.extend(columns);
+            self.master.columns.extend(columns);
         }
         Ok(())
     }
@@ -213,15 +235,15 @@ impl<'a, 'b> Prices<'a, 'b> {
             }
         });
         covered.retain(|&(_, weight)| weight > 0);
-        let share = |&(group, weight): &(u32, i64)| {
+        let fraction = |&(group, weight): &(u32, i64)| {
             (
                 group,
-                (weight as f64 / self.group_weights[group as usize]) as f32,
+                (weight as f64 / self.master.caps[group as usize]) as f32,
             )
         };
         Footprint {
             center,
-            entries: covered.iter().map(share).collect(),
+            entries: covered.iter().map(fraction).collect(),
             idle_rounds: 0,
         }
     }
@@ -229,24 +251,33 @@ impl<'a, 'b> Prices<'a, 'b> {
     /// Improves the prices for `count` shapes, and certifies them. The searches go no closer than
     /// `tolerance`, nor than needed for a bound of `target`.
     pub fn round(&mut self, count: usize, target: i64, tolerance: f64) -> Result<Round, Error> {
-        let control = self.instance.scene.control;
-        self.budget.count = count;
-        let scale = self.budget.price.max(0.05 * target as f64 / count as f64);
-        let budgets = std::slice::from_mut(&mut self.budget);
-        let mut relaxation = Relaxation {
-            weights: &self.group_weights,
-            factors: &mut self.factors,
-            budgets,
-            most: f64::MAX,
-            scale,
+        let budget = Budget {
+            size: count as f64,
+            scale: self.master.price.max(0.05 * target as f64 / count as f64),
         };
-        relaxation.ascend(
-            &mut self.columns,
+        self.relax(Some(budget));
+        self.certify(count, target, tolerance)
+    }
+
+    /// The same for a set cover, in which every point weighs as much as a shape is worth. The line
+    /// is the best for about `count` shapes.
+    pub fn cover_round(&mut self, count: usize, tolerance: f64) -> Result<Line, Error> {
+        self.relax(None);
+        Ok(self.certify(count, 0, tolerance)?.line)
+    }
+
+    /// Solves the master problem a little further, and drops the columns that it has long not used.
+    fn relax(&mut self, budget: Option<Budget>) {
+        let softness = self.softness;
+        let stopped = || self.instance.scene.control.stopped();
+        self.master.ascend(
+            budget,
+            |_| softness,
             UPDATES_PER_ROUND,
             &mut self.random,
-            || control.stopped(),
+            stopped,
         );
-        self.columns.retain_mut(|column| {
+        self.master.columns.retain_mut(|column| {
             column.covering.idle_rounds = if column.amount > 0.0 {
                 0
             } else {
@@ -254,7 +285,5 @@ impl<'a, 'b> Prices<'a, 'b> {
             };
             column.covering.idle_rounds < IDLE_ROUNDS
         });
-
-        self.certify(count, target, tolerance)
     }
 }

@@ -12,11 +12,9 @@
 //!
 //! Both work through a [`Decomposition`].
 
-mod branch;
-mod catalogue;
 mod cuts;
 mod decomposition;
-mod node;
+mod exact;
 mod reduce;
 pub(crate) mod shifts;
 mod subproblem;
@@ -25,7 +23,8 @@ mod tests;
 
 use crate::base::Error;
 use crate::cover::bounds::{Line, target};
-use crate::spatial::solver::{Solver, TINY};
+use crate::spatial::solver::Solver;
+use crate::spatial::tuning::schedule::TINY;
 use crate::spatial::tuning::scheme as tuning;
 use cuts::{Cut, Division};
 use decomposition::Decomposition;
@@ -50,10 +49,14 @@ pub(crate) fn close_gap(solver: &mut Solver, epsilon: f64) -> Result<(), Error> 
 /// Spends the least effort on the subproblems that are independent without any cut. Returns the
 /// threshold of weight up to which tiles were left out of them.
 pub(crate) fn try_briefly(solver: &mut Solver, epsilon: f64) -> Result<i64, Error> {
-    let price = solver.prices.as_ref().map_or(0, |prices| prices.of_shape());
+    let price = solver
+        .dual
+        .prices
+        .as_ref()
+        .map_or(0, |prices| prices.of_shape());
     let mut threshold = (price as f64 * tuning::OUTSIDE_FRACTION) as i64;
     if solver.instance().demand.len() <= TINY {
-        branch::close_gap(solver, epsilon, 0)?;
+        exact::close_gap(solver, epsilon, 0)?;
     }
     attempt(solver, epsilon, &mut threshold, None, 1)?;
     Ok(threshold)
@@ -74,7 +77,7 @@ fn attempt(
 ) -> Result<bool, Error> {
     let (whole, count) = (solver.instance(), solver.count);
     while !solver.is_done(epsilon)
-        && let Some(prices) = &solver.prices
+        && let Some(prices) = &solver.dual.prices
     {
         let division = Division::new(whole, prices, *threshold, cut)?;
         if cut.is_some() && !division.is_cut {
@@ -89,7 +92,7 @@ fn attempt(
             .collect();
         let mut decomposition =
             Decomposition::open(&division.instances, count, outside, whole.scene.control)?;
-        let centers = division.split_centers(whole, &solver.answer.centers);
+        let centers = division.split_centers(whole, &solver.incumbent.answer.chosen);
         for (index, subproblem) in &mut decomposition.subproblems {
             subproblem.inherit(&centers[*index], Some(division.lines[*index]))?;
         }
@@ -98,11 +101,14 @@ fn attempt(
         let mut effort = 1;
         loop {
             solver
+                .dual
                 .bounds
                 .cap(count, allocations.bound.saturating_add(division.constant));
             if allocations.covered > tried {
                 tried = allocations.covered;
-                solver.adopt(&decomposition.centers(&allocations))?;
+                solver
+                    .incumbent
+                    .adopt(&decomposition.centers(&allocations), count)?;
             }
             if solver.is_done(epsilon) {
                 return Ok(false);
@@ -112,7 +118,7 @@ fn attempt(
                 &allocations,
                 epsilon / 3.0,
                 effort,
-                target(solver.answer.weight, epsilon) - division.constant,
+                target(solver.covered(), epsilon) - division.constant,
             )? {
                 Some(next) => allocations = next,
                 None if allocations.uses_outside => break,
@@ -124,7 +130,7 @@ fn attempt(
                 None => return Ok(division.is_cut),
             }
         }
-        *threshold = if *threshold < solver.price / 8 {
+        *threshold = if *threshold < solver.incumbent.price / 8 {
             0
         } else {
             *threshold / 3 * 2

@@ -9,7 +9,7 @@ use geo_types::Coord;
 use crate::base::Error;
 use crate::spatial::coarsen;
 use crate::spatial::instance::{Instance, Scene, from_points};
-use crate::spatial::solver::Solver;
+use crate::spatial::solver::{Solver, UNWATCHED};
 use crate::spatial::tuning::scheme as tuning;
 
 /// An answer for `count` shapes, and a true bound. `covered` is what some answer is known to cover,
@@ -54,10 +54,10 @@ pub(super) fn solve(
         },
         &points,
     )?;
-    let mut solver = Solver::greedy(&reduced, count, None)?;
+    let mut solver = Solver::greedy(&reduced, count, UNWATCHED)?;
     solver.run(epsilon / 3.0, tuning::REDUCED_ROUNDS)?;
     Ok(Some((
-        solver.answer.centers.clone(),
+        solver.incumbent.answer.chosen.clone(),
         solver.bound().saturating_add(error),
     )))
 }
@@ -100,9 +100,9 @@ mod tests {
                 kernels: Kernels::new(Vectors::Portable),
             };
             let instance = from_points(scene, &points).unwrap();
-            let mut exact = Solver::greedy(&instance, 1, None).unwrap();
+            let mut exact = Solver::greedy(&instance, 1, UNWATCHED).unwrap();
             exact.run(0.0, 0).unwrap();
-            let optimum = exact.answer.weight;
+            let optimum = exact.covered();
 
             let (centers, bound) = solve(&instance, 1, optimum, 0.4)
                 .unwrap()

@@ -68,12 +68,8 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     let within_shift = (0.99 * (epsilon - loss)).max(0.0);
     let mut sum = 0_i128;
     for shifts in shifts.chunks(tuning::SHIFTS_PER_BATCH) {
-        let (best, bound) = (solver.answer.weight, solver.bound());
-        let watch = |covered: i64| {
-            _ = solver
-                .watcher
-                .inspect(|watcher| watcher(covered.max(best), bound))
-        };
+        let (best, bound) = (solver.covered(), solver.bound());
+        let watch = |covered: i64| (solver.watcher)(covered.max(best), bound);
         watch(best);
         let results: Result<Vec<_>, Error> = parallel::map(shifts, |&shift| {
             let subproblems = subproblems(whole, &bands, &components, side, shift)?;
@@ -86,10 +82,10 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
             )
         });
         for (&shift, (centers, bound)) in shifts.iter().zip(results?) {
-            solver.answer.consider(&centers)?;
+            solver.incumbent.answer.consider(&centers)?;
             sum += i128::from(bound);
             if Some(shift) == lossless {
-                solver.bounds.cap(count, bound);
+                solver.dual.bounds.cap(count, bound);
             }
         }
 
@@ -99,6 +95,7 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     }
     if lossless.is_none() {
         solver
+            .dual
             .bounds
             .cap(count, (2 * sum / i128::from(2 * side - axes)) as i64);
     }

@@ -10,13 +10,14 @@ use std::collections::BTreeMap;
 
 use geo_types::Coord;
 
-use super::{branch, reduce};
+use super::{exact, reduce};
 use crate::base::{Error, Reservation};
 use crate::cover::bounds::{Bounds, Line, target};
 use crate::spatial::greedy::Greedy;
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::Answer;
-use crate::spatial::solver::{GREEDY_TOLERANCE, Solver};
+use crate::spatial::solver::{Solver, UNWATCHED};
+use crate::spatial::tuning::GREEDY_TOLERANCE;
 use crate::spatial::tuning::scheme as tuning;
 
 pub(super) struct Subproblem<'a, 'b> {
@@ -70,7 +71,7 @@ impl<'a, 'b> Subproblem<'a, 'b> {
     fn record(&mut self, count: usize, answer: &Answer) {
         if answer.weight > entry(&self.lower, count) {
             self.answers
-                .insert(count, (answer.weight, answer.centers.clone()));
+                .insert(count, (answer.weight, answer.chosen.clone()));
         }
     }
 
@@ -82,7 +83,7 @@ impl<'a, 'b> Subproblem<'a, 'b> {
         bounds.merge(&self.bounds);
         self.solver
             .as_ref()
-            .inspect(|solver| bounds.merge(&solver.bounds));
+            .inspect(|solver| bounds.merge(&solver.dual.bounds));
         self.upper = bounds.table(self.instance.scale(), self.most);
         let highest = entry(&self.upper, self.most);
         self.upper
@@ -106,7 +107,7 @@ impl<'a, 'b> Subproblem<'a, 'b> {
 
     /// The best answer with at most `count` shapes.
     pub fn centers(&self, count: usize) -> &[Coord] {
-        let greedy = &self.greedy.answer.centers;
+        let greedy = &self.greedy.answer.chosen;
         let best = self
             .answers
             .range(..=count)
@@ -117,7 +118,7 @@ impl<'a, 'b> Subproblem<'a, 'b> {
     }
 
     fn lacks_greedy(&self, count: usize) -> bool {
-        self.greedy.answer.centers.len() < count && !self.greedy.is_exhausted()
+        self.greedy.answer.chosen.len() < count && !self.greedy.is_exhausted()
     }
 
     /// The level of effort that [`Self::refine`] would spend next on `count`, where 0 is greedy.
@@ -160,18 +161,22 @@ impl<'a, 'b> Subproblem<'a, 'b> {
         }
         let mut solver = match self.solver.take() {
             Some(solver) => solver,
-            None => Solver::new(Greedy::new(self.instance, GREEDY_TOLERANCE)?, count),
+            None => Solver::new(
+                Greedy::new(self.instance, GREEDY_TOLERANCE)?,
+                count,
+                UNWATCHED,
+            ),
         };
         let gains = &self.greedy.covered;
-        if solver.prices.is_none() {
-            solver.price =
+        if solver.dual.prices.is_none() {
+            solver.incumbent.price =
                 (entry(gains, count) - entry(gains, count - 1)).max(self.greedy.last_gain());
-            solver.bounds.merge(&self.greedy.bounds);
+            solver.dual.bounds.merge(&self.greedy.bounds);
         }
-        solver.spares.extend(
+        solver.incumbent.spares.extend(
             self.greedy
                 .answer
-                .centers
+                .chosen
                 .iter()
                 .skip(count - 1)
                 .take(3)
@@ -180,8 +185,8 @@ impl<'a, 'b> Subproblem<'a, 'b> {
         solver.retarget(count, self.centers(count))?;
         solver.enough = entry(&self.upper, count) - excess.max(1);
         solver.run(epsilon, tuning::ROUNDS_PER_EFFORT * (effort as usize + 1))?;
-        let outcome = branch::close_gap(&mut solver, epsilon, effort);
-        self.record(count, &solver.answer);
+        let outcome = exact::close_gap(&mut solver, epsilon, effort);
+        self.record(count, &solver.incumbent.answer);
         // If the bound fell as far as was asked, this level of effort may do next time too.
         if solver.bound() <= solver.enough {
             self.efforts.insert(count, effort);

@@ -11,7 +11,7 @@ use crate::geometry::{Shape, Space, Surface};
 use crate::spatial::instance::{Instance, Scene, from_points};
 use crate::spatial::kernels::Kernels;
 use crate::spatial::pricing::Prices;
-use crate::spatial::solver::Solver;
+use crate::spatial::solver::{Solver, UNWATCHED};
 
 /// Several cells long, and crowded enough for every cut to pass through points.
 const STRIP: (f64, f64) = (20.0, 3.0);
@@ -94,23 +94,29 @@ fn for_each_case(mut check: impl FnMut(&Instance, usize, i64, &mut Rng)) {
 fn a_cut_grid_bounds_the_optimum() {
     let (mut cut_cases, mut close_cases) = (0, 0);
     for_each_case(|instance, count, best, random| {
-        let mut solver = Solver::greedy(instance, count, None).unwrap();
-        let mut prices = Prices::new(instance, &solver.answer.centers, solver.price, 0.0).unwrap();
+        let mut solver = Solver::greedy(instance, count, UNWATCHED).unwrap();
+        let mut prices = Prices::new(
+            instance,
+            &solver.incumbent.answer.chosen,
+            solver.incumbent.price,
+            0.0,
+        )
+        .unwrap();
         for _ in 0..random.u8(1..6) {
             prices.round(count, 0, 0.01).unwrap();
         }
         // Without the bounds so far, any that follows is the grid's own.
-        (solver.prices, solver.bounds) = (Some(prices), Bounds::default());
+        (solver.dual.prices, solver.dual.bounds) = (Some(prices), Bounds::default());
         let side = random.i64(1..=4);
         let cut = Cut {
             side,
             shift: random.i64(0..side),
         };
-        let mut light = solver.price * random.i64(0..4) / 4;
+        let mut light = solver.incumbent.price * random.i64(0..4) / 4;
         let was_cut = attempt(&mut solver, 0.0, &mut light, Some(cut), 2).unwrap();
-        let bound = solver.bounds.at(instance.scale(), count);
+        let bound = solver.dual.bounds.at(instance.scale(), count);
         assert!(
-            solver.answer.weight <= best && best <= bound,
+            solver.covered() <= best && best <= bound,
             "{best} against {bound}"
         );
         cut_cases += usize::from(was_cut);
@@ -126,8 +132,14 @@ fn a_cut_grid_bounds_the_optimum() {
 fn repaired_prices_bound_the_optimum() {
     let mut repairs = 0;
     for_each_case(|instance, count, best, random| {
-        let solver = Solver::greedy(instance, count, None).unwrap();
-        let mut prices = Prices::new(instance, &solver.answer.centers, solver.price, 0.0).unwrap();
+        let solver = Solver::greedy(instance, count, UNWATCHED).unwrap();
+        let mut prices = Prices::new(
+            instance,
+            &solver.incumbent.answer.chosen,
+            solver.incumbent.price,
+            0.0,
+        )
+        .unwrap();
         for _ in 0..6 {
             // Prices are repaired where they just miss their target.
             let target = best + best / 100 * random.i64(0..12);

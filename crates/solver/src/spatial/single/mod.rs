@@ -14,6 +14,8 @@ mod search;
 pub(crate) mod sweep;
 mod view;
 
+use std::ops::ControlFlow;
+
 use geo_types::Coord;
 
 use crate::base::Error;
@@ -128,10 +130,10 @@ impl<F: FnMut(Hit)> Goal for Heaviest<F> {
     }
 }
 
-/// Passes on every placement above a floor.
+/// Passes on every placement above a floor, until it is told to break off.
 struct Every<F>(i64, F);
 
-impl<F: FnMut(Hit) -> Result<(), Error>> Goal for Every<F> {
+impl<F: FnMut(Hit) -> Result<ControlFlow<()>, Error>> Goal for Every<F> {
     const WANTS_ALL: bool = true;
 
     fn cutoff(&self) -> i64 {
@@ -151,7 +153,11 @@ impl<F: FnMut(Hit) -> Result<(), Error>> Goal for Every<F> {
     }
 
     fn offer(&mut self, hit: Hit) -> Result<(), Error> {
-        self.1(hit)
+        // No box is above this floor, so the search closes all that it has left.
+        if self.1(hit)?.is_break() {
+            self.0 = i64::MAX;
+        }
+        Ok(())
     }
 }
 
@@ -188,13 +194,14 @@ impl Instance<'_> {
     }
 
     /// Visits placements, and returns a bound. Every placement in `area` covers a subset of a
-    /// visited one, or weighs at most that bound, which is at most `floor` unless a limit struck.
+    /// visited one, or weighs at most that bound, which is at most `floor` unless a limit struck
+    /// or `visit` broke off.
     pub fn enumerate(
         &self,
         area: Area,
         floor: i64,
         weight: impl Fn(usize) -> i64,
-        visit: impl FnMut(Hit) -> Result<(), Error>,
+        visit: impl FnMut(Hit) -> Result<ControlFlow<()>, Error>,
     ) -> Result<i64, Error> {
         search::run(self, area, weight, &mut Every(floor, visit))
     }

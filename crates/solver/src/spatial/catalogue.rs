@@ -1,6 +1,8 @@
-//! Lists the placements of a cell that no other contains, which makes its problem discrete.
+//! Lists the maximal placements, whose points no other placement covers too. Some best answer
+//! uses only those, so they make the problem discrete (Church 1984).
 
 use std::cmp::Reverse;
+use std::ops::ControlFlow;
 
 use geo_types::Coord;
 use rustc_hash::FxHashSet;
@@ -12,10 +14,10 @@ use crate::spatial::pricing::Prices;
 /// Tiles that are listed side by side.
 const BATCH: usize = 32;
 
-pub(super) struct Placement {
-    pub center: Coord,
+struct Placement {
+    center: Coord,
     /// The points with weight that it covers, ascending.
-    pub points: Box<[u32]>,
+    points: Box<[u32]>,
     /// One bit for each remainder of its points, to rule out subsets quickly.
     signature: u128,
 }
@@ -28,15 +30,14 @@ impl Placement {
     }
 }
 
-pub(super) struct Catalogue<'a> {
-    pub placements: Vec<Placement>,
+pub(crate) struct Catalogue {
+    pub centers: Vec<Coord>,
     /// No answer with a placement that is left out covers more.
     pub rest: i64,
-    _memory: Reservation<'a>,
 }
 
 /// Roughly how many points a full list would name, counting repeats.
-pub(super) fn size(instance: &Instance) -> f64 {
+pub(crate) fn size(instance: &Instance) -> f64 {
     let tile = |tile: usize| {
         let mut near = 0;
         instance
@@ -52,13 +53,13 @@ pub(super) fn size(instance: &Instance) -> f64 {
 
 /// Lists what `count` shapes could use to cover more than `cutoff`, or gives `None` once that takes
 /// naming more than `limit` points. Placements that hold too little price are left out.
-pub(super) fn list<'a>(
-    instance: &Instance<'a>,
+pub(crate) fn list(
+    instance: &Instance,
     prices: Option<&Prices>,
     count: usize,
     cutoff: i64,
     limit: usize,
-) -> Result<Option<Catalogue<'a>>, Error> {
+) -> Result<Option<Catalogue>, Error> {
     let control = instance.scene.control;
     // One more than its price keeps a point that is free in sight.
     let worth = |index: usize| {
@@ -103,9 +104,11 @@ pub(super) fn list<'a>(
     }
     let placements = maximal(instance, placements)?;
     Ok((!control.stopped()).then_some(Catalogue {
-        placements,
+        centers: placements
+            .iter()
+            .map(|placement| placement.center)
+            .collect(),
         rest,
-        _memory: memory,
     }))
 }
 
@@ -138,8 +141,7 @@ fn list_tile<'a>(
         });
         named += points.len();
         if named > limit {
-            // Unwinds the search. A real cancel is told apart below.
-            return Err(Error::Cancelled);
+            return Ok(ControlFlow::Break(()));
         }
         if !seen.contains(&points[..]) {
             used += bytes(&points);
@@ -154,15 +156,15 @@ fn list_tile<'a>(
                 signature,
             });
         }
-        control.check()
-    });
+        control.check().map(ControlFlow::Continue)
+    })?;
     if named > limit {
-        return control.check().map(|()| None);
+        return Ok(None);
     }
     Ok(Some(TileList {
         placements: maximal(instance, placements)?,
         named,
-        unlisted: unlisted?,
+        unlisted,
         _memory: memory,
     }))
 }

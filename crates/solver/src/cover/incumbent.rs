@@ -1,0 +1,96 @@
+//! The best solution so far, and which solutions are still worth looking for.
+
+use super::bounds::{Scale, granule, target};
+use super::greedy::Selection;
+use super::matrix::Matrix;
+use super::node::Node;
+use super::rules::{INFEASIBLE, Rules};
+use crate::base::Error;
+
+#[derive(Clone)]
+pub(super) struct Incumbent<'m> {
+    pub matrix: &'m Matrix<'m>,
+    pub rules: Rules,
+    /// The total weight, and what divides every objective.
+    scale: Scale,
+    pub chosen: Vec<u32>,
+    pub objective: i64,
+}
+
+impl<'m> Incumbent<'m> {
+    /// Starts with no solution.
+    pub fn new(matrix: &'m Matrix<'m>, rules: Rules) -> Self {
+        let scale = Scale {
+            total: matrix.weights.iter().sum(),
+            granule: granule(match rules {
+                Rules::Budget(_) => &matrix.weights,
+                Rules::Cover { .. } => &matrix.costs,
+            }),
+        };
+        Self {
+            matrix,
+            rules,
+            scale,
+            chosen: Vec::new(),
+            objective: INFEASIBLE,
+        }
+    }
+
+    /// The highest objective that would show the incumbent not to be within `epsilon` of the best.
+    /// `offset` is what presolve has settled of the covered weight, or of the cost.
+    pub fn cutoff(&self, epsilon: f64, offset: i64) -> i64 {
+        let allowance = match self.rules {
+            Rules::Budget(_) => {
+                let covered = offset + self.scale.total - self.objective;
+                target(covered, epsilon) - covered
+            }
+            Rules::Cover { .. } => {
+                ((offset + self.objective) as f64 * epsilon / (1.0 + epsilon)) as i64
+            }
+        };
+        self.round_down(self.objective - allowance - 1)
+    }
+
+    /// The highest possible objective up to `objective`.
+    pub fn round_down(&self, objective: i64) -> i64 {
+        objective - objective.rem_euclid(self.scale.granule)
+    }
+
+    /// The highest lower bound that `bound` implies.
+    pub fn round_up(&self, bound: i64) -> i64 {
+        self.round_down(bound + self.scale.granule - 1)
+    }
+
+    /// Completes `start` greedily from `candidates`, each with its bias, and takes the result if it
+    /// is better.
+    pub fn offer(&mut self, start: &[u32], candidates: &[(u32, f64)]) -> Result<(), Error> {
+        let mut selection = Selection::new(self.matrix, start)?;
+        match self.rules {
+            Rules::Budget(budget) => selection.fill(budget, candidates)?,
+            Rules::Cover { spare } => {
+                let enough = self.scale.total - spare;
+                selection.fill_until(INFEASIBLE, enough, candidates)?;
+                selection.thin_out(|_, weight| weight >= enough)?;
+            }
+        }
+        let uncovered = self.scale.total - selection.weight;
+        let objective = self.rules.objective(selection.cost(), uncovered);
+        if objective < self.objective {
+            (self.objective, self.chosen) = (objective, selection.chosen);
+        }
+        Ok(())
+    }
+
+    /// Lagrangian greedy: rounds the linear program of a node, leaning to the columns that it uses.
+    pub fn round(&mut self, node: &Node) -> Result<(), Error> {
+        let biases = node.amounts.iter().map(|amount| 0.1 + 0.9 * amount);
+        let candidates: Vec<_> = node.ids.iter().copied().zip(biases).collect();
+        self.offer(&node.fixed, &candidates)
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        if other.objective < self.objective {
+            *self = other;
+        }
+    }
+}
