@@ -6,7 +6,7 @@ use crate::base::Error;
 pub(super) struct Component {
     /// Both ascend.
     pub columns: Vec<u32>,
-    rows: Vec<u32>,
+    pub rows: Vec<u32>,
 }
 
 pub(super) fn of(matrix: &Matrix) -> Result<Vec<Component>, Error> {

@@ -40,11 +40,12 @@ pub(crate) fn solve(matrix: &Matrix, rules: Rules, goal: Goal) -> Result<Option<
     };
     let outcome = match rules {
         Rules::Cover { spare: 0 } => by_components(&root.matrix, goal)?,
-        _ => search::run(&root.matrix, rules, goal, offset)?,
+        _ => search::run(&root.matrix, rules, goal, offset, solve)?,
     };
     let chosen = outcome.chosen.iter().map(|&id| root.ids[id as usize]);
     Ok(Some(Outcome {
         chosen: chosen.chain(root.fixed).collect(),
+        objective: outcome.objective + settled,
         bound: outcome.bound + settled,
     }))
 }
@@ -62,9 +63,9 @@ fn by_components(matrix: &Matrix, goal: Goal) -> Result<Outcome, Error> {
             watcher: &|_, _| (),
             ..goal
         };
-        search::run(&part, Rules::Cover { spare: 0 }, goal, 0)
+        search::run(&part, Rules::Cover { spare: 0 }, goal, 0, solve)
     });
-    let (mut chosen, mut bound) = (Vec::new(), 0);
+    let (mut chosen, mut objective, mut bound) = (Vec::new(), 0, 0);
     for (component, outcome) in components.iter().zip(outcomes) {
         let outcome = outcome?;
         chosen.extend(
@@ -73,7 +74,12 @@ fn by_components(matrix: &Matrix, goal: Goal) -> Result<Outcome, Error> {
                 .iter()
                 .map(|&id| component.columns[id as usize]),
         );
+        objective += outcome.objective;
         bound += outcome.bound;
     }
-    Ok(Outcome { chosen, bound })
+    Ok(Outcome {
+        chosen,
+        objective,
+        bound,
+    })
 }

@@ -1,6 +1,11 @@
 //! When the search of a matrix may end, and what it then gives.
 
-use super::rules::INFEASIBLE;
+use super::matrix::Matrix;
+use super::rules::{INFEASIBLE, Rules};
+use crate::base::Error;
+
+/// The whole engine, which its parts call on smaller matrices.
+pub(super) type Solve = fn(&Matrix, Rules, Goal) -> Result<Option<Outcome>, Error>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Goal<'w> {
@@ -35,6 +40,7 @@ impl Goal<'_> {
 pub(crate) struct Outcome {
     /// Columns that keep to the rules.
     pub chosen: Vec<u32>,
+    pub objective: i64,
     /// No solution has a lower objective.
     pub bound: i64,
 }

@@ -10,6 +10,7 @@ mod branch;
 mod components;
 mod core;
 mod coverage;
+mod decomposition;
 pub(crate) mod engine;
 mod goal;
 pub(crate) mod greedy;

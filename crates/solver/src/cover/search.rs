@@ -1,5 +1,6 @@
 //! The schedule for a presolved matrix: greedy, the Lagrangian bound, local search on the core, and
-//! then branch and bound side by side with ever longer local searches.
+//! then branch and bound side by side with ever longer local searches. Where the bound's fixing
+//! leaves several components under a count, those are solved one by one instead.
 //!
 //! Work runs in two lanes, which share their incumbents at fixed points. The result is therefore
 //! the same on any number of threads.
@@ -10,7 +11,8 @@ use fastrand::Rng;
 
 use super::branch::Tree;
 use super::core::Core;
-use super::goal::{Goal, Outcome};
+use super::decomposition::Decomposition;
+use super::goal::{Goal, Outcome, Solve};
 use super::greedy::Selection;
 use super::incumbent::Incumbent;
 use super::lagrangian::{Tightened, tighten};
@@ -27,6 +29,7 @@ pub(super) fn run(
     rules: Rules,
     goal: Goal,
     offset: i64,
+    solve: Solve,
 ) -> Result<Outcome, Error> {
     let mut search = Search {
         incumbent: Incumbent::new(matrix, rules),
@@ -37,10 +40,11 @@ pub(super) fn run(
     };
     let all: Vec<_> = (0..matrix.costs.len() as u32).map(|id| (id, 1.0)).collect();
     search.incumbent.offer(&[], &all)?;
-    matrix.control.optional(search.improve_and_prove())?;
+    matrix.control.optional(search.improve_and_prove(solve))?;
     matrix.control.check()?;
     Ok(Outcome {
         bound: search.bound.min(search.incumbent.objective),
+        objective: search.incumbent.objective,
         chosen: search.incumbent.chosen,
     })
 }
@@ -54,7 +58,7 @@ struct Search<'m> {
 }
 
 impl<'m> Search<'m> {
-    fn improve_and_prove(&mut self) -> Result<(), Error> {
+    fn improve_and_prove(&mut self, solve: Solve) -> Result<(), Error> {
         if self.bound > self.cutoff(&self.incumbent, 0.0) {
             return Ok(());
         }
@@ -79,7 +83,32 @@ impl<'m> Search<'m> {
             };
             root = smaller;
         }
+        let (rules, cutoff) = (self.incumbent.rules, self.cutoff(&self.incumbent, 0.0));
+        if matches!(rules, Rules::Budget(_))
+            && let Some(parts) = Decomposition::new(&root.node, rules.limits(cutoff))?
+        {
+            return self.allocate(parts, cutoff, solve);
+        }
         self.branch(root)
+    }
+
+    /// `parts` holds every solution up to `cutoff`.
+    fn allocate(
+        &mut self,
+        mut parts: Decomposition,
+        cutoff: i64,
+        solve: Solve,
+    ) -> Result<(), Error> {
+        let epsilon = self.goal.epsilon;
+        loop {
+            let (bound, chosen) = parts.allocate()?;
+            self.incumbent.offer(&chosen, &[])?;
+            self.raise_bound(Some(bound), cutoff);
+            let excess = self.cutoff(&self.incumbent, epsilon) + 1 - bound;
+            if self.is_done(epsilon) || !parts.refine(self.goal, excess, solve)? {
+                return Ok(());
+            }
+        }
     }
 
     /// Raises the bound of the root, and rounds its linear program. `None` if it is ruled out.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::branch::Tree;
+use super::decomposition::Decomposition;
 use super::incumbent::Incumbent;
 use super::knapsack::{Item, Knapsack};
 use super::lagrangian::tighten;
@@ -35,7 +36,7 @@ fn amounts(len: usize, random: &mut Rng) -> Vec<i64> {
 fn random_problem<'a>(control: &'a Control, random: &mut Rng) -> (Matrix<'a>, Rules) {
     let (width, height) = (random.usize(..=13), random.usize(..=40));
     // Rows with two or three columns give the linear program fractional answers.
-    let (degree, blocks) = (random.usize(1..=4), if random.u8(..4) == 0 { 2 } else { 1 });
+    let (degree, blocks) = (random.usize(1..=4), [1, 1, 2, 3][random.usize(..4)]);
     let mut lists = vec![Vec::new(); width];
     for row in (0..height as u32).filter(|_| width > 0) {
         let degree = if random.u8(..200) == 0 {
@@ -165,6 +166,7 @@ fn an_early_end_leaves_a_solution_and_a_true_bound() {
             return assert_eq!(best, INFEASIBLE);
         };
         let value = objective(matrix, rules, &found.chosen);
+        assert_eq!(found.objective, value);
         assert!(found.bound <= best && value < INFEASIBLE);
         open += usize::from(found.bound < best);
         if goal.patience > 0 && best < goal.ceiling {
@@ -258,6 +260,47 @@ impl Tree<'_> {
             INFEASIBLE
         }
     }
+}
+
+#[test]
+fn components_share_a_count_at_its_best() {
+    let mut split = 0;
+    for_each_problem(CASES, |matrix, _, _, random| {
+        let mut columns = Lists::new(matrix.control).unwrap();
+        let width = matrix.costs.len();
+        (0..width).for_each(|column| columns.push(matrix.columns.get(column)).unwrap());
+        let matrix = &Matrix::new(
+            matrix.weights.clone(),
+            vec![3; width],
+            columns,
+            matrix.control,
+        )
+        .unwrap();
+        let rules = Rules::Budget(random.i64(0..=2 * width as i64));
+        let (best, limits) = (optimum(matrix, rules), rules.limits(INFEASIBLE - 1));
+        let mut root = Node::root(matrix).unwrap();
+        for (price, &weight) in root.prices.iter_mut().zip(&matrix.weights) {
+            *price = weight as f64 * 1.2 * random.f64();
+        }
+        let Some(mut parts) = Decomposition::new(&root, limits).unwrap() else {
+            return;
+        };
+        loop {
+            let (bound, chosen) = parts.allocate().unwrap();
+            let found = objective(matrix, rules, &chosen);
+            assert!(bound <= best && found < INFEASIBLE);
+            if bound == found {
+                break;
+            }
+            assert!(
+                parts
+                    .refine(Goal::within(0.0), found - bound, engine::solve)
+                    .unwrap()
+            );
+        }
+        split += 1;
+    });
+    assert!(split >= 300, "only {split} fell into components");
 }
 
 #[test]

@@ -58,6 +58,13 @@ pub(super) const TURNS: [(usize, f64); 4] = [(8, 0.06), (8, 0.035), (16, 0.06), 
 /// The last temperature of annealing, as a fraction of the first.
 pub(super) const COOLING: f64 = 0.15;
 
+/// Components are solved apart if none has more than this fraction of the columns. Higher solves
+/// a large one at several counts, to spare the tree little.
+pub(super) const LARGEST_COMPONENT: f64 = 0.8;
+/// The patience of the first try at a component's count, in passes over its matrix. Each further
+/// try has four times as much. More wastes work on counts that the answer will not have.
+pub(super) const FIRST_PATIENCE: u64 = 4000;
+
 /// The rows whose pairs are tried for a branch. More cost time, and rarely find a better one.
 pub(super) const BRANCHING_ROWS: usize = 32;
 /// Branching that goes before local search, in multiples of the first local search's work.
