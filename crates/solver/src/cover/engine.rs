@@ -60,6 +60,7 @@ fn by_components(matrix: &Matrix, goal: Goal) -> Result<Outcome, Error> {
         let goal = Goal {
             ambition: scaled(goal.ambition),
             patience: scaled(goal.patience),
+            max_work: scaled(goal.max_work),
             watcher: &|_, _| (),
             ..goal
         };

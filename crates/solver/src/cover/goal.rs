@@ -19,6 +19,8 @@ pub(crate) struct Goal<'w> {
     pub ambition: u64,
     /// Work after which a search that finds no better solution gives up.
     pub patience: u64,
+    /// Work after which it gives up in any case.
+    pub max_work: u64,
     /// Is told the objective and the bound as they change.
     pub watcher: &'w (dyn Fn(i64, i64) + Sync),
 }
@@ -32,6 +34,7 @@ impl Goal<'_> {
             proof_first: false,
             ambition: 0,
             patience: u64::MAX,
+            max_work: u64::MAX,
             watcher: &|_, _| (),
         }
     }

@@ -148,7 +148,7 @@ impl<'m> Search<'m> {
         }
         for turn in 2.. {
             let epsilon = self.epsilon_after(spent);
-            if self.is_done(epsilon) || idle >= self.goal.patience {
+            if self.is_done(epsilon) || idle >= self.goal.patience || spent >= self.goal.max_work {
                 break;
             }
             let (before, mut random) = (self.incumbent.objective, self.random.fork());

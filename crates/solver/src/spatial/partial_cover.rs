@@ -38,14 +38,14 @@ pub(crate) fn improve(solver: &mut Solver, needed: i64, cover: &mut Cover) -> Re
             (0..tuning::PASSES_PER_SLICE).try_for_each(|_| anneal(incumbent, needed, cover))
         };
         let bound = || {
-            for round in round..round + tuning::ROUNDS_PER_SLICE {
+            for round in round..round + tuning::PARTIAL_ROUNDS_PER_SLICE {
                 dual.bounds
                     .add(prices.round(aim, 0, tuning::pricing_tolerance(round))?.line);
             }
             Ok(())
         };
         let (searched, bounded) = parallel::join(search, bound);
-        round += tuning::ROUNDS_PER_SLICE;
+        round += tuning::PARTIAL_ROUNDS_PER_SLICE;
         cover.raise_least(&dual.bounds, instance.scale(), needed);
         searched.and(bounded)?;
         prices.add_columns(&Vec::from_iter(
@@ -76,7 +76,7 @@ fn search_exactly(solver: &mut Solver, needed: i64, cover: &mut Cover) -> Result
         before = cover.centers.len();
         solver.retarget(before - 1, &[])?;
         solver.enough = needed - 1;
-        solver.run(0.0, 2 * tuning::ROUNDS_PER_SLICE as usize)?;
+        solver.run(0.0, tuning::PARTIAL_ROUNDS_PER_SLICE as usize)?;
         if solver.covered() < needed {
             scheme::try_briefly(solver, 0.0)?;
         }

@@ -73,8 +73,10 @@ pub(crate) mod fewest {
         (0.2 * 0.8_f64.powi(round)).max(0.004)
     }
 
-    /// Rounds of column generation in a slice. More favour the bound over the answer.
-    pub const ROUNDS_PER_SLICE: i32 = 4;
+    /// Rounds of column generation in a slice of a set cover. More favour the bound over the answer.
+    pub const ROUNDS_PER_SLICE: i32 = 2;
+    /// The same for a partial cover, whose slices of annealing are longer.
+    pub const PARTIAL_ROUNDS_PER_SLICE: i32 = 7;
 
     /// The largest estimate of a catalogue that is listed, for this many points. A unit costs a few
     /// microseconds, which are lost if the matrix is too hard to close.
@@ -93,9 +95,10 @@ pub(crate) mod fewest {
     /// cover. With more, covering just those is too strict to save a shape.
     pub const LEFT_OUT_PER_SHAPE: usize = 4;
 
-    /// The work of row weighting in one slice. It is capped so that the bound gets its turns.
-    pub fn slice(count: usize) -> u64 {
-        (500_000 * count as u64).min(1 << 30)
+    /// The work of row weighting in one slice. A step costs more where shapes hold many points. It
+    /// is capped so that the bound gets its turns.
+    pub fn slice(count: usize, points: usize) -> u64 {
+        (400_000 * count as u64 + 400 * points as u64).min(1 << 30)
     }
 
     /// The slices over which a set cover must make progress. More find a shape or two fewer.
@@ -103,6 +106,9 @@ pub(crate) mod fewest {
     /// How often a grid cell is quartered for the first hard points. More make the first bounds
     /// stronger, and every step slower.
     pub const SAMPLE_DEPTH: u32 = 1;
+    /// The bound also prices an even sample of up to this many points, at up to this depth. Where
+    /// shapes hold many points, the hard ones alone leave room between them.
+    pub const SAMPLE_FOR_BOUND: (usize, u32) = (12_000, 4);
     /// Shapes that are tried for each uncovered point. More make better steps, and fewer.
     pub const NEIGHBOURS: usize = 3;
     /// How often the hard points are solved as a matrix. Each time adds those that were missed.

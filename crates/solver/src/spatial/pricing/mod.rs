@@ -38,7 +38,7 @@ impl Covering for Footprint {
 
 pub(crate) struct Prices<'a, 'b> {
     instance: &'b Instance<'a>,
-    /// Neighbouring points fraction one factor.
+    /// Neighbouring points share one factor.
     group_of: Vec<u32>,
     /// Its rows are the groups.
     master: Master<Footprint>,

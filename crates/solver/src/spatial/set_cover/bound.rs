@@ -47,7 +47,7 @@ impl<'a, 'b> CoverBound<'a, 'b> {
     /// A few more rounds, toward a bound near `count`. Returns the best of their bounds.
     pub fn raise(&mut self, count: usize) -> Result<usize, Error> {
         let mut least = 0;
-        for _ in 0..tuning::ROUNDS_PER_SLICE / 2 {
+        for _ in 0..tuning::ROUNDS_PER_SLICE {
             let tolerance = tuning::pricing_tolerance(self.rounds);
             self.rounds += 1;
             let line = self.prices.cover_round(count, tolerance)?;

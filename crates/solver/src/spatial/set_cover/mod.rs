@@ -66,13 +66,16 @@ impl Cover {
 /// out `spare` weight, so if that is not 0 the caller may be able to drop some shapes.
 pub(crate) fn improve(instance: &Instance, spare: i64, cover: &mut Cover) -> Result<(), Error> {
     let mut search = Search::new(instance, &cover.centers)?;
-    let slice = tuning::slice(cover.centers.len());
+    let slice = tuning::slice(cover.centers.len(), instance.demand.len());
     search.solve_hard_points(spare, cover, slice)?;
     if cover.is_close() {
         return Ok(());
     }
     search.run(cover, slice)?;
-    let members = search.hard_points();
+    let mut members = search.hard_points();
+    members.extend(finest_sample(instance)?);
+    members.sort_unstable();
+    members.dedup();
     let hard = CoverBound::instance(instance, &members)?;
     let weights = members.iter().map(|&index| instance.weights[index]);
     let mut bound = CoverBound::new(&hard, weights.collect(), spare, &cover.centers)?;
@@ -91,6 +94,26 @@ pub(crate) fn improve(instance: &Instance, spare: i64, cover: &mut Cover) -> Res
     Ok(())
 }
 
+/// A point of each grid cell, after quartering the cells `depth` times.
+fn sample(instance: &Instance, depth: u32) -> Result<Vec<usize>, Error> {
+    let (starts, _memory) = coarsen::by_weight(instance, 0, depth)?;
+    let middle = |ends: &[u32]| ends[0].midpoint(ends[1]) as usize;
+    Ok(starts.windows(2).map(middle).collect())
+}
+
+/// The finest sample that column generation can afford. It is empty if none is.
+fn finest_sample(instance: &Instance) -> Result<Vec<usize>, Error> {
+    let (most, deepest) = tuning::SAMPLE_FOR_BOUND;
+    let mut finest = Vec::new();
+    for depth in tuning::SAMPLE_DEPTH + 1..=deepest {
+        match sample(instance, depth)? {
+            points if points.len() <= most => finest = points,
+            _ => break,
+        }
+    }
+    Ok(finest)
+}
+
 struct Search<'a, 'b> {
     /// Only hard points have weight. The others cost the search for a placement next to nothing.
     state: State<'b, Instance<'a>>,
@@ -100,10 +123,9 @@ struct Search<'a, 'b> {
 impl<'a, 'b> Search<'a, 'b> {
     /// At first the hard points are an even sample.
     fn new(instance: &'b Instance<'a>, centers: &[Coord]) -> Result<Self, Error> {
-        let (starts, _memory) = coarsen::by_weight(instance, 0, tuning::SAMPLE_DEPTH)?;
         let mut state = State::new(instance, |_| 0, centers)?;
-        for ends in starts.windows(2) {
-            state.add_weight(ends[0].midpoint(ends[1]) as usize, 1);
+        for index in sample(instance, tuning::SAMPLE_DEPTH)? {
+            state.add_weight(index, 1);
         }
         Ok(Self {
             state,
@@ -153,17 +175,19 @@ impl<'a, 'b> Search<'a, 'b> {
             let goal = Goal {
                 ceiling: cover.centers.len() as i64,
                 patience: slice / 4,
+                max_work: slice,
                 ..Goal::within(0.0)
             };
             let Some((centers, least)) = candidates.try_solve(Rules::Cover { spare }, goal)? else {
                 break;
             };
-            cover.least = cover.least.max(least as usize);
+            let least = least as usize;
+            cover.least = cover.least.max(least);
             if centers.len() < cover.centers.len() {
                 self.state.replace(&centers)?;
             }
             // Further rows would only make the matrix harder.
-            if centers.len().min(cover.centers.len()) > cover.least + cover.least / 50 + 1 {
+            if centers.len().min(cover.centers.len()) > least + least / 50 + 1 {
                 break;
             }
         }
