@@ -170,6 +170,15 @@ fn each_kind_of_table(tally: &mut Tally) {
     tally.ask_under_rising_limits("coarse copy", few, &on_the_plane(&dense, &disk));
     tally.ask_under_rising_limits("many tiles", few, &on_the_plane(&sparse, &disk));
     tally.ask_under_rising_limits("many outlines", all, &on_the_plane(&sparse[..2000], &disk));
+    let cover: Question = |p, control| fewest(p, 1.0, control).map(drop);
+    let most: Question = |p, control| fewest(p, 0.995, control).map(drop);
+    let [crowded, loose] = [4.0, 60.0].map(|extent| scatter(&mut rng, 3000, extent));
+    for (name, question) in [("set cover", cover), ("partial cover", most)] {
+        tally.ask_under_rising_limits(name, question, &on_the_plane(&crowded, &disk));
+        for limit in [2 << 20, 4 << 20, 8 << 20] {
+            tally.ask(name, question, on_the_plane(&loose, &disk), limit);
+        }
+    }
     let shifting = Problem {
         method: Method::Shifting,
         ..on_the_plane(&dense, &square)

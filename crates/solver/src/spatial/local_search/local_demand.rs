@@ -23,6 +23,8 @@ pub(super) const AWAY: Spot = [1e4; 2];
 const STEPS: f32 = 4.0;
 /// Rows are one unit high, and a move of less than two units touches this many at most.
 const MAX_RUNS: usize = 6;
+/// For each point of [`CoarsePoints`].
+const POINT_BYTES: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct LocalDemand<'a> {
@@ -78,8 +80,10 @@ impl<'a> LocalDemand<'a> {
             width,
         };
 
-        let mut found = Vec::new();
         let (starts, _memory) = coarsen::by_weight(instance, limit, depth)?;
+        let bytes = starts.len() * (size_of::<(usize, Spot, u32)>() + POINT_BYTES);
+        let _copy_memory = instance.scene.control.reserve(bytes + 2 * copy.bytes())?;
+        let mut found = Vec::with_capacity(starts.len());
         for (position, weight) in coarsen::centroids(instance, &starts) {
             let at = spot(frame.point(position, || {
                 space
@@ -113,6 +117,11 @@ impl<'a> LocalDemand<'a> {
             (points.x[index], points.y[index], points.weights[index]) = (at[0], at[1], weight);
         }
         Ok(Self { points, ..copy })
+    }
+
+    /// The memory of this copy, which its holder must count.
+    pub fn bytes(&self) -> usize {
+        self.points.x.len() * POINT_BYTES + size_of_val(&self.starts[..])
     }
 
     #[inline(always)]

@@ -86,6 +86,8 @@ impl<'a> Answer<'a, '_> {
             effort.price >> (2 * effort.depth + 2),
             effort.depth,
         )?;
+        // Two annealers live at once, each with a clone.
+        let _memory = part.scene.control.reserve(3 * demand.bytes())?;
         let annealer = |centers: &[Coord]| {
             Annealer::new(
                 part.scene,

@@ -6,8 +6,8 @@
 
 use geo_types::Coord;
 
-use crate::base::Error;
-use crate::cover::knapsack::price_within;
+use crate::base::{Error, Reservation};
+use crate::cover::knapsack::{Item, price_within};
 use crate::spatial::instance::Instance;
 use crate::spatial::pricing::Prices;
 use crate::spatial::tuning::fewest as tuning;
@@ -21,6 +21,7 @@ pub(super) struct CoverBound<'a, 'b> {
     weights: Vec<i64>,
     spare: i64,
     rounds: i32,
+    _memory: Reservation<'a>,
 }
 
 impl<'a, 'b> CoverBound<'a, 'b> {
@@ -36,7 +37,11 @@ impl<'a, 'b> CoverBound<'a, 'b> {
         spare: i64,
         centers: &[Coord],
     ) -> Result<Self, Error> {
+        // Each round lists the points that may be left out, in a vector that grows by doubling.
+        let optional = weights.iter().filter(|&&weight| weight <= spare).count();
+        let bytes = 2 * size_of_val(&weights[..]) + 2 * optional * size_of::<Item>();
         Ok(Self {
+            _memory: instance.scene.control.reserve(bytes)?,
             prices: Prices::new(instance, centers, SHAPE, 0.0)?.softened(),
             weights,
             spare,
