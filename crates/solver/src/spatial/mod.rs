@@ -1,5 +1,7 @@
 //! Covering with shapes that may lie anywhere: the candidates are found by searching the map.
 
+#[cfg(test)]
+mod brute_force;
 pub(crate) mod candidates;
 pub(crate) mod catalogue;
 pub(crate) mod coarse_start;

@@ -13,6 +13,7 @@ mod seeds;
 
 mod counts;
 mod delicate;
+mod dense_covers;
 mod examples;
 mod extremes;
 mod larger;

@@ -48,7 +48,7 @@ fn plant(rng: &mut Rng, mut case: Case, centers: &[Coord]) -> Case {
 }
 
 /// Sites, road ends or corners of areas at the centres, or roads that run through them.
-fn allowing(rng: &mut Rng, centers: &[Coord], step: f64) -> Option<Features> {
+pub fn allowing(rng: &mut Rng, centers: &[Coord], step: f64) -> Option<Features> {
     let on_map = |at: &Coord| step > 1.0 || (at.x.abs() <= 180.0 && at.y.abs() <= 90.0);
     let (mut features, style) = (sites(centers.to_vec()), rng.u8(..8));
     for &center in centers {

@@ -2,53 +2,17 @@
 //! needs either on an input that a brute force can take, so these tests call them directly.
 
 use fastrand::Rng;
-use geo_types::{Coord, Rect};
 
 use super::{Cut, attempt};
-use crate::base::{Control, Vectors};
 use crate::cover::bounds::Bounds;
-use crate::geometry::{Shape, Space, Surface};
-use crate::spatial::instance::{Instance, Scene, from_points};
-use crate::spatial::kernels::Kernels;
+use crate::spatial::brute_force::{Points, critical_sets, scatter, with_instance};
+use crate::spatial::instance::Instance;
 use crate::spatial::pricing::Prices;
 use crate::spatial::solver::{Solver, UNWATCHED};
 
 /// Several cells long, and crowded enough for every cut to pass through points.
 const STRIP: (f64, f64) = (20.0, 3.0);
 const POINTS: usize = 60;
-
-type Points = [(Coord, i64)];
-
-/// A bit for each point that a unit disk, or a square of side 2, covers at each critical placement.
-fn critical_sets(points: &Points, is_disk: bool) -> Vec<u64> {
-    const INSET: f64 = 1.0 - 1e-12;
-    let center = |a: Coord, b: Coord| {
-        let (half, middle) = ((b - a) / 2.0, (a + b) / 2.0);
-        let aside = (INSET / half.x.hypot(half.y).powi(2) - 1.0).sqrt();
-        match is_disk {
-            true if a == b => a,
-            true => middle + Coord::from((-half.y, half.x)) * aside,
-            false => (a.x + INSET, b.y + INSET).into(),
-        }
-    };
-    let holds = |at: Coord| match is_disk {
-        true => at.x.hypot(at.y) <= 1.0,
-        false => at.x.abs() <= 1.0 && at.y.abs() <= 1.0,
-    };
-    let pairs = points
-        .iter()
-        .flat_map(|a| points.iter().map(|b| center(a.0, b.0)));
-    let set = |center| {
-        (0..POINTS)
-            .map(move |i| u64::from(holds(points[i].0 - center)) << i)
-            .sum()
-    };
-    let mut sets: Vec<u64> = pairs.map(set).collect();
-    sets.sort_unstable();
-    sets.dedup();
-    let is_maximal = |set: &u64| sets.iter().all(|other| other == set || set & !other != 0);
-    sets.iter().copied().filter(is_maximal).collect()
-}
 
 fn optimum(points: &Points, sets: &[u64], covered: u64, count: usize) -> i64 {
     if count == 0 {
@@ -62,31 +26,14 @@ fn optimum(points: &Points, sets: &[u64], covered: u64, count: usize) -> i64 {
 
 /// Calls `check` with seeded instances, each with a count and its optimum.
 fn for_each_case(mut check: impl FnMut(&Instance, usize, i64, &mut Rng)) {
-    let control = Control::unlimited();
     for seed in 0..160 {
         let random = &mut Rng::with_seed(seed);
-        let point = |_| {
-            let position = Coord::from((STRIP.0 * random.f64(), STRIP.1 * random.f64()));
-            (position, random.i64(1 << 30..1 << 32))
-        };
-        let points: Vec<_> = (0..POINTS).map(point).collect();
+        let points = scatter(random, POINTS, STRIP);
         let (is_disk, count) = (random.bool(), random.usize(2..=4));
-        let shape = if is_disk {
-            Shape::disk(1.0)
-        } else {
-            Shape::rectangle(2.0, 2.0, 0.0)
-        }
-        .unwrap();
-        let extent = Rect::new((0.0, 0.0), STRIP);
-        let space = Space::new(&shape, Surface::Plane, extent, &control).unwrap();
-        let scene = Scene {
-            control: &control,
-            space: &space,
-            allowed: None,
-            kernels: Kernels::new(Vectors::Portable),
-        };
         let best = optimum(&points, &critical_sets(&points, is_disk), 0, count);
-        check(&from_points(scene, &points).unwrap(), count, best, random);
+        with_instance(&points, STRIP, is_disk, |instance| {
+            check(instance, count, best, random)
+        });
     }
 }
 
@@ -112,8 +59,8 @@ fn a_cut_grid_bounds_the_optimum() {
             side,
             shift: random.i64(0..side),
         };
-        let mut light = solver.incumbent.price * random.i64(0..4) / 4;
-        let was_cut = attempt(&mut solver, 0.0, &mut light, Some(cut), 2).unwrap();
+        let mut threshold = solver.incumbent.price * random.i64(0..4) / 4;
+        let was_cut = attempt(&mut solver, 0.0, &mut threshold, Some(cut), 2).unwrap();
         let bound = solver.dual.bounds.at(instance.scale(), count);
         assert!(
             solver.covered() <= best && best <= bound,

@@ -6,6 +6,8 @@
 
 mod bound;
 mod moves;
+#[cfg(test)]
+mod tests;
 
 use fastrand::Rng;
 use geo_types::Coord;
