@@ -70,20 +70,37 @@ pub(crate) struct Outline {
     polygon: Polygon,
     edges: Vec<Edge>,
     entries: Vec<Entry>,
-    /// For each entry, the edges that can be nearest to a point in it.
-    nearby: Vec<Box<[u16]>>,
+    /// For each entry in turn, the edges that can be nearest to a point in it.
+    nearby: Vec<u16>,
+    /// Where each entry's edges start, and where the last one's end.
+    starts: Vec<u32>,
     wide_raster: OnceLock<WideRaster>,
     close_raster: OnceLock<CloseRaster>,
     /// The memory of the table and both rasters.
     pub bytes: usize,
 }
 
+/// Those `among` the edges that are nearest to some point within `radius` of `point`.
+fn contenders(
+    edges: &[Edge],
+    among: &[u16],
+    point: Coord,
+    radius: f64,
+) -> impl Iterator<Item = u16> {
+    let distance = move |edge: &u16| edges[usize::from(*edge)].distance(point).abs();
+    let limit = among.iter().map(distance).fold(f64::INFINITY, f64::min) + 2.0 * radius;
+    among
+        .iter()
+        .copied()
+        .filter(move |edge| distance(edge) <= limit)
+}
+
 impl Outline {
     pub fn new(polygon: Polygon, control: &Control) -> Result<Self, Error> {
-        let bytes = SIDE * SIDE * (size_of::<Entry>() + size_of::<Box<[u16]>>())
+        let bytes = SIDE * SIDE * (size_of::<Entry>() + size_of::<u32>())
             + WideRaster::BYTES
             + CloseRaster::BYTES;
-        let mut memory = control.reserve(bytes)?;
+        let (_memory, mut list_memory) = (control.reserve(bytes)?, control.reserve(0)?);
         let polygon = polygon.orient(Direction::Default);
         let mut edges = Vec::new();
         for ring in [polygon.exterior()].into_iter().chain(polygon.interiors()) {
@@ -109,7 +126,8 @@ impl Outline {
             polygon,
             edges,
             entries: Vec::with_capacity(SIDE * SIDE),
-            nearby: Vec::with_capacity(SIDE * SIDE),
+            nearby: Vec::new(),
+            starts: vec![0; SIDE * SIDE + 1],
             wide_raster: OnceLock::new(),
             close_raster: OnceLock::new(),
             bytes,
@@ -117,7 +135,7 @@ impl Outline {
         let everything: Vec<u16> = (0..outline.edges.len() as u16).collect();
         let middle = |index: usize, span: usize| (index as f64 + span as f64 / 2.0) * STEP - EXTENT;
         const BLOCK: usize = 8;
-        let mut blocks = Vec::new();
+        let mut blocks: Vec<Vec<u16>> = Vec::new();
         for index in 0..SIDE * SIDE {
             let (column, row) = (index % SIDE, index / SIDE);
             control.check()?;
@@ -126,24 +144,22 @@ impl Outline {
                 blocks = (0..SIDE)
                     .step_by(BLOCK)
                     .map(|column| {
-                        outline.contenders(&everything, block(column), RADIUS * BLOCK as f64)
+                        let radius = RADIUS * BLOCK as f64;
+                        contenders(&outline.edges, &everything, block(column), radius).collect()
                     })
                     .collect();
             }
             let point = (middle(column, 1), middle(row, 1)).into();
-            let nearby = outline.contenders(&blocks[column / BLOCK], point, RADIUS);
-            outline.bytes += size_of_val(&*nearby);
-            memory.resize(outline.bytes)?;
-            outline.nearby.push(nearby);
+            let block = &blocks[column / BLOCK];
+            list_memory.grow(&mut outline.nearby, block.len())?;
+            outline
+                .nearby
+                .extend(contenders(&outline.edges, block, point, RADIUS));
+            outline.starts[index + 1] = outline.nearby.len() as u32;
             outline.entries.push(outline.entry(index, point));
         }
-        if outline
-            .nearby
-            .iter()
-            .map(|edges| edges.len())
-            .sum::<usize>()
-            > MOST_DEFERRED
-        {
+        outline.bytes += outline.nearby.capacity() * size_of::<u16>();
+        if outline.nearby.len() > MOST_DEFERRED {
             let (distance, check) = (|point| outline.understate(point), || control.check());
             let (wide, close) = (
                 WideRaster::new(distance, check)?,
@@ -154,19 +170,12 @@ impl Outline {
         Ok(outline)
     }
 
-    /// Those of `edges` that are nearest to some point within `radius` of `point`.
-    fn contenders(&self, edges: &[u16], point: Coord, radius: f64) -> Box<[u16]> {
-        let distance = |edge: &u16| self.edges[usize::from(*edge)].distance(point).abs();
-        let limit = edges.iter().map(distance).fold(f64::INFINITY, f64::min) + 2.0 * radius;
-        edges
-            .iter()
-            .copied()
-            .filter(|edge| distance(edge) <= limit)
-            .collect()
+    fn nearby(&self, index: usize) -> &[u16] {
+        &self.nearby[self.starts[index] as usize..self.starts[index + 1] as usize]
     }
 
     fn entry(&self, index: usize, middle: Coord) -> Entry {
-        if let [only] = self.nearby[index][..] {
+        if let [only] = *self.nearby(index) {
             let edge = self.edges[usize::from(only)];
             let slope = edge.outward();
             // If an end of the edge were near, the next edge would be listed too, so the distance
@@ -186,7 +195,8 @@ impl Outline {
 
     /// The signed distance of a point within the entry `index`.
     fn measure(&self, index: usize, point: Coord) -> f64 {
-        let distances = self.nearby[index]
+        let distances = self
+            .nearby(index)
             .iter()
             .map(|&edge| self.edges[usize::from(edge)].distance(point));
         let (mut inside, mut outside) = (f64::INFINITY, f64::INFINITY);
@@ -279,7 +289,7 @@ impl Outline {
         if radius > RADIUS {
             return self.edges.iter().filter(is_near).for_each(visit);
         }
-        let nearby = self.nearby[Self::locate(point).0].iter();
+        let nearby = self.nearby(Self::locate(point).0).iter();
         nearby
             .map(|&edge| &self.edges[usize::from(edge)])
             .filter(is_near)
