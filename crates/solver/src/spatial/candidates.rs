@@ -1,6 +1,9 @@
 //! A finite list of centres, which turns covering on the map into a matrix.
 
+use std::ops::Range;
+
 use geo_types::Coord;
+use rustc_hash::FxHashSet;
 
 use crate::base::Error;
 use crate::cover::{Goal, engine};
@@ -32,22 +35,33 @@ impl<'b> Candidates<'b> {
         {
             return Ok(None);
         }
-        let _memory = control.reserve(size_of_val(&allowed.points[..]))?;
-        // The order of the caller's sites must not change the answer.
-        let mut sites = allowed.points.clone();
-        sites.retain(|&site| space.is_on_chart(site));
-        sites.sort_unstable_by(|a, b| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
-        sites.dedup();
+        let (mut distinct, mut memory) = (FxHashSet::default(), control.reserve(0)?);
         let (mut tests, limit) = (0, tuning::max_tests(instance.demand.len()));
-        for &site in &sites {
+        for &site in allowed
+            .points
+            .iter()
+            .filter(|&&site| space.is_on_chart(site))
+        {
             control.check()?;
-            instance
-                .demand
-                .points_near(space.spot(site), |near| tests += near.len());
+            if distinct.len() == distinct.capacity() {
+                // The table doubles, and is then copied to a list.
+                let bytes = 6 * size_of::<Coord>() * distinct.len();
+                if if_it_fits(memory.resize(bytes))?.is_none() {
+                    return Ok(None);
+                }
+            }
+            if distinct.insert([site.x, site.y].map(|ordinate| (ordinate + 0.0).to_bits())) {
+                let count = |near: Range<usize>| tests += near.len();
+                instance.demand.points_near(space.spot(site), count);
+            }
             if tests > limit {
                 return Ok(None);
             }
         }
+        // The order of the caller's sites must not change the answer.
+        let site = |bits: [u64; 2]| Coord::from(bits.map(f64::from_bits));
+        let mut sites: Vec<Coord> = distinct.into_iter().map(site).collect();
+        sites.sort_unstable_by(|a, b| a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x)));
         if_it_fits(Self::new(instance, sites))
     }
 
