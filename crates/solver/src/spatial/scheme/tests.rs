@@ -37,18 +37,17 @@ fn for_each_case(mut check: impl FnMut(&Instance, usize, i64, &mut Rng)) {
     }
 }
 
+fn first_prices<'a, 'b>(instance: &'b Instance<'a>, solver: &Solver) -> Prices<'a, 'b> {
+    let incumbent = &solver.incumbent;
+    Prices::new(instance, &incumbent.answer.chosen, incumbent.price, 0.0).unwrap()
+}
+
 #[test]
 fn a_cut_grid_bounds_the_optimum() {
     let (mut cut_cases, mut close_cases) = (0, 0);
     for_each_case(|instance, count, best, random| {
         let mut solver = Solver::greedy(instance, count, UNWATCHED).unwrap();
-        let mut prices = Prices::new(
-            instance,
-            &solver.incumbent.answer.chosen,
-            solver.incumbent.price,
-            0.0,
-        )
-        .unwrap();
+        let mut prices = first_prices(instance, &solver);
         for _ in 0..random.u8(1..6) {
             prices.round(count, 0, 0.01).unwrap();
         }
@@ -80,13 +79,7 @@ fn repaired_prices_bound_the_optimum() {
     let mut repairs = 0;
     for_each_case(|instance, count, best, random| {
         let solver = Solver::greedy(instance, count, UNWATCHED).unwrap();
-        let mut prices = Prices::new(
-            instance,
-            &solver.incumbent.answer.chosen,
-            solver.incumbent.price,
-            0.0,
-        )
-        .unwrap();
+        let mut prices = first_prices(instance, &solver);
         for _ in 0..6 {
             // Prices are repaired where they just miss their target.
             let target = best + best / 100 * random.i64(0..12);
