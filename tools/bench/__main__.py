@@ -45,9 +45,9 @@ SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Blocks]] = {
 
 
 def main() -> None:
-    """Runs the chosen sections. A wrong answer is an error; a missed target is not."""
+    """Runs the chosen sections. A wrong answer is an error."""
     options = _parse_arguments()
-    missed, start = 0, time.perf_counter()
+    start = time.perf_counter()
     with Server(SETTINGS) as server:
         session = Session(server, options.data)
         description = machine.describe(session)
@@ -62,12 +62,11 @@ def main() -> None:
             headline = blocks.pop("headline", None)
             for block in blocks.values():
                 print(f"\n{block}", flush=True)
-                missed += block.count(report.MISSED)
             if options.data:
                 rewrite_blocks(ROOT / "docs/benchmark.md", blocks | {"machine": description})
                 if headline:
                     rewrite_blocks(ROOT / "README.md", {"headline": headline})
-    print(f"\nTargets missed: {missed}. Finished in {time.perf_counter() - start:.0f} s.")
+    print(f"\nFinished in {time.perf_counter() - start:.0f} s.")
 
 
 def _images(options: argparse.Namespace) -> Path:

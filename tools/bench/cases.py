@@ -2,12 +2,10 @@
 
 import ast
 from dataclasses import dataclass
-from datetime import timedelta
 
 from psycopg import sql
 
 DEFAULT_EPSILON = 0.05
-DEFAULT_TIME_LIMIT = timedelta(seconds=30)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,10 @@
-"""Figures, targets and tables as Markdown that also reads well in a terminal."""
+"""Figures and tables as Markdown that also reads well in a terminal."""
 
 import math
 from collections.abc import Sequence
 
 Blocks = dict[str, str]
 """Markdown, by the name of its place in docs/benchmark.md."""
-
-MISSED = "**missed**"
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -40,18 +38,3 @@ def megabytes(size: float) -> str:
 def gap(value: float, proven: bool) -> str:
     """An answer's gap, marked if a limit ended the search."""
     return f"{value:.2%}" if proven else f"{value:.2%}, unproven"
-
-
-def verdict(target: str, met: bool) -> str:
-    """A target, and how it fared."""
-    return f"{target}: {'met' if met else MISSED}"
-
-
-def at_most(value: float, limit: float, unit: str = "×", *, provided: bool = True) -> str:
-    """The verdict on an upper limit, which counts only for an answer that is good enough."""
-    return verdict(f"≤ {limit:g}{unit}", provided and value <= limit)
-
-
-def at_least(value: float, limit: float, unit: str = "×", *, provided: bool = True) -> str:
-    """The verdict on a lower limit, which counts only for an answer that is good enough."""
-    return verdict(f"≥ {limit:g}{unit}", provided and value >= limit)

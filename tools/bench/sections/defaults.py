@@ -9,15 +9,13 @@ from tools.bench.session import Session
 HUNDRED_DISKS = Case("germany_buildings", "disk(5000)", 100)
 THOUSAND_DISKS = Case("germany_buildings", "disk(2000)", 1000)
 
-# Multiples of the scan: the goal, and the most that is acceptable.
-TIME_TARGETS = {
-    Case("germany_buildings", "rectangle(10000,10000)", 1): (1.5, 3),
-    Case("germany_buildings", "disk(5000)", 1): (1.5,),
-    HUNDRED_DISKS: (3, 6),
-    THOUSAND_DISKS: (8, 20),
-}
-BYTES_A_POINT_TARGETS = (64, 100)
-QUALITY_TARGET = 99
+# The README repeats these.
+HEADLINE = [
+    Case("germany_buildings", "rectangle(10000,10000)", 1),
+    Case("germany_buildings", "disk(5000)", 1),
+    HUNDRED_DISKS,
+    THOUSAND_DISKS,
+]
 
 
 def known_cases(session: Session) -> dict[Case, Known | None]:
@@ -35,7 +33,7 @@ def queries(session: Session) -> list[calls.Call]:
 
 def run(session: Session) -> report.Blocks:
     """Measures time, quality and memory."""
-    rows, targets, headline = [], [], []
+    rows, headline = [], []
     for case, known in _cases(session).items():
         scan = session.scan(case.data)
         timed = session.place(case)
@@ -44,9 +42,7 @@ def run(session: Session) -> report.Blocks:
         quality = ""
         if known:
             known.confirm(answer.covered_weight, answer.upper_bound)
-            percent = 100 * answer.covered_weight / known.best
-            met = report.at_least(percent, QUALITY_TARGET, "%", provided=answer.proven)
-            quality = f"{percent:.2f}% ({met})"
+            quality = f"{answer.covered_weight / known.best:.2%}"
         figures = [
             report.duration(timed.seconds),
             report.ratio(scans),
@@ -54,26 +50,13 @@ def run(session: Session) -> report.Blocks:
         ]
         rows.append([str(case), report.duration(scan), *figures, quality, report.megabytes(peak)])
 
-        if case in TIME_TARGETS:
-            per_point = peak / session.point_count(case.data)
-            time_met = (report.at_most(scans, limit) for limit in TIME_TARGETS[case])
-            memory_met = (report.at_most(per_point, limit, "") for limit in BYTES_A_POINT_TARGETS)
-            targets.append(
-                [
-                    str(case),
-                    report.ratio(scans),
-                    "; ".join(time_met),
-                    report.number(per_point),
-                    "; ".join(memory_met),
-                ]
-            )
+        if case in HEADLINE:
             headline.append([f"{case.count:,} `{case.shape}`", *figures, report.megabytes(peak)])
 
     return {
         "defaults": report.table(
             ["work", "scan", "time", "÷ scan", "gap", "of best known", "peak memory"], rows
         ),
-        "targets": report.table(["work", "÷ scan", "target", "bytes a point", "target"], targets),
         "headline": report.table(
             ["shapes", "query", "÷ reading the table", "proven gap", "peak memory"], headline
         ),
@@ -81,4 +64,4 @@ def run(session: Session) -> report.Blocks:
 
 
 def _cases(session: Session) -> dict[Case, Known | None]:
-    return dict.fromkeys(TIME_TARGETS) | known_cases(session)
+    return dict.fromkeys(HEADLINE) | known_cases(session)

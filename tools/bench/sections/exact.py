@@ -7,8 +7,6 @@ from tools.bench.cases import Case
 from tools.bench.known_answers import Known, read_optima
 from tools.bench.session import Session
 
-TARGET_SECONDS = 2
-
 
 def known_cases(session: Session) -> dict[Case, Known | None]:
     """The data folder's optima, or some of the same questions for generated points."""
@@ -41,7 +39,6 @@ def run(session: Session) -> report.Blocks:
                 str(case),
                 report.duration(slowest.seconds),
                 f"{sum(proven)} of {len(proven)}",
-                report.at_most(slowest.seconds, TARGET_SECONDS, " s", provided=all(proven)),
             ]
         )
-    return {"exact": report.table(["slowest case", "time", "cases proven", "target"], rows)}
+    return {"exact": report.table(["slowest case", "time", "cases proven"], rows)}

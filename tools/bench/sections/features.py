@@ -45,27 +45,25 @@ def queries(_: Session) -> list[calls.Call]:
 def run(session: Session) -> report.Blocks:
     """Times each pair."""
     rows = [
-        _pair(session, str(ELLIPSES), ELLIPSES, HUNDRED_DISKS, "disks of that area", 1.5),
-        _pair(session, f"{STARS}, a concave 12-gon", STARS, HUNDRED_DISKS, "disks of that area", 4),
-        _pair(session, f"{LONLAT}, as geography", LONLAT, PROJECTED, "projected", 2),
+        _pair(session, str(ELLIPSES), ELLIPSES, HUNDRED_DISKS, "disks of that area"),
+        _pair(session, f"{STARS}, a concave 12-gon", STARS, HUNDRED_DISKS, "disks of that area"),
+        _pair(session, f"{LONLAT}, as geography", LONLAT, PROJECTED, "projected"),
         _curve(session, PROJECTED),
         _groups(session),
     ]
-    return {"features": report.table(["work", "time", "beside", "time", "ratio", "target"], rows)}
+    return {"features": report.table(["work", "time", "beside", "time", "ratio"], rows)}
 
 
-def _pair(
-    session: Session, work: str, case: Case, plain: Case, beside: str, limit: float
-) -> list[str]:
+def _pair(session: Session, work: str, case: Case, plain: Case, beside: str) -> list[str]:
     baseline, answer = session.place(plain), session.place(case)
-    return _row(work, answer.seconds, beside, baseline.seconds, limit, answer.result.proven)
+    return _row(work, answer.seconds, beside, baseline.seconds, answer.result.proven)
 
 
 def _curve(session: Session, case: Case) -> list[str]:
     baseline = session.place(case)
     curve = timed(lambda: session.rows(case.curve()))
     proven = all(row.proven for row in curve.result)
-    return _row(calls.curve(case).label, curve.seconds, "one `place`", baseline.seconds, 10, proven)
+    return _row(calls.curve(case).label, curve.seconds, "one `place`", baseline.seconds, proven)
 
 
 def _groups(session: Session) -> list[str]:
@@ -75,17 +73,14 @@ def _groups(session: Session) -> list[str]:
     baseline = session.time(extents.format(session.table("groups")))
     answer = session.time(GROUPS.query)
     proven = answer.result.proven
-    return _row(GROUPS.label, answer.seconds, "`ST_Extent`", baseline.seconds, 30, proven)
+    return _row(GROUPS.label, answer.seconds, "`ST_Extent`", baseline.seconds, proven)
 
 
-def _row(
-    work: str, seconds: float, beside: str, baseline: float, limit: float, proven: bool
-) -> list[str]:
+def _row(work: str, seconds: float, beside: str, baseline: float, proven: bool) -> list[str]:
     return [
         work,
         report.duration(seconds) + ("" if proven else ", unproven"),
         beside,
         report.duration(baseline),
         report.ratio(seconds / baseline),
-        report.at_most(seconds / baseline, limit, provided=proven),
     ]

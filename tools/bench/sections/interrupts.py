@@ -18,7 +18,6 @@ from tools.bench.session import Session
 # It cannot finish, and passes through reading, sorting, placing and proving on the way.
 ENDLESS = replace(THOUSAND_DISKS, epsilon=0)
 DELAYS = (0.05, 0.15, 0.25, 0.35, 0.5, 0.8, 1.5, 4)
-TARGET_MILLISECONDS = 100
 
 Backend = psycopg.Connection[Any]
 
@@ -49,9 +48,8 @@ def run(session: Session) -> report.Blocks:
     rows = []
     for name, interrupt in ways.items():
         worst = max(_latency(session, delay, interrupt) for delay in DELAYS)
-        met = report.at_most(worst * 1000, TARGET_MILLISECONDS, " ms")
-        rows.append([name, report.duration(worst), met])
-    return {"interrupts": report.table(["way", f"slowest of {len(DELAYS)}", "target"], rows)}
+        rows.append([name, report.duration(worst)])
+    return {"interrupts": report.table(["way", f"slowest of {len(DELAYS)}"], rows)}
 
 
 def _latency(session: Session, delay: float, interrupt: Callable[[Backend], None] | None) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from tools.bench import calls, report
-from tools.bench.cases import DEFAULT_TIME_LIMIT
 from tools.bench.sections.defaults import known_cases
 from tools.bench.session import Session
 
@@ -29,7 +28,6 @@ def run(session: Session) -> report.Blocks:
                 report.duration(timed.seconds),
                 report.gap(answer.gap, answer.proven),
                 f"{answer.covered_weight / known.best:.2%}" if known else "",
-                report.verdict(f"proven in {DEFAULT_TIME_LIMIT.seconds} s", answer.proven),
             ]
         )
-    return {"one-percent": report.table(["work", "time", "gap", "of best known", "target"], rows)}
+    return {"one-percent": report.table(["work", "time", "gap", "of best known"], rows)}

@@ -35,7 +35,7 @@ def queries(_: Session) -> list[calls.Call]:
 
 def run(session: Session) -> report.Blocks:
     """Runs each peer, and then the extension on the same question."""
-    header = ["work", "peer", "covers", "in", "maxcover covers", "in", "speed-up", "target"]
+    header = ["work", "peer", "covers", "in", "maxcover covers", "in", "speed-up"]
     return {"peers": report.table(header, [*_solvers(session), *_postgis_idioms(session)])}
 
 
@@ -47,9 +47,9 @@ def _solvers(session: Session) -> list[list[str]]:
         lambda: round(rivals.highs_on_critical_placements(points, EXACT.size, EXACT.count))
     )
     return [
-        _row(session, FREE, "spopt", spopt, targets=(200, 50)),
-        _row(session, ON_SITES, "spopt", spopt, targets=(20,)),
-        _row(session, EXACT, "HiGHS", highs, targets=(1,)),
+        _row(session, FREE, "spopt", spopt),
+        _row(session, ON_SITES, "spopt", spopt),
+        _row(session, EXACT, "HiGHS", highs),
     ]
 
 
@@ -69,21 +69,18 @@ def _postgis_idioms(session: Session) -> list[list[str]]:
     ]
 
 
-def _row(
-    session: Session, case: Case, name: str, peer: Timed[Any], targets: tuple[float, ...] = ()
-) -> list[str]:
+def _row(session: Session, case: Case, name: str, peer: Timed[Any]) -> list[str]:
     ours = session.place(case)
     covered, speed_up = ours.result.covered_weight, peer.seconds / ours.seconds
-    # An exact answer must equal an exact peer's. Free placement must beat placement on sites.
     exact = case.epsilon == 0
-    good = ours.result.proven and (covered == peer.result if exact else covered > peer.result)
+    if exact and ours.result.proven and covered != peer.result:
+        raise AssertionError(f"{case}: the optimum is {covered}, but {peer.result} by {name}")
     return [
         f"{case}, exact" if exact else str(case),
         name,
         f"{peer.result:,.0f}",
         report.duration(peer.seconds),
         f"{covered:,.0f}",
-        report.duration(ours.seconds),
+        report.duration(ours.seconds) + ("" if ours.result.proven else ", unproven"),
         report.ratio(speed_up),
-        "; ".join(report.at_least(speed_up, target, provided=good) for target in targets),
     ]

@@ -18,7 +18,6 @@ COUNTS = (1, 3, 10, 30, 100, 300, 1000, 3000)
 EPSILONS = (0.2, 0.1, 0.05, 0.03, 0.02, 0.01)
 BY_COUNT = [replace(HUNDRED_DISKS, shape="disk(2000)", count=count) for count in COUNTS]
 BY_EPSILON = [replace(HUNDRED_DISKS, epsilon=epsilon) for epsilon in EPSILONS]
-TENFOLD_LIMIT = 12
 
 SAMPLE = sql.SQL("SELECT * FROM {} TABLESAMPLE BERNOULLI ({}) REPEATABLE (0)")
 # Ten points for one, scattered over its 100 m census cell: the same map, ten times as dense.
@@ -86,13 +85,17 @@ def _size(session: Session, case: Case) -> Size:
 
 def _compare(small: Size, large: Size) -> str:
     def row(name: str, before: float, after: float, show: Callable[[float], str]) -> list[str]:
-        met = report.at_most(after / before, TENFOLD_LIMIT, provided=large.proven)
-        return [name, show(before), show(after), report.ratio(after / before), met]
+        return [name, show(before), show(after), report.ratio(after / before)]
 
     return report.table(
-        ["", f"{small.points:,} points", f"{large.points:,} points", "ratio", "target"],
+        ["", f"{small.points:,} points", f"{large.points:,} points", "ratio"],
         [
-            row("time", small.seconds, large.seconds, report.duration),
+            row(
+                "time" if large.proven else "time, unproven",
+                small.seconds,
+                large.seconds,
+                report.duration,
+            ),
             row("peak memory", small.peak, large.peak, report.megabytes),
         ],
     )

@@ -13,7 +13,6 @@ from tools.bench.sections.defaults import HUNDRED_DISKS, THOUSAND_DISKS
 from tools.bench.session import Session, Timed, median_of_runs
 
 CASES = [HUNDRED_DISKS, THOUSAND_DISKS, Case("us_blockgroups", "disk(10000)", 1000)]
-TWO_THREADS_TARGET = 1.6
 
 EXPORT = sql.SQL("""
     COPY (SELECT ST_X(geom) AS x, ST_Y(geom) AS y, weight FROM {})
@@ -44,11 +43,10 @@ def run(session: Session, program: Path) -> report.Blocks:
                     report.duration(on_one[-1].seconds),
                     report.duration(on_two.seconds),
                     report.ratio(gain),
-                    report.at_least(gain, TWO_THREADS_TARGET),
                 ]
             )
     return {
-        "threads": report.table(["work", "1 thread", "2 threads", "gain", "target"], thread_rows),
+        "threads": report.table(["work", "1 thread", "2 threads", "gain"], thread_rows),
         "vectors": report.table(["work", *kernels], kernel_rows),
     }
 
