@@ -16,6 +16,9 @@ def peak_bytes(session: Session, case: Case) -> int:
         connection.execute("SET max_parallel_workers_per_gather = 0")
         warm_up = sql.SQL("SELECT ST_Extent(geom), maxcover.disk(1) FROM {}").format(table)
         connection.execute(warm_up)
+        # A session starts PROJ once, when it first meets an SRID.
+        start = sql.SQL("SELECT ST_Transform(geom, 4326) FROM {} WHERE ST_SRID(geom) > 0 LIMIT 1")
+        connection.execute(start.format(table))
         connection.execute("RESET max_parallel_workers_per_gather")
 
         before = _status_bytes(connection.info.backend_pid, "VmRSS")
