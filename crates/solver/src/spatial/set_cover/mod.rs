@@ -97,10 +97,13 @@ pub(crate) fn improve(instance: &Instance, spare: i64, cover: &mut Cover) -> Res
 }
 
 /// A point of each grid cell, after quartering the cells `depth` times.
-fn sample(instance: &Instance, depth: u32) -> Result<Vec<usize>, Error> {
-    let (starts, _memory) = coarsen::by_weight(instance, 0, depth)?;
-    let middle = |ends: &[u32]| ends[0].midpoint(ends[1]) as usize;
-    Ok(starts.windows(2).map(middle).collect())
+fn sample(instance: &Instance, depth: u32) -> Result<impl ExactSizeIterator<Item = usize>, Error> {
+    let (starts, memory) = coarsen::by_weight(instance, 0, depth)?;
+    Ok((1..starts.len()).map(move |end| {
+        // The reservation lasts as long as the list that it counts.
+        let _memory = &memory;
+        starts[end - 1].midpoint(starts[end]) as usize
+    }))
 }
 
 /// The finest sample that column generation can afford. It is empty if none is.
@@ -109,7 +112,7 @@ fn finest_sample(instance: &Instance) -> Result<Vec<usize>, Error> {
     let mut finest = Vec::new();
     for depth in tuning::SAMPLE_DEPTH + 1..=deepest {
         match sample(instance, depth)? {
-            points if points.len() <= most => finest = points,
+            points if points.len() <= most => finest = points.collect(),
             _ => break,
         }
     }
