@@ -47,18 +47,25 @@ fn filled_chain(rng: &mut Rng) -> Case {
     case
 }
 
-/// How many of the planted shapes, in their order, cover the share.
-fn planted_count(case: &Case, share: f64) -> Option<usize> {
+/// Each share, and how many of the planted shapes, in their order, cover it.
+fn planted_counts(case: &Case) -> Vec<(f64, usize)> {
     let model = Model::new(case);
     let centers = case.points.iter().filter(|point| point.weight == 0.0);
     let centers: Vec<Coord> = centers.map(position).collect();
-    (1..=centers.len()).find(|&count| {
+    let weight_of = |count: usize| -> f64 {
         let covered = case.points.iter().filter(|point| {
             let covers = |&center: &Coord| model.excess(center, position(point)) <= 0.0;
             centers[..count].iter().any(covers)
         });
-        covered.map(|point| point.weight).sum::<f64>() >= share * case.total_weight()
-    })
+        covered.map(|point| point.weight).sum()
+    };
+    let weights: Vec<f64> = (0..=centers.len()).map(weight_of).collect();
+    let count_for = |share: f64| {
+        let needed = share * case.total_weight();
+        Some((share, weights.iter().position(|&weight| weight >= needed)?))
+    };
+    // A case that is cut down after a failure may have lost a centre.
+    SHARES.into_iter().filter_map(count_for).collect()
 }
 
 fn audit(case: &Case, share: f64, answer: &Fewest, enough: usize) {
@@ -72,10 +79,7 @@ fn audit(case: &Case, share: f64, answer: &Fewest, enough: usize) {
 #[test]
 fn the_bound_is_within_a_planted_cover_and_the_count_near_it() {
     let check = |case: &Case| {
-        for share in SHARES {
-            let Some(planted) = planted_count(case, share) else {
-                continue;
-            };
+        for (share, planted) in planted_counts(case) {
             let answer = fewest(case.problem(), share, &control(2)).unwrap();
             audit(case, share, &answer, planted);
             assert!(answer.solution.placements.len() <= planted + 1);
@@ -87,10 +91,7 @@ fn the_bound_is_within_a_planted_cover_and_the_count_near_it() {
 #[test]
 fn the_share_is_covered_and_the_bound_true_under_any_limit() {
     let check = |case: &Case| {
-        for share in SHARES {
-            let Some(planted) = planted_count(case, share) else {
-                continue;
-            };
+        for (share, planted) in planted_counts(case) {
             let times = [1, 5, 25].map(|ms| (1 << 30, Some(Duration::from_millis(ms))));
             for (bytes, time) in (18..21).map(|power| (1 << power, None)).chain(times) {
                 match fewest(case.problem(), share, &Control::new(2, bytes, time)) {
