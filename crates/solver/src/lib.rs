@@ -13,7 +13,9 @@ mod output;
 mod questions;
 mod spatial;
 
-pub use base::{Control, Error, Limit, Progress, Vectors};
-pub use geometry::{Features, Form, MAX_VERTICES, Point, Shape, Spheroid, Surface};
-pub use output::{Curve, CurveRow, Fewest, Placement, Solution};
-pub use questions::{Method, Problem, curve, fewest, place};
+pub use base::{Control, Error, Limit, Progress, Unserved, Vectors};
+pub use geometry::{
+    Features, Form, MAX_VERTICES, Point, ServiceArea, Shape, Site, Spheroid, Surface,
+};
+pub use output::{Assignment, Choice, Curve, CurveRow, Fewest, Opened, Placement, Solution};
+pub use questions::{Allowance, Demand, Method, Pairs, Problem, SiteProblem, curve, fewest, place};

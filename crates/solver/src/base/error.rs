@@ -34,4 +34,23 @@ pub enum Error {
     WeightOverflow,
     #[error("share {share} is out of reach: the allowed places reach a share of {reachable}")]
     UnreachableShare { share: f64, reachable: f64 },
+    #[error("share {share} is out of reach: the sites reach a share of {reachable}")]
+    SitesFallShort {
+        share: f64,
+        reachable: f64,
+        /// Whether no choice reaches more. If not, a limit ended the search under a separation.
+        proven: bool,
+        unserved: Option<Unserved>,
+    },
+}
+
+/// A demand with weight that too few sites reach, or none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Unserved {
+    /// Its index in the input.
+    pub index: usize,
+    /// Its x and y, if it is on the map.
+    pub position: Option<[f64; 2]>,
+    /// How many sites reach it.
+    pub sites: usize,
 }

@@ -6,4 +6,4 @@ pub(crate) mod parallel;
 
 pub(crate) use control::Reservation;
 pub use control::{Control, Limit, Progress, Vectors};
-pub use error::Error;
+pub use error::{Error, Unserved};

@@ -42,7 +42,7 @@ impl<'a> Lists<'a> {
     }
 
     /// For each index below `len`, the lists that hold it.
-    fn transposed(&self, len: usize, control: &'a Control) -> Result<Self, Error> {
+    pub fn transposed(&self, len: usize, control: &'a Control) -> Result<Self, Error> {
         let memory = [
             control.reserve((len + 2) * size_of::<usize>())?,
             control.reserve(size_of_val(&self.entries[..]))?,
@@ -87,7 +87,7 @@ pub(crate) struct Matrix<'a> {
 }
 
 impl<'a> Matrix<'a> {
-    pub(super) fn new(
+    pub fn new(
         weights: Vec<i64>,
         costs: Vec<i64>,
         columns: Lists<'a>,

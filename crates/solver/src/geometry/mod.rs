@@ -22,6 +22,7 @@ mod outline;
 pub(crate) mod raster;
 pub(crate) mod region;
 mod shape;
+mod site;
 mod space;
 mod surface;
 #[cfg(test)]
@@ -36,5 +37,6 @@ pub(crate) use frame::Frame;
 pub(crate) use grid::{Area, Grid, Lattice, Slot};
 pub(crate) use outline::Outline;
 pub use shape::{MAX_VERTICES, Shape};
+pub use site::{ServiceArea, Site};
 pub(crate) use space::Space;
 pub use surface::{Features, Point, Spheroid, Surface};

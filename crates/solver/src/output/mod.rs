@@ -3,6 +3,7 @@
 mod centring;
 mod draw;
 mod results;
+mod site_results;
 
 use geo_types::{Coord, Geometry};
 
@@ -13,6 +14,7 @@ use crate::spatial::input::Input;
 use crate::spatial::instance::Instance;
 use draw::Band;
 pub use results::{Curve, CurveRow, Fewest, Placement, Solution};
+pub use site_results::{Assignment, Choice, Opened};
 
 /// The drawn edge passes within this many slacks of the true one.
 const BAND: f64 = 8.0;

@@ -1,14 +1,16 @@
-//! The three questions that callers ask, one to a file.
+//! The questions that callers ask, one to a file.
 
 mod curve;
 mod fewest;
 mod place;
 mod problem;
+mod site_problem;
 
 pub use curve::curve;
 pub use fewest::fewest;
 pub use place::place;
 pub use problem::{Method, Problem};
+pub use site_problem::{Allowance, Demand, Pairs, SiteProblem};
 
 use crate::base::{Control, Error, Progress, parallel};
 use crate::geometry::region::Region;
