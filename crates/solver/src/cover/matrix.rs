@@ -1,5 +1,7 @@
 //! A covering problem as a sparse table: a row for each demand, and a column for each candidate.
 
+use std::ops::Range;
+
 use super::coverage::Coverage;
 use crate::base::{Control, Error, Reservation, parallel};
 
@@ -24,8 +26,36 @@ impl<'a> Lists<'a> {
         })
     }
 
+    /// List `i` is `entries[starts[i]..starts[i + 1]]`.
+    pub fn from_parts(
+        starts: Vec<usize>,
+        entries: Vec<u32>,
+        control: &'a Control,
+    ) -> Result<Self, Error> {
+        let memory = [
+            control.reserve(starts.capacity() * size_of::<usize>())?,
+            control.reserve(entries.capacity() * size_of::<u32>())?,
+        ];
+        Ok(Self {
+            starts,
+            entries,
+            memory,
+        })
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
+    }
+
+    /// Of all lists together.
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Where a list lies among all entries, for tables that are aligned with them.
+    #[inline(always)]
+    pub fn range(&self, index: usize) -> Range<usize> {
+        self.starts[index]..self.starts[index + 1]
     }
 
     #[inline(always)]

@@ -31,5 +31,5 @@ pub(crate) mod weighting;
 
 pub(crate) use coverage::Coverage;
 pub(crate) use goal::Goal;
-pub(crate) use matrix::Matrix;
+pub(crate) use matrix::{Lists, Matrix};
 pub(crate) use rules::Rules;
