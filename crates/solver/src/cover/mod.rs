@@ -12,6 +12,7 @@ mod core;
 mod coverage;
 mod decomposition;
 pub(crate) mod engine;
+pub(crate) mod fixed_point;
 mod goal;
 pub(crate) mod greedy;
 mod incumbent;

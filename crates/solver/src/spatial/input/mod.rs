@@ -11,12 +11,13 @@ use std::borrow::Cow;
 use geo_types::Rect;
 
 use crate::base::{Control, Error, Reservation};
+use crate::cover::fixed_point::{TOTAL_BITS, exponent_for, powers, to_fixed};
 use crate::geometry::{Features, Point};
 use crate::spatial::index::{DemandIndex, sort};
 use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::single::Query;
 pub(crate) use existing::check_positions;
-use fixed_point::{TOTAL_BITS, exponent_for, fixed_weights, powers, to_fixed};
+use fixed_point::fixed_weights;
 
 /// The whole input, with what is needed to report on it in the caller's terms.
 pub(crate) struct Input<'a> {
