@@ -57,6 +57,11 @@ impl Globe {
         Coord::from(azimuth.to_radians().sin_cos()) * distance
     }
 
+    /// The length of the geodesic.
+    pub fn distance(&self, from: Coord, to: Coord) -> f64 {
+        self.geodesic.inverse(from.y, from.x, to.y, to.x)
+    }
+
     /// The inverse of [`Self::offset`].
     pub fn travel(&self, from: Coord, offset: Coord) -> Coord {
         let azimuth = offset.x.atan2(offset.y).to_degrees();
@@ -100,6 +105,12 @@ impl Tangent {
             y: along(&self.north),
         } * stretch
     }
+}
+
+#[inline(always)]
+pub(crate) fn squared_chord(from: &Solid, to: &Solid) -> f64 {
+    let [x, y, z] = [0, 1, 2].map(|axis| to[axis] - from[axis]);
+    x * x + y * y + z * z
 }
 
 /// The same longitude, from -180 to 180.

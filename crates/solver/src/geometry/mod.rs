@@ -11,7 +11,9 @@
 //! - A *frame* gives flat coordinates around one centre, and a *shift* is another centre's position
 //!   in them.
 
+mod band;
 mod body;
+pub(crate) mod cap;
 pub(crate) mod critical;
 mod form;
 mod frame;
@@ -23,7 +25,8 @@ pub(crate) mod raster;
 pub(crate) mod region;
 mod shape;
 mod site;
-mod space;
+pub(crate) mod space;
+pub(crate) mod spherical;
 mod surface;
 #[cfg(test)]
 mod tests;
@@ -31,6 +34,7 @@ pub(crate) mod unit_map;
 pub(crate) mod validity;
 pub(crate) mod vector;
 
+pub(crate) use band::Band;
 pub(crate) use body::Body;
 pub use form::Form;
 pub(crate) use frame::Frame;

@@ -81,6 +81,18 @@ impl Region {
         on_boundary.is_break() || winding != 0
     }
 
+    /// Whether any piece touches the closed box.
+    pub fn touches(&self, area: Rect) -> bool {
+        let stop_at = |segment: &Segment| {
+            if segment.touches(area) {
+                Break(())
+            } else {
+                Continue(())
+            }
+        };
+        self.tree.visit(area, stop_at).is_break()
+    }
+
     /// Appends the pieces that touch the closed box. Stops and returns false once it has appended
     /// more than `limit`. An edge that goes on far beyond the box may come shortened.
     pub fn pieces_in(&self, area: Rect, limit: usize, out: &mut Vec<Piece>) -> bool {

@@ -8,6 +8,16 @@ pub(crate) fn length(vector: Coord) -> f64 {
     dot(vector, vector).sqrt()
 }
 
+/// Between two positions, of any size.
+#[inline(always)]
+pub(crate) fn distance(from: Coord, to: Coord) -> f64 {
+    let apart = to - from;
+    match dot(apart, apart) {
+        squared @ 1e-280..1e280 => squared.sqrt(),
+        _ => apart.x.hypot(apart.y),
+    }
+}
+
 #[inline(always)]
 pub(crate) fn dot(a: Coord, b: Coord) -> f64 {
     a.x * b.x + a.y * b.y

@@ -11,17 +11,7 @@ use geo_types::{Coord, Geometry, Line, MultiPolygon, Rect};
 
 use crate::base::Control;
 use crate::geometry::region::{Piece, Region};
-use crate::geometry::{Features, Form, Surface};
-
-/// Separates the counted points from the others by their excess: how far outside the shape they
-/// lie in unit space. For a rectangle that is the larger of the two axes' figures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Band {
-    /// No counted point has a greater excess. May be negative.
-    pub inner: f64,
-    /// No other point has a smaller excess.
-    pub outer: f64,
-}
+use crate::geometry::{Band, Features, Form, Surface};
 
 /// A valid polygon that covers the counted points, and on the plane no others. `counted` needs to
 /// hold only those with an excess above -0.01.
@@ -36,6 +26,11 @@ pub(crate) fn outline(
         Surface::Plane => plane::outline(form, center, band, counted),
         Surface::Globe(spheroid) => globe::outline(form, spheroid, center, band, counted),
     };
+    simplest(parts)
+}
+
+/// A polygon if there is just one.
+pub(super) fn simplest(parts: MultiPolygon) -> Geometry {
     match <[_; 1]>::try_from(parts.0) {
         Ok([polygon]) => polygon.into(),
         Err(parts) => MultiPolygon(parts).into(),

@@ -9,17 +9,12 @@ use geo_types::{Coord, Geometry};
 
 use crate::base::{Error, Reservation, parallel};
 use crate::cover::greedy::{LazyQueue, ordered};
-use crate::geometry::{Form, Surface};
+use crate::geometry::{Band, Form, ServiceArea, Site, Surface};
 use crate::spatial::input::Input;
 use crate::spatial::instance::Instance;
-use draw::Band;
+use crate::spatial::sites::{self, PointTree};
 pub use results::{Curve, CurveRow, Fewest, Placement, Solution};
 pub use site_results::{Assignment, Choice, Opened};
-
-/// The drawn edge passes within this many slacks of the true one.
-const BAND: f64 = 8.0;
-/// Points this near the edge can fall outside an inscribed polygon.
-const RIM: f64 = 0.01;
 
 struct Drawn<'a> {
     center: Coord,
@@ -124,6 +119,29 @@ pub(crate) fn solution(
     })
 }
 
+/// A site's polygons as they were given, or its shape drawn around the `points` that it reaches.
+pub(crate) fn service_area(
+    site: &Site,
+    points: Option<&PointTree>,
+) -> Result<Option<Geometry>, Error> {
+    Ok(match (&site.area, points) {
+        (Some(ServiceArea::Polygons { polygons, .. }), _) => {
+            Some(draw::simplest(polygons.clone().into()))
+        }
+        (_, None) => None,
+        (Some(ServiceArea::Radius(0.0)), _) => site.center.map(|at| Geometry::Point(at.into())),
+        (_, Some(points)) => sites::edge(site, points)?.map(|edge| {
+            draw::outline(
+                &edge.form,
+                points.surface,
+                edge.center,
+                edge.band,
+                &edge.rim,
+            )
+        }),
+    })
+}
+
 /// Counts and draws one shape. Its edge goes through the widest gap between points just outside
 /// it, so that PostGIS sorts them the same way.
 fn drawn<'a>(
@@ -140,9 +158,9 @@ fn drawn<'a>(
     control.check()?;
     let error = crate::geometry::Frame::new(space, center).error(space.spot(center));
     let (mut members, mut rim) = (Vec::new(), Vec::new());
-    demand.points_within(center, BAND * space.slack, |index, unit| {
+    demand.points_within(center, Band::SLACKS * space.slack, |index, unit| {
         members.push(index as u32);
-        if !space.body.holds(unit, -RIM - error) {
+        if !space.body.holds(unit, -Band::RIM - error) {
             rim.push((index as u32, unit));
         }
     });
@@ -156,29 +174,7 @@ fn drawn<'a>(
         rough => (rough + error, index),
     };
     let mut rim: Vec<(f64, u32)> = rim.into_iter().map(excess).collect();
-    // A hair more than the slack, since the search tested these points in another way.
-    let counted = 1.01 * space.slack;
-    let deepest = rim
-        .iter()
-        .map(|point| point.0)
-        .filter(|&excess| excess <= counted)
-        .fold(-RIM, f64::max);
-    let mut levels: Vec<f64> = rim
-        .iter()
-        .map(|point| point.0)
-        .filter(|&excess| excess > counted)
-        .chain([deepest, BAND * space.slack])
-        .collect();
-    levels.sort_unstable_by(f64::total_cmp);
-    let width = |pair: &&[f64]| pair[1] - pair[0].max(0.0);
-    let widest = levels
-        .windows(2)
-        .max_by(|a, b| width(a).total_cmp(&width(b)))
-        .unwrap_or(&levels);
-    let band = Band {
-        inner: widest[0],
-        outer: widest[1],
-    };
+    let band = Band::widest(rim.iter().map(|point| point.0), space.slack);
     let outside: Vec<u32> = rim
         .extract_if(.., |point| point.0 > band.inner)
         .map(|point| point.1)

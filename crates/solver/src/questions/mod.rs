@@ -4,6 +4,7 @@ mod curve;
 mod fewest;
 mod place;
 mod problem;
+mod service;
 mod site_problem;
 
 pub use curve::curve;

@@ -17,6 +17,7 @@ mod pricing;
 pub(crate) mod scheme;
 pub(crate) mod set_cover;
 mod single;
+pub(crate) mod sites;
 pub(crate) mod solver;
 mod stack;
 pub(crate) mod tuning;

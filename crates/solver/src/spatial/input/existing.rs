@@ -1,6 +1,7 @@
 //! Finds the points that are covered before any shape is placed.
 
 use geo::CoordsIter;
+use geo_types::Coord;
 
 use crate::base::{Control, Error, parallel};
 use crate::geometry::Features;
@@ -15,12 +16,21 @@ pub(crate) fn check_positions(
 ) -> Result<(), Error> {
     let lines = features.lines.iter().flat_map(CoordsIter::coords_iter);
     let rings = features.polygons.iter().flat_map(CoordsIter::coords_iter);
+    let positions = features.points.iter().copied().chain(lines).chain(rings);
+    check_on_map(name, positions, on_globe)
+}
+
+/// As [`check_positions`], for bare positions.
+pub(crate) fn check_on_map(
+    name: &'static str,
+    mut positions: impl Iterator<Item = Coord>,
+    on_globe: bool,
+) -> Result<(), Error> {
     let (most_x, most_y) = if on_globe {
         (180.0, 90.0)
     } else {
         (f64::MAX, f64::MAX)
     };
-    let mut positions = features.points.iter().copied().chain(lines).chain(rings);
     match positions.find(|at| !(at.x.abs() <= most_x && at.y.abs() <= most_y)) {
         Some(at) => Err(Error::OffTheMap {
             name,

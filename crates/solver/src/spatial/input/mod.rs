@@ -16,7 +16,7 @@ use crate::geometry::{Features, Point};
 use crate::spatial::index::{DemandIndex, sort};
 use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::single::Query;
-pub(crate) use existing::check_positions;
+pub(crate) use existing::{check_on_map, check_positions};
 use fixed_point::fixed_weights;
 
 /// The whole input, with what is needed to report on it in the caller's terms.
