@@ -18,4 +18,6 @@ pub use geometry::{
     Features, Form, MAX_VERTICES, Point, ServiceArea, Shape, Site, Spheroid, Surface,
 };
 pub use output::{Assignment, Choice, Curve, CurveRow, Fewest, Opened, Placement, Solution};
-pub use questions::{Allowance, Demand, Method, Pairs, Problem, SiteProblem, curve, fewest, place};
+pub use questions::{
+    Allowance, Demand, Method, Pairs, Problem, SiteProblem, assign, curve, fewest, place,
+};

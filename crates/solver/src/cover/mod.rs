@@ -21,13 +21,14 @@ mod lagrangian;
 mod matrix;
 mod node;
 mod presolve;
-mod reach;
+pub(crate) mod reach;
 pub(crate) mod relaxation;
 mod rules;
 mod search;
 pub(crate) mod swaps;
 #[cfg(test)]
 mod tests;
+pub(crate) mod transport;
 mod tuning;
 pub(crate) mod weighting;
 

@@ -1,5 +1,7 @@
 //! Which site reaches which demand, and how well.
 
+use std::ops::Range;
+
 use super::Lists;
 use crate::base::{Control, Error, Reservation, parallel};
 
@@ -103,6 +105,32 @@ impl<'a> Reach<'a> {
             memory,
         })
     }
+}
+
+/// How many demands to give to one call of [`each_pair`], which looks at every site.
+pub(crate) fn block_size(demands: usize) -> usize {
+    (demands / 32).max(1024)
+}
+
+/// Visits the pairs of some demands, in order of site: the site, the index in its column, and the
+/// demand.
+#[inline]
+pub(crate) fn each_pair(
+    columns: &Lists,
+    demands: Range<usize>,
+    control: &Control,
+    mut visit: impl FnMut(usize, usize, usize),
+) -> Result<(), Error> {
+    for site in 0..columns.len() {
+        let column = columns.get(site);
+        let first = column.partition_point(|&demand| (demand as usize) < demands.start);
+        let rest = (first..).zip(column[first..].iter().map(|&demand| demand as usize));
+        for (index, demand) in rest.take_while(|&(_, demand)| demand < demands.end) {
+            control.check()?;
+            visit(site, index, demand);
+        }
+    }
+    Ok(())
 }
 
 /// A counting sort of one value for each pair.

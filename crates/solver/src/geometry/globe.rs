@@ -62,6 +62,27 @@ impl Globe {
         self.geodesic.inverse(from.y, from.x, to.y, to.x)
     }
 
+    /// A quick form of [`Self::distance`] that is as precise, up to 50 km on the Earth. It takes
+    /// the geodesic for a circle with the curvature of the surface at its middle.
+    #[inline]
+    pub fn short_distance(&self, from: &Solid, to: &Solid) -> Option<f64> {
+        let squared = squared_chord(from, to);
+        if squared > (self.radius / 128.0).powi(2) {
+            return None;
+        }
+        let steepness = 1.0 / (1.0 - self.eccentricity_squared);
+        let [x, y, z] = [0, 1, 2].map(|axis| from[axis] + to[axis]);
+        let (across, up) = (x * x + y * y, z * z * steepness);
+        let bent = squared + (steepness - 1.0) * (to[2] - from[2]).powi(2);
+        // The squared sine of half the arc's angle, and the series of the arcsine.
+        let q = bent * bent * (across + up)
+            / (4.0
+                * self.radius.powi(2)
+                * (across + up * steepness)
+                * squared.max(f64::MIN_POSITIVE));
+        Some(squared.sqrt() * (1.0 + q * (1.0 / 6.0 + q * (3.0 / 40.0 + q * (5.0 / 112.0)))))
+    }
+
     /// The inverse of [`Self::offset`].
     pub fn travel(&self, from: Coord, offset: Coord) -> Coord {
         let azimuth = offset.x.atan2(offset.y).to_degrees();

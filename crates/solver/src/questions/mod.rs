@@ -1,5 +1,6 @@
 //! The questions that callers ask, one to a file.
 
+mod assign;
 mod curve;
 mod fewest;
 mod place;
@@ -7,6 +8,7 @@ mod problem;
 mod service;
 mod site_problem;
 
+pub use assign::assign;
 pub use curve::curve;
 pub use fewest::fewest;
 pub use place::place;

@@ -5,6 +5,7 @@
 mod area;
 mod ball;
 mod build;
+mod distance;
 mod placed;
 mod tree;
 
@@ -12,6 +13,7 @@ use geo::CoordsIter;
 use geo_types::Coord;
 
 pub(crate) use area::edge;
+pub(crate) use distance::Distances;
 pub(crate) use tree::PointTree;
 
 use crate::base::{Control, Error, parallel};
