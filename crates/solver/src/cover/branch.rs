@@ -114,7 +114,9 @@ impl<'a> Branch<'a> {
                 .for_each(|&column| edit.fates[column as usize] = Fate::Excluded),
         }
         *work += 4 * self.parent.matrix.size() + 2000;
-        let node = self.parent.edited(edit)?;
+        let scratch = self.parent.matrix.scratch()?;
+        let node = self.parent.share()?.edited(edit)?;
+        drop(scratch);
         let Some(Tightened { node, bound, .. }) =
             tighten(node, rules, cutoff, tuning::NODE_PATIENCE, random, work)?
         else {
@@ -122,6 +124,7 @@ impl<'a> Branch<'a> {
         };
         incumbent.round(&node)?;
         *work += 4 * incumbent.matrix.size();
+        let _scratch = node.matrix.scratch()?;
         let Some((columns, amount)) =
             doubtful_columns(&node, node.left(rules.limits(cutoff)).uncovered)
         else {

@@ -42,6 +42,8 @@ impl Component {
     /// Its part of `whole`.
     pub fn matrix<'a>(&self, whole: &Matrix<'a>) -> Result<Matrix<'a>, Error> {
         let (mut columns, mut list) = (Lists::new(whole.control)?, Vec::new());
+        let len = |&column: &u32| whole.columns.get(column as usize).len();
+        columns.reserve(self.columns.len(), self.columns.iter().map(len).sum())?;
         for &column in &self.columns {
             whole.control.check()?;
             let renumber = |row: &u32| self.rows.partition_point(|other| other < row) as u32;

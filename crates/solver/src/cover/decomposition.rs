@@ -12,7 +12,7 @@ use super::matrix::Matrix;
 use super::node::Node;
 use super::rules::{Limits, Rules};
 use super::tuning;
-use crate::base::{Error, parallel};
+use crate::base::{Error, Reservation, parallel};
 
 pub(super) struct Decomposition<'a> {
     node: &'a Node<'a>,
@@ -32,12 +32,14 @@ struct Part<'a> {
     solutions: Vec<(usize, Vec<u32>)>,
     /// How often each count has been refined.
     efforts: Vec<u32>,
+    _memory: Reservation<'a>,
 }
 
 impl<'a> Decomposition<'a> {
     /// `None` if costs differ, or if one component is most of the matrix.
     pub fn new(node: &'a Node<'a>, limits: Limits) -> Result<Option<Self>, Error> {
         let (matrix, costs) = (&node.matrix, &node.matrix.costs);
+        let _scratch = matrix.scratch()?;
         let components = components::of(matrix)?;
         let largest = components.iter().map(|one| one.columns.len()).max();
         if largest
@@ -103,19 +105,18 @@ impl<'a> Part<'a> {
     /// The first bounds are the Lagrangian's, at the node's prices.
     fn new(node: &Node<'a>, component: Component, count: usize) -> Result<Self, Error> {
         let matrix = component.matrix(&node.matrix)?;
+        let _scratch = matrix.scratch()?;
         let rows = component.rows.iter().zip(&matrix.weights);
         let price =
             |(&row, &weight): (&u32, &i64)| (node.prices[row as usize] as i64).clamp(0, weight);
         let prices: Vec<i64> = rows.map(price).collect();
         let value = |column: usize| {
-            matrix
-                .columns
-                .get(column)
-                .iter()
-                .map(|&row| prices[row as usize])
-                .sum()
+            let rows = matrix.columns.get(column).iter();
+            let value = rows.map(|&row| prices[row as usize]).sum();
+            matrix.control.check().map(|()| value)
         };
-        let mut values: Vec<i64> = (0..matrix.costs.len()).map(value).collect();
+        let values = (0..matrix.costs.len()).map(value);
+        let mut values = values.collect::<Result<Vec<i64>, Error>>()?;
         values.sort_unstable();
         let (total, granule) = (matrix.weights.iter().sum::<i64>(), granule(&matrix.weights));
         let (mut upper, mut bound) = (vec![0], total - prices.iter().sum::<i64>());
@@ -123,7 +124,10 @@ impl<'a> Part<'a> {
             bound = (bound + value).min(total);
             upper.push(bound - bound % granule);
         }
+        // The component's indices, and the tables.
+        let bytes = 8 * (component.rows.len() + component.columns.len()) + 32 * upper.len();
         Ok(Self {
+            _memory: matrix.control.reserve(bytes)?,
             component,
             matrix,
             lower: vec![0; upper.len()],

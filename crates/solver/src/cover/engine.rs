@@ -52,7 +52,14 @@ pub(crate) fn solve(matrix: &Matrix, rules: Rules, goal: Goal) -> Result<Option<
 
 /// The best set cover is the best of each component.
 fn by_components(matrix: &Matrix, goal: Goal) -> Result<Outcome, Error> {
+    // The components' lists of indices, and their outcomes.
+    let _lists = matrix
+        .control
+        .reserve(8 * matrix.weights.len() + 128 * matrix.costs.len())?;
     let components = components::of(matrix)?;
+    if components.len() == 1 {
+        return search::run(matrix, Rules::Cover { spare: 0 }, goal, 0, solve);
+    }
     let outcomes: Vec<_> = parallel::map(&components, |component| {
         let part = component.matrix(matrix)?;
         let fraction = part.size() as f64 / matrix.size() as f64;

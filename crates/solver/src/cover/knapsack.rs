@@ -104,9 +104,8 @@ impl Knapsack {
 /// The most price that demands of up to `spare` weight hold. Each is given as its price and its
 /// weight, which is positive.
 pub(crate) fn price_within(demands: impl Iterator<Item = (i64, i64)>, spare: i64) -> i128 {
+    let mut items = Vec::with_capacity(if spare > 0 { demands.size_hint().0 } else { 0 });
     let fitting = demands.filter(|&(price, weight)| price > 0 && weight <= spare);
-    let mut items: Vec<Item> = fitting
-        .map(|(price, weight)| Item::new(0, price.into(), weight))
-        .collect();
+    items.extend(fitting.map(|(price, weight)| Item::new(0, price.into(), weight)));
     Knapsack::new(&mut items, |_, size| size >= spare.into()).most_value(spare)
 }

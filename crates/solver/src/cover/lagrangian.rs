@@ -36,17 +36,22 @@ impl Appraisal {
         self.ranked.iter().map(reduced)
     }
 
-    /// Settles the columns whose reduced cost exceeds the margin, and tells how many.
-    pub fn fix(&self, edit: &mut Edit) -> usize {
-        let settled = self.reduced_costs().filter(|one| one.1.abs() > self.margin);
-        let settle = |(column, reduced): (u32, i128)| {
+    /// Settles the columns whose reduced cost exceeds the margin, if they are enough to pay for a
+    /// new matrix.
+    fn fixing(&self, node: &Node) -> Option<Edit> {
+        let settled = || self.reduced_costs().filter(|one| one.1.abs() > self.margin);
+        if settled().count() as f64 <= tuning::WORTH_FIXING * node.ids.len() as f64 {
+            return None;
+        }
+        let mut edit = node.edit();
+        for (column, reduced) in settled() {
             edit.fates[column as usize] = if reduced > 0 {
                 Fate::Excluded
             } else {
                 Fate::Chosen
             };
-        };
-        settled.map(settle).count()
+        }
+        edit.is_affordable(&node.matrix).then_some(edit)
     }
 }
 
@@ -69,7 +74,8 @@ impl Covering for MatrixColumn<'_> {
 impl Node<'_> {
     /// Starts the linear program from a solution whose last column added `ratio` of weight for its
     /// cost. No column then holds more price than it costs.
-    pub fn start_from(&mut self, rules: Rules, chosen: &[u32], ratio: f64) {
+    pub fn start_from(&mut self, rules: Rules, chosen: &[u32], ratio: f64) -> Result<(), Error> {
+        let _scratch = self.matrix.scratch()?;
         let dearest = self.matrix.costs.iter().copied().max().unwrap_or(1) as f64;
         (self.cost_price, self.weight_price) = match rules {
             Rules::Budget(_) => (ratio, 1.0),
@@ -78,6 +84,7 @@ impl Node<'_> {
         let weights = &self.matrix.weights;
         let mut rates = vec![self.weight_price; weights.len()];
         for (column, &cost) in self.matrix.costs.iter().enumerate() {
+            self.matrix.control.check()?;
             let rows = || {
                 self.matrix
                     .columns
@@ -93,6 +100,7 @@ impl Node<'_> {
         for &column in chosen {
             self.amounts[column as usize] = 1.0;
         }
+        Ok(())
     }
 
     /// The highest dual price of each row.
@@ -126,8 +134,10 @@ impl Node<'_> {
                 .check()
                 .map(|()| Item::new(column, value, cost))
         };
-        let ranked = matrix.costs.iter().enumerate().map(item);
-        let mut ranked = ranked.collect::<Result<Vec<_>, Error>>()?;
+        let mut ranked = Vec::with_capacity(matrix.costs.len());
+        for column in matrix.costs.iter().enumerate() {
+            ranked.push(item(column)?);
+        }
         let (knapsack, needed, bound);
         match rules {
             Rules::Budget(_) => {
@@ -278,15 +288,17 @@ pub(super) fn tighten<'a>(
     };
     let (mut bound, mut margins, mut step) = (0, Vec::<i128>::new(), 0.1);
     loop {
+        let scratch = node.matrix.scratch()?;
         let appraisal = node.appraise(rules, limits)?;
         *work += 2 * node.matrix.size() + 40 * node.ids.len() as u64;
         if appraisal.margin < 0 {
             return Ok(None);
         }
         bound = appraisal.bound.max(bound);
-        let mut edit = node.edit();
-        if appraisal.fix(&mut edit) as f64 > tuning::WORTH_FIXING * node.ids.len() as f64 {
-            match presolve::reduce(node.edited(edit)?, limits, work)? {
+        if let Some(edit) = appraisal.fixing(&node) {
+            node = node.edited(edit)?;
+            drop((appraisal, scratch));
+            match presolve::reduce(node, limits, work)? {
                 Some(smaller) => node = smaller,
                 None => return Ok(None),
             }

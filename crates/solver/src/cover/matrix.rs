@@ -1,12 +1,15 @@
 //! A covering problem as a sparse table: a row for each demand, and a column for each candidate.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::coverage::Coverage;
+use super::tuning;
 use crate::base::{Control, Error, Reservation, parallel};
 
-/// Covers the tables that presolve and the bound keep beside a matrix.
-const BYTES_PER_LINE: usize = 160;
+/// Cover the tables that presolve, the bound or the choice of a branch hold at one time.
+const SCRATCH_PER_ROW: usize = 80;
+const SCRATCH_PER_COLUMN: usize = 160;
 /// Candidates whose columns one thread lists in one go.
 const CHUNK: usize = 64;
 
@@ -71,6 +74,19 @@ impl<'a> Lists<'a> {
         Ok(())
     }
 
+    /// Makes room for this many more lists and entries.
+    pub fn reserve(&mut self, lists: usize, entries: usize) -> Result<(), Error> {
+        self.memory[0].grow(&mut self.starts, lists)?;
+        self.memory[1].grow(&mut self.entries, entries)
+    }
+
+    fn shrink_to_fit(&mut self) -> Result<(), Error> {
+        self.starts.shrink_to_fit();
+        self.entries.shrink_to_fit();
+        self.memory[0].resize(self.starts.capacity() * size_of::<usize>())?;
+        self.memory[1].resize(self.entries.capacity() * size_of::<u32>())
+    }
+
     /// For each index below `len`, the lists that hold it.
     pub fn transposed(&self, len: usize, control: &'a Control) -> Result<Self, Error> {
         let memory = [
@@ -110,9 +126,9 @@ pub(crate) struct Matrix<'a> {
     pub(super) weights: Vec<i64>,
     pub(super) costs: Vec<i64>,
     /// The rows of each column.
-    pub(super) columns: Lists<'a>,
+    pub(super) columns: Arc<Lists<'a>>,
     /// The columns of each row.
-    pub(super) rows: Lists<'a>,
+    pub(super) rows: Arc<Lists<'a>>,
     _memory: Reservation<'a>,
 }
 
@@ -120,16 +136,17 @@ impl<'a> Matrix<'a> {
     pub fn new(
         weights: Vec<i64>,
         costs: Vec<i64>,
-        columns: Lists<'a>,
+        mut columns: Lists<'a>,
         control: &'a Control,
     ) -> Result<Self, Error> {
-        let memory = control.reserve(BYTES_PER_LINE * (weights.len() + costs.len()))?;
+        columns.shrink_to_fit()?;
+        let memory = control.reserve((weights.capacity() + costs.capacity()) * size_of::<i64>())?;
         Ok(Self {
             control,
-            rows: columns.transposed(weights.len(), control)?,
+            rows: Arc::new(columns.transposed(weights.len(), control)?),
             weights,
             costs,
-            columns,
+            columns: Arc::new(columns),
             _memory: memory,
         })
     }
@@ -159,6 +176,35 @@ impl<'a> Matrix<'a> {
         }
         let costs = candidates.iter().map(|&candidate| coverage.cost(candidate));
         Self::new(weights.to_vec(), costs.collect(), columns, control)
+    }
+
+    /// The same matrix, whose lists are not copied.
+    pub(super) fn share(&self) -> Result<Self, Error> {
+        let lines = self.weights.len() + self.costs.len();
+        Ok(Self {
+            _memory: self.control.reserve(lines * size_of::<i64>())?,
+            control: self.control,
+            weights: self.weights.clone(),
+            costs: self.costs.clone(),
+            columns: Arc::clone(&self.columns),
+            rows: Arc::clone(&self.rows),
+        })
+    }
+
+    /// Counts the working tables of one step on this matrix.
+    pub(super) fn scratch(&self) -> Result<Reservation<'a>, Error> {
+        let (rows, columns) = (self.weights.len(), self.costs.len());
+        self.control
+            .reserve(SCRATCH_PER_ROW * rows + SCRATCH_PER_COLUMN * columns)
+    }
+
+    /// Whether a copy takes enough memory to be avoided.
+    pub(super) fn is_large(&self) -> bool {
+        #[cfg(test)]
+        if super::tests::ALL_ARE_LARGE.get() {
+            return true;
+        }
+        self.size() > tuning::LARGE
     }
 
     /// Roughly the work of one pass over the matrix.

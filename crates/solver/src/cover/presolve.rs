@@ -3,6 +3,8 @@
 //! A row is *required* if it weighs more than may be left uncovered. The reductions are the
 //! classic ones for set cover (Toregas and ReVelle 1973), with rows that are not required merged.
 
+use std::slice::Iter;
+
 use super::matrix::Lists;
 use super::node::{Edit, Fate, Node};
 use super::rules::Limits;
@@ -22,15 +24,22 @@ pub(super) fn reduce<'a>(
         if left.cost < 0 || left.uncovered < 0 {
             return Ok(None);
         }
-        let size = node.matrix.size();
+        let (size, _scratch) = (node.matrix.size(), node.matrix.scratch()?);
         let mut edit = node.edit();
-        let must_change = settle_columns(&node, left, &mut edit, is_shrinking);
-        if is_shrinking && !node.matrix.control.stopped() {
+        let must_change = settle_by_cost(&node, left, &mut edit);
+        let has_required = edit.weights.iter().any(|&weight| weight > left.uncovered);
+        if is_shrinking && has_required {
+            choose_lone_columns(&node, left, &mut edit);
+        }
+        if is_shrinking && (has_required || !node.is_reduced) && !node.matrix.control.stopped() {
             *work += 8 * size;
             reduce_rows(&node, left, &mut edit)?;
-            drop_dominated_columns(&node, &mut edit)?;
+            drop_dominated_columns(&node, &mut edit, work)?;
         }
-        if !must_change && !edit.weights.contains(&0) && !edit.fates.contains(&Fate::Excluded) {
+        let changes =
+            edit.weights.contains(&0) || edit.fates.iter().any(|&fate| fate != Fate::Free);
+        if !(must_change || changes && edit.is_affordable(&node.matrix)) {
+            node.is_reduced = true;
             return Ok(Some(node));
         }
         node = node.edited(edit)?;
@@ -39,23 +48,26 @@ pub(super) fn reduce<'a>(
     }
 }
 
-/// Chooses free columns, and excludes those that cost too much. If `force`, it also chooses those
-/// that alone cover a required row. Tells whether it did anything.
-fn settle_columns(node: &Node, left: Limits, edit: &mut Edit, force: bool) -> bool {
-    let matrix = &node.matrix;
-    for (fate, &cost) in edit.fates.iter_mut().zip(&matrix.costs) {
+/// Chooses columns that cost nothing, and excludes those that cost too much. Tells whether there
+/// were any.
+fn settle_by_cost(node: &Node, left: Limits, edit: &mut Edit) -> bool {
+    for (fate, &cost) in edit.fates.iter_mut().zip(&node.matrix.costs) {
         if cost == 0 {
             *fate = Fate::Chosen;
         } else if cost > left.cost {
             *fate = Fate::Excluded;
         }
     }
-    for (row, &weight) in matrix.weights.iter().enumerate() {
-        if let (true, &[only]) = (force && weight > left.uncovered, matrix.rows.get(row)) {
+    edit.fates.iter().any(|&fate| fate != Fate::Free)
+}
+
+/// Chooses the columns that alone cover a required row.
+fn choose_lone_columns(node: &Node, left: Limits, edit: &mut Edit) {
+    for (row, &weight) in node.matrix.weights.iter().enumerate() {
+        if let (true, &[only]) = (weight > left.uncovered, node.matrix.rows.get(row)) {
             edit.fates[only as usize] = Fate::Chosen;
         }
     }
-    edit.fates.iter().any(|&fate| fate != Fate::Free)
 }
 
 /// Merges equal rows, and drops a row that has all the columns of a required one, since it is
@@ -76,6 +88,7 @@ fn reduce_rows(node: &Node, left: Limits, edit: &mut Edit) -> Result<(), Error> 
             merge(edit, row, first);
         }
     }
+    drop(first_with);
     if edit.weights.iter().all(|&weight| weight <= left.uncovered) {
         return Ok(());
     }
@@ -83,10 +96,10 @@ fn reduce_rows(node: &Node, left: Limits, edit: &mut Edit) -> Result<(), Error> 
     for row in 0..matrix.rows.len() {
         matrix.control.check()?;
         if edit.weights[row] > left.uncovered {
-            for other in subsets.rivals(row) {
-                if edit.weights[other] > 0 && subsets.is_within(row, other) {
-                    merge(edit, other, row);
-                }
+            let mut rivals = subsets.rivals(row);
+            while let Some(other) = subsets.next(row, &mut rivals, |other| edit.weights[other] > 0)
+            {
+                merge(edit, other, row);
             }
         }
     }
@@ -94,7 +107,7 @@ fn reduce_rows(node: &Node, left: Limits, edit: &mut Edit) -> Result<(), Error> 
 }
 
 /// Excludes a column if another that costs no more covers all its rows.
-fn drop_dominated_columns(node: &Node, edit: &mut Edit) -> Result<(), Error> {
+fn drop_dominated_columns(node: &Node, edit: &mut Edit, work: &mut u64) -> Result<(), Error> {
     let matrix = &node.matrix;
     let mut subsets = Subsets::new(&matrix.columns, &matrix.rows, matrix.size(), matrix.control)?;
     for column in (0..matrix.columns.len()).rev() {
@@ -102,16 +115,19 @@ fn drop_dominated_columns(node: &Node, edit: &mut Edit) -> Result<(), Error> {
         if edit.fates[column] != Fate::Free {
             continue;
         }
-        let better = subsets.rivals(column).find(|&other| {
-            edit.fates[other] != Fate::Excluded
-                && matrix.costs[other] <= matrix.costs[column]
-                && subsets.is_within(column, other)
-        });
-        if let Some(other) = better {
+        if matrix.columns.get(column).is_empty() {
+            edit.fates[column] = Fate::Excluded;
+        }
+        let mut rivals = subsets.rivals(column);
+        let is_better = |other: usize| {
+            edit.fates[other] != Fate::Excluded && matrix.costs[other] <= matrix.costs[column]
+        };
+        if let Some(other) = subsets.next(column, &mut rivals, is_better) {
             edit.fates[column] = Fate::Excluded;
             edit.amounts[other] = (edit.amounts[other] + edit.amounts[column]).min(1.0);
         }
     }
+    *work += subsets.looks;
     Ok(())
 }
 
@@ -123,6 +139,8 @@ struct Subsets<'m> {
     /// One bit for each remainder of a list's entries, which rules out most pairs.
     signatures: Vec<u128>,
     work_left: u64,
+    /// Signatures compared so far.
+    looks: u64,
 }
 
 impl<'m> Subsets<'m> {
@@ -143,26 +161,40 @@ impl<'m> Subsets<'m> {
             holders,
             signatures: (0..lists.len()).map(signature).collect::<Result<_, _>>()?,
             work_left: DOMINANCE_PASSES * size,
+            looks: 0,
         })
     }
 
-    /// The other lists that hold this one's rarest entry.
-    fn rivals(&self, index: usize) -> impl Iterator<Item = usize> + use<'m> {
+    /// The lists that hold this one's rarest entry.
+    fn rivals(&self, index: usize) -> Iter<'m, u32> {
         let (holders, entries) = (self.holders, self.lists.get(index).iter());
         let rarest = entries
             .filter(|_| self.work_left > 0)
             .map(|&entry| holders.get(entry as usize))
             .min_by_key(|holders| holders.len());
-        let others = rarest.unwrap_or_default().iter();
-        others
-            .map(|&other| other as usize)
-            .filter(move |&other| other != index)
+        rarest.unwrap_or_default().iter()
+    }
+
+    /// The next of `rivals` that is `wanted` and contains `inner`, other than itself.
+    fn next(
+        &mut self,
+        inner: usize,
+        rivals: &mut Iter<u32>,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Option<usize> {
+        let bits = self.signatures[inner];
+        loop {
+            let (signatures, before) = (&self.signatures[..], rivals.len());
+            let outer = rivals.find(|&&outer| bits & !signatures[outer as usize] == 0);
+            self.looks += (before - rivals.len()) as u64;
+            let outer = *outer? as usize;
+            if outer != inner && wanted(outer) && self.is_within(inner, outer) {
+                return Some(outer);
+            }
+        }
     }
 
     fn is_within(&mut self, inner: usize, outer: usize) -> bool {
-        if self.signatures[inner] & !self.signatures[outer] != 0 {
-            return false;
-        }
         let (inner, outer) = (self.lists.get(inner), self.lists.get(outer));
         if inner.len() > outer.len() || inner.last() > outer.last() {
             return false;

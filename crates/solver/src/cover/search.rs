@@ -22,7 +22,10 @@ use super::rules::Rules;
 use super::tuning;
 use crate::base::{Error, parallel};
 
-/// `matrix` has a solution. `offset` is what presolve has settled of the covered weight under a
+/// Covers the root's reduced costs, the core, and each lane's list of candidates.
+const BYTES_PER_COLUMN: usize = 128;
+
+/// `matrix` is presolved, and has a solution. `offset` is what presolve has settled of the covered weight under a
 /// budget, and of the cost otherwise.
 pub(super) fn run(
     matrix: &Matrix,
@@ -38,6 +41,9 @@ pub(super) fn run(
         bound: 0,
         random: Rng::with_seed(0),
     };
+    let _lists = matrix
+        .control
+        .reserve(BYTES_PER_COLUMN * matrix.costs.len())?;
     let all: Vec<_> = (0..matrix.costs.len() as u32).map(|id| (id, 1.0)).collect();
     search.incumbent.offer(&[], &all)?;
     matrix.control.optional(search.improve_and_prove(solve))?;
@@ -67,7 +73,8 @@ impl<'m> Search<'m> {
             self.incumbent.rules,
             &self.incumbent.chosen,
             self.weakest_ratio()?,
-        );
+        )?;
+        root.is_reduced = true;
         let Some(mut root) = self.tighten(root)? else {
             return Ok(());
         };

@@ -1,6 +1,7 @@
 //! The matrix engine against brute force. Local search finds the optimum of problems this small,
 //! which would hide a false bound, so presolve, the bound and branching are also tested alone.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -18,6 +19,11 @@ use super::{Goal, Rules, engine, presolve};
 use crate::base::{Control, parallel};
 
 const CASES: u64 = 1500;
+
+thread_local! {
+    /// Lets brute force reach the code for large matrices.
+    pub(super) static ALL_ARE_LARGE: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Ties, zeros, small whole numbers, or numbers that use every bit.
 fn amounts(len: usize, random: &mut Rng) -> Vec<i64> {
@@ -124,7 +130,8 @@ fn started<'a>(matrix: &Matrix<'a>, rules: Rules, random: &mut Rng) -> Node<'a> 
     let mut root = Node::root(matrix).unwrap();
     let ratio = (matrix.weights.iter().sum::<i64>() + 1) as f64
         / (matrix.costs.iter().sum::<i64>() + 1) as f64;
-    root.start_from(rules, &[], ratio * (0.1 + random.f64()));
+    root.start_from(rules, &[], ratio * (0.1 + random.f64()))
+        .unwrap();
     root
 }
 
@@ -142,6 +149,25 @@ fn the_engine_finds_and_proves_the_optimum() {
         infeasible += usize::from(found.is_none());
     });
     assert!(infeasible >= 10, "only {infeasible} had no solution");
+}
+
+#[test]
+fn a_matrix_that_is_too_large_to_copy_is_solved_as_well() {
+    let mut kept = 0;
+    for_each_problem(CASES / 2, |matrix, rules, best, _| {
+        let size = |is_large: bool| {
+            ALL_ARE_LARGE.set(is_large);
+            let root = Node::root(matrix).unwrap();
+            let node = presolve::reduce(root, rules.limits(INFEASIBLE - 1), &mut 0).unwrap();
+            node.map(|node| node.matrix.size())
+        };
+        kept += usize::from(size(false) < size(true));
+        let found = engine::solve(matrix, rules, Goal::within(0.0)).unwrap();
+        let found = found.map(|found| (objective(matrix, rules, &found.chosen), found.bound));
+        assert_eq!(found, (best < INFEASIBLE).then_some((best, best)));
+    });
+    ALL_ARE_LARGE.set(false);
+    assert!(kept >= 100, "only {kept} were left uncopied");
 }
 
 #[test]

@@ -30,6 +30,10 @@ pub(super) const ROOT_PATIENCE: usize = 5;
 /// Those steps at any other node.
 pub(super) const NODE_PATIENCE: usize = 2;
 
+/// The size above which a matrix is copied only if much of it goes.
+pub(super) const LARGE: u64 = 1 << 22;
+/// The most of a large matrix that such a copy may keep. Higher takes more memory, and saves time.
+pub(super) const WORTH_COPYING: f64 = 0.5;
 /// The fraction of the columns that must be settled before a rebuild of the matrix pays.
 pub(super) const WORTH_FIXING: f64 = 0.15;
 /// The fraction by which a pass of presolve must shrink the matrix to earn another.
