@@ -19,5 +19,6 @@ pub use geometry::{
 };
 pub use output::{Assignment, Choice, Curve, CurveRow, Fewest, Opened, Placement, Solution};
 pub use questions::{
-    Allowance, Demand, Method, Pairs, Problem, SiteProblem, assign, curve, fewest, place,
+    Allowance, Demand, Method, Pairs, Problem, SiteProblem, assign, cheapest, choose, curve,
+    fewest, place,
 };

@@ -32,13 +32,15 @@ pub enum Error {
     OffTheMap { name: &'static str, x: f64, y: f64 },
     #[error("the total weight leaves the range of float8")]
     WeightOverflow,
+    #[error("the total cost leaves the range of float8")]
+    CostOverflow,
     #[error("share {share} is out of reach: the allowed places reach a share of {reachable}")]
     UnreachableShare { share: f64, reachable: f64 },
     #[error("share {share} is out of reach: the sites reach a share of {reachable}")]
     SitesFallShort {
         share: f64,
         reachable: f64,
-        /// Whether no choice reaches more. If not, a limit ended the search under a separation.
+        /// Whether no choice reaches more. Under a separation, that can take too long to prove.
         proven: bool,
         unserved: Option<Unserved>,
     },

@@ -1,14 +1,19 @@
 //! The questions that callers ask, one to a file.
 
 mod assign;
+mod cheapest;
+mod choose;
 mod curve;
 mod fewest;
 mod place;
 mod problem;
 mod service;
 mod site_problem;
+mod siting;
 
 pub use assign::assign;
+pub use cheapest::cheapest;
+pub use choose::choose;
 pub use curve::curve;
 pub use fewest::fewest;
 pub use place::place;

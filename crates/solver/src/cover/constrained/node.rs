@@ -1,0 +1,95 @@
+//! A part of the search space, with the state of its linear program.
+
+use super::model::Model;
+use crate::base::{Error, Reservation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    Free,
+    Excluded,
+    Chosen,
+}
+
+/// Dual prices. Any that are not negative give a true bound.
+#[derive(Clone)]
+pub(super) struct Duals {
+    /// Each row's price, as a fraction of its weight.
+    pub factors: Vec<f64>,
+    /// The price of a place in each packing row.
+    pub penalties: Vec<f64>,
+}
+
+pub(super) struct Node<'m> {
+    pub fates: Vec<Fate>,
+    pub duals: Duals,
+    /// An estimate of each column's value in the linear program.
+    pub amounts: Vec<f64>,
+    /// Scales the steps of the prices.
+    pub pace: f64,
+    _memory: Reservation<'m>,
+}
+
+impl<'m> Node<'m> {
+    /// Every candidate is free, and every row has the price `factor`.
+    pub fn root(model: &'m Model<'m>, factor: f64) -> Result<Self, Error> {
+        let _memory = Self::reserve(model, 0)?;
+        let mut fates = vec![Fate::Excluded; model.width()];
+        for site in model.candidates() {
+            fates[site as usize] = Fate::Free;
+        }
+        Ok(Self {
+            fates,
+            duals: Duals {
+                factors: vec![factor; model.matrix.weights.len()],
+                penalties: Vec::new(),
+            },
+            amounts: vec![0.0; model.width()],
+            pace: super::tuning::FIRST_PACE,
+            _memory,
+        })
+    }
+
+    pub fn copy(&self, model: &'m Model<'m>) -> Result<Self, Error> {
+        Ok(Self {
+            _memory: Self::reserve(model, self.duals.penalties.len())?,
+            fates: self.fates.clone(),
+            duals: self.duals.clone(),
+            amounts: self.amounts.clone(),
+            pace: self.pace,
+        })
+    }
+
+    fn reserve(model: &'m Model<'m>, penalties: usize) -> Result<Reservation<'m>, Error> {
+        let floats = model.matrix.weights.len() + model.width() + penalties;
+        model
+            .matrix
+            .control
+            .reserve(8 * floats + model.width() + 256)
+    }
+
+    pub fn with_fate(&self, fate: Fate) -> impl Iterator<Item = u32> {
+        (0..self.fates.len() as u32).filter(move |&site| self.fates[site as usize] == fate)
+    }
+
+    /// Excludes the columns that no longer fit beside the chosen ones, and returns what is left of
+    /// `budget`. `None` if the chosen break a rule.
+    pub fn propagate(&mut self, model: &Model, budget: i64) -> Option<i64> {
+        let chosen: Vec<u32> = self.with_fate(Fate::Chosen).collect();
+        let left = budget - chosen.iter().map(|&site| model.cost(site)).sum::<i64>();
+        let places = model
+            .count
+            .unwrap_or(usize::MAX)
+            .checked_sub(chosen.len())?;
+        for &other in chosen.iter().flat_map(|&site| model.conflicts_of(site)) {
+            if std::mem::replace(&mut self.fates[other as usize], Fate::Excluded) == Fate::Chosen {
+                return None;
+            }
+        }
+        for (fate, &cost) in self.fates.iter_mut().zip(&model.matrix.costs) {
+            if *fate == Fate::Free && (cost > left || places == 0) {
+                *fate = Fate::Excluded;
+            }
+        }
+        (left >= 0).then_some(left)
+    }
+}
