@@ -189,6 +189,79 @@ COMMENT ON FUNCTION @extschema@.place IS 'place count shapes to cover the most w
 COMMENT ON FUNCTION @extschema@.fewest IS 'cover a share of the weight of a query''s points with few shapes';
 COMMENT ON FUNCTION @extschema@.curve IS 'the weight of a query''s points that each count of shapes covers';
 
+-- choosing among given sites
+
+CREATE FUNCTION choose(
+	demand     text,
+	sites      text,
+	count      bigint   DEFAULT NULL,
+	budget     float8   DEFAULT NULL,
+	reach      text     DEFAULT NULL,
+	epsilon    float8   DEFAULT 0.01,
+	time_limit interval DEFAULT NULL,
+	separation float8   DEFAULT 0
+) RETURNS TABLE (
+	id               integer,
+	site_id          bigint,
+	site_key         text,
+	geom             geometry,
+	center           geometry,
+	cost             float8,
+	weight           float8,
+	covered_weight   float8,
+	existing_weight  float8,
+	total_weight     float8,
+	total_cost       float8,
+	upper_bound      float8,
+	gap              float8,
+	proven           boolean
+)
+	AS 'MODULE_PATHNAME', 'maxcover_choose' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+
+CREATE FUNCTION cheapest(
+	demand     text,
+	sites      text,
+	share      float8   DEFAULT 1,
+	reach      text     DEFAULT NULL,
+	epsilon    float8   DEFAULT 0.01,
+	time_limit interval DEFAULT NULL,
+	separation float8   DEFAULT 0
+) RETURNS TABLE (
+	id               integer,
+	site_id          bigint,
+	site_key         text,
+	geom             geometry,
+	center           geometry,
+	cost             float8,
+	weight           float8,
+	covered_weight   float8,
+	existing_weight  float8,
+	total_weight     float8,
+	total_cost       float8,
+	cost_lower_bound float8,
+	gap              float8,
+	proven           boolean
+)
+	AS 'MODULE_PATHNAME', 'maxcover_cheapest' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+
+CREATE FUNCTION assign(
+	demand text,
+	sites  text,
+	reach  text DEFAULT NULL
+) RETURNS TABLE (
+	demand_id  bigint,
+	demand_key text,
+	site_id    bigint,
+	site_key   text,
+	weight     float8,
+	distance   float8
+)
+	AS 'MODULE_PATHNAME', 'maxcover_assign' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 10000;
+
+COMMENT ON FUNCTION @extschema@.choose IS 'choose the sites that cover the most demand, within a count or a budget';
+COMMENT ON FUNCTION @extschema@.cheapest IS 'choose the sites that cover a share of the demand at the least cost';
+COMMENT ON FUNCTION @extschema@.assign IS 'send each demand to the nearest site that reaches it and has room';
+
 -- the aggregate
 
 CREATE TYPE place_options AS (

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::solve::{Input, Solver, Task};
 use crate::input::arguments::Setup;
-use crate::input::query;
+use crate::input::points_query;
 use crate::server::postgis::PostGis;
 use crate::server::{Call, Result, required};
 
@@ -24,14 +24,14 @@ where
     let setup = [1, end - 3, end - 2, end - 1].map(|index| call.argument(index));
     let task = solver.prepare(&Setup::read(setup, None, &postgis)?)?;
 
-    let (mut points, source) = query::read_points(query, &solver.advice, &postgis)?;
-    points.shrink()?;
+    let (mut points, source) = points_query::read(query, &solver.advice, &postgis)?;
+    points.shrink();
     let rows = if points.as_slice().is_empty() {
         solver.advice.no_points(points.skipped)?;
         None
     } else {
         let space = points.space();
-        let points = Cow::Owned(points.into_vec());
+        let points = Cow::Owned(points.into_items().into_vec());
         solve(
             &task,
             Input {

@@ -4,6 +4,7 @@ use geo_types::Geometry;
 use maxcover_solver::{Curve, Solution};
 use pgrx::pg_sys::Datum;
 
+use crate::server::float8;
 use crate::server::postgis::PostGis;
 
 /// Rows of `maxcover.placement`.
@@ -44,8 +45,4 @@ pub fn curve(curve: Curve, max_count: u32) -> impl Iterator<Item = Vec<Datum>> {
             row.proven.into(),
         ])
     })
-}
-
-fn float8(number: f64) -> Datum {
-    number.to_bits().into()
 }

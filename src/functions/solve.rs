@@ -3,15 +3,12 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::Duration;
 
-use maxcover_formats::shape_text::Number;
 use maxcover_solver::{
-    Control, Curve, Error as Refusal, Fewest, Limit, Point, Problem, Shape, Solution, Surface,
+    Control, Curve, Error as Refusal, Fewest, Point, Problem, Shape, Solution, Surface,
 };
-use pgrx::PgLogLevel;
-use pgrx::PgSqlErrorCode::ERRCODE_WARNING;
 
+use super::limits::{self, Limits, standing};
 use crate::input::advice::{Advice, Emptiness, LikeDegrees};
 use crate::input::arguments::{Blob, Setup};
 use crate::input::places::Places;
@@ -19,10 +16,8 @@ use crate::input::reference_system::ReferenceSystem;
 use crate::input::shape;
 use crate::input::source::Source;
 use crate::input::surface::Space;
-use crate::server::memory::Budget;
 use crate::server::postgis::PostGis;
-use crate::server::worker::{self, standing};
-use crate::server::{Report, Result, invalid, settings};
+use crate::server::{Result, invalid, settings};
 
 /// Keeps what the solves at one call site can share.
 pub struct Solver {
@@ -60,7 +55,7 @@ impl Solver {
         Ok(Task {
             solver: self,
             shape: self.shape(&setup.shape)?,
-            time_limit: setup.time_limit.map(Duration::from_micros),
+            limits: Limits::new(setup.time_limit),
             existing,
             allowed: places("allowed", &setup.allowed)?,
         })
@@ -78,7 +73,7 @@ impl Solver {
         Ok(shape)
     }
 
-    fn surface(&self, space: Space, source: &Source) -> Result<(Surface, Rc<ReferenceSystem>)> {
+    pub fn surface(&self, space: Space, source: &Source) -> Result<(Surface, Rc<ReferenceSystem>)> {
         if let Some((last, surface, system)) = &*self.last_surface.borrow()
             && *last == space
         {
@@ -110,8 +105,7 @@ struct Summary {
 pub struct Task<'a> {
     solver: &'a Solver,
     shape: Rc<Shape>,
-    /// The argument, which overrides the setting. Zero means none.
-    time_limit: Option<Duration>,
+    limits: Limits,
     existing: Option<Places>,
     allowed: Option<Places>,
 }
@@ -129,7 +123,8 @@ impl Task<'_> {
         self.explain_solution(&summary, &solution, 1.0)?;
         if !solution.proven {
             let standing = standing(solution.covered_weight, solution.upper_bound);
-            self.warn_unproven(solution.limit, format!("It has {standing}."))?;
+            self.limits
+                .warn_unproven(solution.limit, format!("It has {standing}."))?;
         }
         Ok(Some(solution))
     }
@@ -147,7 +142,7 @@ impl Task<'_> {
         if !fewest.solution.proven {
             let (count, least) = (fewest.solution.placements.len(), fewest.count_lower_bound);
             let detail = format!("It has {count} shapes, and at least {least} are needed.");
-            self.warn_unproven(fewest.solution.limit, detail)?;
+            self.limits.warn_unproven(fewest.solution.limit, detail)?;
         }
         Ok(fewest)
     }
@@ -168,7 +163,7 @@ impl Task<'_> {
         if let Some((count, row)) = unproven.max_by(|a, b| a.1.gap.total_cmp(&b.1.gap)) {
             let standing = standing(row.covered_weight, row.upper_bound);
             let detail = format!("The gap is widest at count {count}: {standing}.");
-            self.warn_unproven(curve.limit, detail)?;
+            self.limits.warn_unproven(curve.limit, detail)?;
         }
         Ok(Some(curve))
     }
@@ -179,7 +174,8 @@ impl Task<'_> {
             space,
             mut source,
         } = input;
-        source.has_places = self.existing.is_some() || self.allowed.is_some();
+        let has_places = self.existing.is_some() || self.allowed.is_some();
+        source.same_srid = has_places.then_some("existing and allowed");
         let Solver {
             advice, postgis, ..
         } = self.solver;
@@ -250,49 +246,16 @@ impl Task<'_> {
         }
     }
 
-    fn time_limit(&self) -> Duration {
-        self.time_limit.unwrap_or_else(settings::time_limit)
-    }
-
     fn run<T: Send>(
         &self,
         problem: Problem,
         solve: impl FnOnce(Problem, &Control) -> std::result::Result<T, Refusal> + Send,
     ) -> Result<T> {
-        let budget = Budget::now(match &problem.points {
+        let handed_over = match &problem.points {
             Cow::Owned(points) => size_of_val(points.as_slice()),
             Cow::Borrowed(_) => 0,
-        });
-        let time_limit = Some(self.time_limit()).filter(|limit| !limit.is_zero());
-        let control = Control::new(settings::max_threads(), budget.available(), time_limit);
-        worker::run(&control, || solve(problem, &control))?.map_err(|refusal| match refusal {
-            Refusal::OutOfMemory { needed, .. } => budget.exceeded(needed),
-            other => other.into(),
-        })
-    }
-
-    fn warn_unproven(&self, limit: Option<Limit>, detail: String) -> Result<()> {
-        let warning = |cause, limit| {
-            let message = format!("{cause} before the answer was proven{limit}");
-            Report::new(ERRCODE_WARNING, message).detail(detail)
         };
-        let warning = match limit {
-            Some(Limit::Time) => {
-                let limit = self.time_limit();
-                let stated = match limit.subsec_nanos() {
-                    0 => format!(" (limit: {} s)", limit.as_secs()),
-                    _ => format!(" (limit: {} ms)", Number(limit.as_micros() as f64 / 1000.0)),
-                };
-                let longer = (2 * limit.as_secs()).max(10);
-                warning("the time limit was reached", stated).hint(match self.time_limit {
-                    Some(_) => format!("To search for longer, pass: time_limit => '{longer} s'"),
-                    None => format!("The setting takes a bare number as milliseconds. To search for longer, run: SET maxcover.time_limit = '{longer} s'"),
-                })
-            }
-            Some(Limit::Memory) => warning("the memory limit was reached", String::new())
-                .hint("Raise maxcover.max_memory."),
-            None => warning("the search ended", String::new()),
-        };
-        warning.send(PgLogLevel::WARNING)
+        let solve = |control: &Control| solve(problem, control);
+        Ok(self.limits.run(handed_over, limits::coverage, solve)??)
     }
 }

@@ -24,10 +24,12 @@ const BATCH: usize = 1 << 18;
 #[derive(Clone, Copy, PartialEq)]
 enum Topic {
     IdAsWeight,
+    UnusedNumber,
     Angles,
     Scale,
     NoPoints,
     NothingToCover(Emptiness),
+    NoSite(&'static str),
 }
 
 /// Why points give no shape.
@@ -64,7 +66,8 @@ impl Advice {
         report().send(level)
     }
 
-    pub fn id_as_weight(&self, name: &str, source: &Source) -> Result<()> {
+    /// `rule` says why it was taken.
+    pub fn id_as_weight(&self, name: &str, rule: &str, source: &Source) -> Result<()> {
         self.raise(Topic::IdAsWeight, WARNING, || {
             let column = source.weight.as_deref().unwrap_or(name);
             let purpose =
@@ -72,8 +75,25 @@ impl Advice {
             warning(format!(
                 "column \"{name}\" is taken as the weight, but looks like an id"
             ))
-            .detail("The second of two columns is always the weight.")
+            .detail(rule)
             .hint(source.hint(&purpose, &source.point, None))
+        })
+    }
+
+    /// `weight` is the expression that would make the column `name` the weight.
+    pub fn unused_number(&self, name: &str, weight: &str, source: &Source) -> Result<()> {
+        self.raise(Topic::UnusedNumber, WARNING, || {
+            let purpose = "If that is meant, add 1 AS weight. If the column is the weight";
+            warning(format!(
+                "column \"{name}\" of {} is not used, and each row counts once",
+                source.name
+            ))
+            .detail("No column is named \"weight\".")
+            .hint(source.hint(
+                purpose,
+                &source.point,
+                Some(&format!("{weight} AS weight")),
+            ))
         })
     }
 
@@ -172,6 +192,14 @@ impl Advice {
         })
     }
 
+    /// Says why no site is chosen, or why none serves.
+    pub fn no_site(&self, message: &'static str, hint: Option<&str>) -> Result<()> {
+        self.raise(Topic::NoSite(message), NOTICE, || match hint {
+            Some(hint) => notice(message).hint(hint),
+            None => notice(message),
+        })
+    }
+
     pub fn nothing_to_cover(&self, why: Emptiness) -> Result<()> {
         self.raise(Topic::NothingToCover(why), NOTICE, || match why {
             Emptiness::NowhereAllowed => nothing_placed("allowed is empty"),
@@ -228,6 +256,14 @@ impl LikeDegrees {
         (reach >= METRIC_REACH || (!has_existing && has_fractions && places.any(|at| at != first)))
             .then_some(order)
     }
+}
+
+/// The diagonal of the box around the points that have weight.
+pub fn extent(points: &[Point]) -> Result<f64> {
+    let diagonal = |[east, north, _, _, west, south, ..]: [Coord; 8]| {
+        (east.x - west.x).hypot(north.y - south.y)
+    };
+    Ok(outermost(points)?.map_or(0.0, diagonal))
 }
 
 /// The points with weight that lie farthest in each of eight directions.

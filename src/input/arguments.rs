@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use maxcover_solver::Allowance;
+
 use crate::server::memory::Reservation;
 use crate::server::postgis::PostGis;
 use crate::server::{Result, Value, invalid, out_of_range, required};
@@ -27,6 +29,34 @@ pub fn share(value: Option<Value>) -> Result<f64> {
     match required("share", value)?.float8() {
         share @ 0.0..=1.0 => Ok(share),
         other => Err(out_of_range("share", "between 0 and 1", other).into()),
+    }
+}
+
+/// The limits of `choose`, of which it needs at least one.
+pub fn allowance([count, budget, distance]: [Option<Value>; 3]) -> Result<Allowance> {
+    if count.is_none() && budget.is_none() {
+        return Err(invalid("choose needs a count, a budget or both")
+            .hint("To cover a share of the weight at the least cost, call maxcover.cheapest.")
+            .into());
+    }
+    let count = count.map(Value::int8).map(|count| {
+        u64::try_from(count).map_err(|_| invalid(format!("count must be at least 0, not {count}")))
+    });
+    let budget = budget.map(|budget| match budget.float8() {
+        budget @ 0.0..=f64::INFINITY => Ok(budget),
+        other => Err(out_of_range("budget", "at least 0", other)),
+    });
+    Ok(Allowance {
+        count: count.transpose()?,
+        budget: budget.transpose()?,
+        separation: separation(distance)?,
+    })
+}
+
+pub fn separation(value: Option<Value>) -> Result<f64> {
+    match required("separation", value)?.float8() {
+        separation @ 0.0..f64::INFINITY => Ok(separation),
+        other => Err(out_of_range("separation", "finite and not negative", other).into()),
     }
 }
 

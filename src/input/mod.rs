@@ -4,11 +4,16 @@
 pub mod advice;
 pub mod arguments;
 mod columns;
+pub mod demand;
+pub mod ids;
 pub mod places;
 pub mod points;
-pub mod query;
+pub mod points_query;
+mod query;
+pub mod reach;
 pub mod reference_system;
 pub mod shape;
+pub mod sites;
 pub mod source;
 mod spatial_ref_sys;
 pub mod surface;

@@ -15,13 +15,13 @@ pub struct Places {
     pub features: Features,
     pub srid: i32,
     pub type_name: &'static str,
-    name: &'static str,
+    name: String,
     _memory: Reservation,
 }
 
 impl Places {
     /// Reads the argument `name` from EWKB without arcs.
-    pub fn read(name: &'static str, bytes: &[u8]) -> Result<Self> {
+    pub fn read(name: &str, bytes: &[u8]) -> Result<Self> {
         let unusable = |error| {
             let message = format!("{name} is not made of points, lines and polygons: {error}");
             Report::new(ERRCODE_FEATURE_NOT_SUPPORTED, message)
@@ -39,7 +39,7 @@ impl Places {
             features,
             srid: header.srid,
             type_name: header.type_name,
-            name,
+            name: name.to_owned(),
             _memory: memory,
         })
     }

@@ -9,26 +9,24 @@ use maxcover_solver::Point;
 
 use super::source::Source;
 use super::surface::Space;
-use crate::server::memory::{self, Reservation};
+use crate::server::Counted;
 use crate::server::postgis::PostGis;
 use crate::server::{Error, Result, Value, invalid, out_of_range};
 
 /// Valid points in one SRID.
 pub struct Points {
-    items: Vec<Point>,
+    items: Counted<Point>,
     /// Its SRID means nothing until there is a point.
     space: Space,
     pub skipped: Skipped,
-    memory: Reservation,
 }
 
 impl Points {
     pub fn new(geography: bool) -> Self {
         Self {
-            items: Vec::new(),
+            items: Counted::default(),
             space: Space { geography, srid: 0 },
             skipped: Skipped::default(),
-            memory: Reservation::default(),
         }
     }
 
@@ -40,8 +38,7 @@ impl Points {
         &self.items
     }
 
-    /// The points, which no longer count against the limit.
-    pub fn into_vec(self) -> Vec<Point> {
+    pub fn into_items(self) -> Counted<Point> {
         self.items
     }
 
@@ -75,13 +72,9 @@ impl Points {
             return Err(out_of_range("weight", "finite and not negative", weight).into());
         }
         self.adopt(srid)?;
-        if self.items.len() == self.items.capacity() {
-            self.reserve((self.items.len() / 2).max(8))?;
-        }
         // Adding 0 turns -0 into 0, so that equal points have equal bits.
         let [x, y, weight] = [x, y, weight].map(|number| number + 0.0);
-        self.items.push(Point { x, y, weight });
-        Ok(())
+        self.items.push(Point { x, y, weight })
     }
 
     /// Adds points that were checked before.
@@ -95,16 +88,14 @@ impl Points {
         self.skipped.no_weight = self.skipped.no_weight.saturating_add(skipped.no_weight);
         if points.len() > 0 {
             self.adopt(srid)?;
-            self.reserve(points.len())?;
-            self.items.extend(points);
+            self.items.extend(points)?;
         }
         Ok(())
     }
 
     /// Gives back the room that was kept for more points.
-    pub fn shrink(&mut self) -> Result<()> {
-        self.items.shrink_to_fit();
-        self.memory.resize(size_of_val(self.as_slice()))
+    pub fn shrink(&mut self) {
+        self.items.shrink();
     }
 
     #[inline]
@@ -116,15 +107,6 @@ impl Points {
             self.space.srid = srid;
         }
         Ok(())
-    }
-
-    #[cold]
-    fn reserve(&mut self, more: usize) -> Result<()> {
-        let capacity = self.items.capacity().max(self.items.len() + more);
-        let bytes = capacity * size_of::<Point>();
-        self.memory.resize(bytes)?;
-        let reserved = self.items.try_reserve_exact(more);
-        reserved.map_err(|_| memory::refused(bytes))
     }
 }
 
@@ -184,13 +166,13 @@ fn read_through_postgis(
 }
 
 #[cold]
-fn not_finite(x: f64, y: f64) -> Error {
+pub fn not_finite(x: f64, y: f64) -> Error {
     let (x, y) = (Number(x), Number(y));
     invalid(format!("coordinates must be finite, not POINT({x} {y})")).into()
 }
 
 #[cold]
-fn mixed_srids(one: i32, other: i32) -> Error {
+pub fn mixed_srids(one: i32, other: i32) -> Error {
     let (low, high) = (one.min(other), one.max(other));
     invalid(format!("points have mixed SRIDs {low} and {high}"))
         .hint("Bring them to one SRID with ST_Transform or ST_SetSRID.")

@@ -6,30 +6,41 @@ use crate::server::quote_identifier;
 /// How to write a call's rows and columns in SQL.
 #[derive(Clone)]
 pub struct Source {
+    /// The argument that holds the query.
+    pub name: &'static str,
     /// An item for `FROM`. `None` for an aggregate, whose query is not known.
     from: Option<String>,
     pub point: String,
     pub weight: Option<String>,
+    /// The other columns that the call reads, which a corrected query must keep.
+    pub others: Vec<String>,
     /// What must come before PostGIS's names: its schema, if that is not on the path.
     pub postgis: String,
-    /// Whether the call has `existing` or `allowed`, which must keep to the points' SRID.
-    pub has_places: bool,
+    /// The call's other arguments that must keep to the points' SRID, in words.
+    pub same_srid: Option<&'static str>,
 }
 
 impl Source {
     pub fn of_aggregate(postgis: &PostGis) -> Self {
         Self {
+            name: "points",
             from: None,
             point: "geom".to_owned(),
             weight: Some("weight".to_owned()),
             postgis: postgis.qualifier(),
-            has_places: false,
+            others: Vec::new(),
+            same_srid: None,
         }
     }
 
     /// Also gives a name for each of the query's `columns`. The caller picks the point and the
     /// weight among them.
-    pub fn of_query(from: &str, columns: &[&str], postgis: &PostGis) -> (Self, Vec<String>) {
+    pub fn of_query(
+        name: &'static str,
+        from: &str,
+        columns: &[&str],
+        postgis: &PostGis,
+    ) -> (Self, Vec<String>) {
         let repeats = |index: usize| columns[..index].contains(&columns[index]);
         let names: Vec<String> = (0..columns.len())
             .map(|index| match repeats(index) {
@@ -42,6 +53,7 @@ impl Source {
             false => from.to_owned(),
         };
         let source = Self {
+            name,
             from: Some(from),
             weight: None,
             ..Self::of_aggregate(postgis)
@@ -59,19 +71,30 @@ impl Source {
 
     /// The same for a `point` that moves to SRID 4326.
     pub fn hint_with_wgs84(&self, purpose: &str, point: &str) -> String {
-        let places = match self.has_places {
-            true => ", with existing and allowed in SRID 4326",
-            false => "",
-        };
-        self.hint_with_point(&format!("{purpose}{places}"), point)
+        match self.same_srid {
+            Some(others) => {
+                self.hint_with_point(&format!("{purpose}, with {others} in SRID 4326"), point)
+            }
+            None => self.hint_with_point(purpose, point),
+        }
     }
 
     /// A hint that starts with `purpose` and ends with a query for these two expressions.
     pub fn hint(&self, purpose: &str, point: &str, weight: Option<&str>) -> String {
-        let columns = weight.map_or(point.to_owned(), |weight| format!("{point}, {weight}"));
+        let others = self.others.iter().map(String::as_str);
+        let columns: Vec<&str> = [point].into_iter().chain(weight).chain(others).collect();
+        let columns = columns.join(", ");
         match &self.from {
             Some(from) => format!("{purpose}, use the query: SELECT {columns} FROM {from}"),
             None => format!("{purpose}, aggregate the rows of: SELECT {columns} FROM ..."),
+        }
+    }
+
+    /// What a message calls the points.
+    pub fn subject(&self) -> String {
+        match self.name {
+            "points" => "points".to_owned(),
+            name => format!("the points of {name}"),
         }
     }
 

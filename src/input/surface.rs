@@ -35,7 +35,8 @@ impl Space {
             spheroid(postgis, srid).map(Surface::Globe)
         } else if system.is_refused() {
             let message = format!(
-                "points are geometry in SRID {srid}, whose unit is {}",
+                "{} are geometry in SRID {srid}, whose unit is {}",
+                source.subject(),
                 system.angle()
             );
             Err(invalid(message).hint(angles_hint(system, source)).into())

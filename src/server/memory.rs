@@ -30,6 +30,10 @@ impl Reservation {
         Ok(reservation)
     }
 
+    pub fn grow(&mut self, more: usize) -> Result<()> {
+        self.resize(self.bytes.saturating_add(more))
+    }
+
     pub fn resize(&mut self, bytes: usize) -> Result<()> {
         let before = HELD.load(Relaxed);
         let after = (before - self.bytes).saturating_add(bytes);

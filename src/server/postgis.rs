@@ -39,6 +39,8 @@ pub struct PostGis {
     pub geography: Oid,
     /// `maxcover.placement`, whose `geom` column leads to the rest.
     pub placement: Oid,
+    /// `maxcover.shape`.
+    pub shape: Oid,
     schema: Oid,
 }
 
@@ -47,7 +49,8 @@ impl PostGis {
         const GEOM_COLUMN: i16 = 2;
         // SAFETY: these only read the catalog, with keys of the types that each cache expects.
         unsafe {
-            let placement = find_type(c"placement", pg_sys::get_func_namespace(call.function()));
+            let own_schema = pg_sys::get_func_namespace(call.function());
+            let placement = find_type(c"placement", own_schema);
             let geometry = pg_sys::get_atttype(pg_sys::get_typ_typrelid(placement), GEOM_COLUMN);
             let column = pg_sys::Anum_pg_type_typnamespace;
             let schema = look_up(SysCacheIdentifier::TYPEOID, column, &[geometry.into()]);
@@ -55,6 +58,7 @@ impl PostGis {
                 geometry,
                 geography: find_type(c"geography", schema),
                 placement,
+                shape: find_type(c"shape", own_schema),
                 schema,
             }
         }
@@ -147,6 +151,12 @@ impl PostGis {
         let reason = unsafe { Value::new(self.ask(c"st_isvalidreason", geometry)) };
         let reason = String::from_utf8_lossy(reason.bytes());
         (reason != "Valid Geometry").then(|| reason.into_owned())
+    }
+
+    /// The same for one that is not yet a value.
+    pub fn invalidity_of(&self, geometry: &Geometry) -> Option<String> {
+        // SAFETY: the value lives in the current memory context.
+        self.invalidity(unsafe { Value::new(self.make_geometry(geometry, 0)) })
     }
 
     /// `ST_Distance` on the spheroid of `srid`, in metres.

@@ -6,6 +6,7 @@
 
 use std::any::Any;
 use std::cell::OnceCell;
+use std::cmp::Ordering;
 use std::ffi::{CStr, c_int};
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::ptr::{self, NonNull};
@@ -38,6 +39,42 @@ impl From<Report> for Error {
     #[cold]
     fn from(report: Report) -> Self {
         Self::Report(Box::new(report))
+    }
+}
+
+impl Error {
+    /// Changes an error that the extension found. One of the server's stays as it is.
+    #[cold]
+    pub fn amend(self, change: impl FnOnce(Report) -> Report) -> Self {
+        match self {
+            Self::Report(report) => change(*report).into(),
+            raised @ Self::Raised(_) => raised,
+        }
+    }
+
+    /// Adds to the message where a bad value lies.
+    pub fn within(self, place: &str) -> Self {
+        self.about_value(|report| Report {
+            message: format!("{}, in {place}", report.message),
+            ..report
+        })
+    }
+
+    /// Says in the detail which row has a bad value.
+    pub fn of_row(self, detail: impl FnOnce() -> String) -> Self {
+        self.about_value(|report| match report.detail {
+            Some(_) => report,
+            None => report.detail(detail()),
+        })
+    }
+
+    /// A lack of memory is not the fault of the value at which it shows.
+    fn about_value(self, change: impl FnOnce(Report) -> Report) -> Self {
+        use PgSqlErrorCode::{ERRCODE_CONFIGURATION_LIMIT_EXCEEDED, ERRCODE_OUT_OF_MEMORY};
+        self.amend(|report| match report.code {
+            ERRCODE_CONFIGURATION_LIMIT_EXCEEDED | ERRCODE_OUT_OF_MEMORY => report,
+            _ => change(report),
+        })
     }
 }
 
@@ -230,6 +267,20 @@ pub fn check_for_interrupts() -> Result<()> {
             _ => catch(|| ProcessInterrupts()),
         }
     }
+}
+
+/// An unstable sort that serves interrupts. A comparison cannot fail, so a cancel unwinds to
+/// [`guard`].
+pub fn sort<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
+    items.sort_unstable_by(|a, b| {
+        // SAFETY: as in `check_for_interrupts`, and pgrx turns the error into a panic.
+        unsafe {
+            if (&raw const pg_sys::InterruptPending).read_volatile() != 0 {
+                pg_sys::ProcessInterrupts();
+            }
+        }
+        compare(a, b)
+    });
 }
 
 /// Runs `work` with a test for a cancel. If that test ever says yes, the cancel is the result.

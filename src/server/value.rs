@@ -35,6 +35,21 @@ impl<'a> Value<'a> {
     }
 
     #[inline]
+    pub fn int8(self) -> i64 {
+        self.datum.value() as i64
+    }
+
+    pub fn boolean(self) -> bool {
+        self.datum.value() != 0
+    }
+
+    #[inline]
+    pub fn uuid(self) -> &'a [u8; 16] {
+        // SAFETY: a uuid is passed as a pointer to its bytes.
+        unsafe { &*self.datum.cast_mut_ptr() }
+    }
+
+    #[inline]
     pub fn float8(self) -> f64 {
         const { assert!(size_of::<Datum>() == 8, "float8 must be passed by value") };
         f64::from_bits(self.datum.value() as u64)

@@ -9,7 +9,6 @@ use std::thread::{self, ScopedJoinHandle};
 use std::time::{Duration, Instant};
 use std::{panic, ptr};
 
-use maxcover_formats::shape_text::Number;
 use maxcover_solver::{Control, Progress};
 use pgrx::PgLogLevel;
 use pgrx::PgSqlErrorCode::{ERRCODE_INSUFFICIENT_RESOURCES, ERRCODE_SUCCESSFUL_COMPLETION};
@@ -22,8 +21,15 @@ use super::settings;
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 const STACK_SIZE: usize = 8 * 1024 * 1024;
 
+/// Words a notice of progress, of which there is none at first.
+pub type Describe = fn(Option<Progress>) -> String;
+
 /// Runs `solve`, which must obey `control` and must not call the server.
-pub fn run<T: Send>(control: &Control, solve: impl FnOnce() -> T + Send) -> Result<T> {
+pub fn run<T: Send>(
+    control: &Control,
+    describe: Describe,
+    solve: impl FnOnce() -> T + Send,
+) -> Result<T> {
     let (sender, receiver) = mpsc::sync_channel(1);
     thread::scope(|scope| {
         let builder = thread::Builder::new().name("maxcover".to_owned());
@@ -44,7 +50,7 @@ pub fn run<T: Send>(control: &Control, solve: impl FnOnce() -> T + Send) -> Resu
                 Ok(answer) => return Ok(answer),
                 Err(RecvTimeoutError::Timeout) => {
                     check_for_interrupts()?;
-                    notices.send_if_due(control)?;
+                    notices.send_if_due(control, describe)?;
                 }
                 Err(RecvTimeoutError::Disconnected) => {
                     panic::resume_unwind(worker.stop().expect_err("only a panic sends nothing"))
@@ -125,26 +131,12 @@ impl Notices {
         }
     }
 
-    fn send_if_due(&mut self, control: &Control) -> Result<()> {
+    fn send_if_due(&mut self, control: &Control, describe: Describe) -> Result<()> {
         if self.interval.is_zero() || self.last.elapsed() < self.interval {
             return Ok(());
         }
         self.last = Instant::now();
-        let message = match control.progress() {
-            None => "still preparing the points".to_owned(),
-            Some(Progress {
-                covered_weight,
-                upper_bound,
-            }) => standing(covered_weight, upper_bound),
-        };
+        let message = describe(control.progress());
         Report::new(ERRCODE_SUCCESSFUL_COMPLETION, message).send(PgLogLevel::NOTICE)
     }
-}
-
-/// How far a search has come, in words.
-pub fn standing(covered_weight: f64, upper_bound: f64) -> String {
-    // With nothing to cover the ratio is NaN, and `max` makes that 0.
-    let gap = 100.0 * (1.0 - covered_weight / upper_bound).max(0.0);
-    let (covered_weight, upper_bound) = (Number(covered_weight), Number(upper_bound));
-    format!("covered weight {covered_weight}, upper bound {upper_bound}, gap {gap:.2}%")
 }

@@ -10,11 +10,14 @@ HANG_SECONDS = 30
 
 # Uniform points, to be covered exactly or in full: no search is near its end when a test stops it.
 # `fewest` does end by itself, so it gets the most points, and no test waits for a time to pass.
+LOTS = "SELECT row_number() OVER () AS id, geom, 5 AS radius FROM dense LIMIT 3000"
 ENDLESS = {
     "place": "SELECT maxcover.place('TABLE dense', 'disk(5)', 120, epsilon => 0)",
     "place_agg": "SELECT maxcover.place_agg(geom, weight, 'disk(5)', 120, 0) FROM dense",
     "fewest": "SELECT maxcover.fewest('TABLE million', 'disk(50)')",
     "curve": "SELECT maxcover.curve('TABLE dense', 'disk(5)', 120, epsilon => 0)",
+    "choose": f"SELECT maxcover.choose('dense', '{LOTS}', 120, epsilon => 0)",
+    "cheapest": f"SELECT maxcover.cheapest('dense', '{LOTS}', 0.95, epsilon => 0)",
 }
 
 

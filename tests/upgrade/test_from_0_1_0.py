@@ -132,6 +132,22 @@ def test_the_database_works_before_and_after_the_update(upgraded, stored, fresh)
         assert catalog(session) != expected
 
 
+def test_the_update_brings_the_functions_for_sites(upgraded):
+    queries = [
+        "SELECT x AS id, ST_Point(x, 0), x + 1 AS weight FROM unnest(ARRAY[0, 1, 50]) AS x",
+        "SELECT x AS id, ST_Point(x, 0), maxcover.disk(3) AS shape FROM unnest(ARRAY[0, 49]) AS x",
+    ]
+    choose = "SELECT site_id, weight FROM maxcover.choose(%s, %s, 1)"
+    with pytest.raises(psycopg.errors.UndefinedFunction):
+        upgraded.execute(choose, queries)
+    upgraded.execute("ALTER EXTENSION maxcover UPDATE")
+    assert upgraded.execute(choose, queries).fetchall() == [(49, 51)]
+    cheapest = "SELECT site_id, weight FROM maxcover.cheapest(%s, %s)"
+    assert upgraded.execute(cheapest, queries).fetchall() == [(49, 51), (0, 3)]
+    assign = "SELECT demand_id, site_id, distance FROM maxcover.assign(%s, %s)"
+    assert upgraded.execute(assign, queries).fetchall() == [(0, 0, 0), (1, 0, 1), (50, 49, 1)]
+
+
 def test_the_update_refuses_a_schema_that_an_ordinary_role_owns(upgraded, stored):
     upgraded.execute("ALTER SCHEMA maxcover OWNER TO pg_monitor")
     with pytest.raises(psycopg.errors.InsufficientPrivilege, match="is not safe") as refusal:

@@ -173,7 +173,7 @@ fn finish(call: &mut Call) -> Result<Option<Datum>> {
     if group.points.as_slice().is_empty() {
         return solver.advice.no_points(group.points.skipped).map(|()| None);
     }
-    group.points.shrink()?;
+    group.points.shrink();
     let (points, space) = (Cow::Borrowed(group.points.as_slice()), group.points.space());
     let solution = task.place(
         Input {

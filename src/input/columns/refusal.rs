@@ -4,8 +4,8 @@
 use pgrx::PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH;
 use pgrx::pg_sys;
 
+use super::header::Column;
 use super::identifier::has_name_of_id;
-use super::{Column, WeightType};
 use crate::input::source::Source;
 use crate::server::{Report, type_name};
 
@@ -30,6 +30,8 @@ const POINT_WORDS: [&str; 9] = [
 pub struct Refusal<'a> {
     pub columns: &'a [Column],
     pub source: &'a Source,
+    /// Whether the query's rows have a weight, for which a hint should then find a column.
+    pub is_weighted: bool,
 }
 
 impl Refusal<'_> {
@@ -46,14 +48,17 @@ impl Refusal<'_> {
                 None => source.call("ST_Point", &ordinates),
             };
             let message = format!(
-                "columns \"{}\" and \"{}\" are coordinates, not a point",
-                x.name, y.name
+                "columns \"{}\" and \"{}\"{} are coordinates, not a point",
+                x.name,
+                y.name,
+                self.of_query()
             );
             return self.report(message, "To make points of them", &point, &[x, y]);
         }
         let convertible = self
             .columns
             .iter()
+            .filter(|column| !source.others.contains(&column.sql))
             .filter_map(|column| Some((column, self.as_point(column)?)));
         let likeliest = convertible.min_by_key(|(column, _)| {
             let name = column.name.to_ascii_lowercase();
@@ -61,19 +66,24 @@ impl Refusal<'_> {
         });
         match likeliest {
             Some((column, point)) => {
-                let message = wrong_type(column, "geometry or geography");
+                let message = self.wrong_type(column, "geometry or geography");
                 self.report(message, "If it holds the points", &point, &[column])
             }
             None => self
-                .bare("points has no geometry or geography column".to_owned())
+                .bare(format!(
+                    "{} has no geometry or geography column",
+                    source.name
+                ))
                 .hint("Select one, or make it from coordinates with ST_Point(x, y, srid)."),
         }
     }
 
     pub fn two_points(&self, first: &Column, second: &Column) -> Report {
         let message = format!(
-            "columns \"{}\" and \"{}\" could both be the point",
-            first.name, second.name
+            "columns \"{}\" and \"{}\"{} could both be the point",
+            first.name,
+            second.name,
+            self.of_query()
         );
         self.report(message, "To take the first", &first.sql, &[])
     }
@@ -111,7 +121,7 @@ impl Refusal<'_> {
                 .source
                 .hint("To count each point once", &point.sql, None),
         };
-        self.bare(wrong_type(weight, "a number for the weight"))
+        self.bare(self.wrong_type(weight, "a number for the weight"))
             .hint(hint)
     }
 
@@ -119,6 +129,7 @@ impl Refusal<'_> {
     fn report(&self, message: String, purpose: &str, point: &str, used: &[&Column]) -> Report {
         let weight = self
             .likely_weight(used)
+            .filter(|_| self.is_weighted)
             .map(|column| match as_number(column) {
                 number if number == "weight" => number,
                 number => format!("{number} AS weight"),
@@ -127,12 +138,16 @@ impl Refusal<'_> {
             .hint(self.source.hint(purpose, point, weight.as_deref()))
     }
 
-    fn bare(&self, message: String) -> Report {
+    /// An error whose detail lists the columns.
+    pub fn bare(&self, message: String) -> Report {
         let describe =
             |column: &Column| format!("{} {}", column.name, type_name(column.declared_type));
         let list: Vec<_> = self.columns.iter().map(describe).collect();
-        Report::new(ERRCODE_DATATYPE_MISMATCH, message)
-            .detail(format!("The columns of points are ({}).", list.join(", ")))
+        Report::new(ERRCODE_DATATYPE_MISMATCH, message).detail(format!(
+            "The columns of {} are ({}).",
+            self.source.name,
+            list.join(", ")
+        ))
     }
 
     fn named(&self, names: &[&str]) -> Option<&Column> {
@@ -141,11 +156,14 @@ impl Refusal<'_> {
     }
 
     /// The column named so, or else the first number that is no id and no coordinate.
-    fn likely_weight(&self, used: &[&Column]) -> Option<&Column> {
+    pub fn likely_weight(&self, used: &[&Column]) -> Option<&Column> {
         let coordinates = [&LONGITUDES[..], &LATITUDES, &XS, &YS].concat();
-        let is_free = |column: &&Column| !used.iter().any(|other| other.sql == column.sql);
+        let is_free = |column: &&Column| {
+            !used.iter().any(|other| other.sql == column.sql)
+                && !self.source.others.contains(&column.sql)
+        };
         let is_amount = |column: &&Column| {
-            (WeightType::of(column.base_type).is_some() || column.base_type == pg_sys::MONEYOID)
+            column.is_amount()
                 && !has_name_of_id(&column.name)
                 && !coordinates.iter().any(|name| column.is_named(name))
         };
@@ -162,22 +180,30 @@ impl Refusal<'_> {
         let has_cast = [pg_sys::BYTEAOID, pg_sys::POINTOID].contains(&column.base_type);
         (has_cast || is_text(column)).then(|| self.source.to_geometry(&column.sql))
     }
+
+    pub fn wrong_type(&self, column: &Column, wanted: &str) -> String {
+        let (name, found) = (&column.name, type_name(column.declared_type));
+        format!(
+            "column \"{name}\"{} is of type {found}, not {wanted}",
+            self.of_query()
+        )
+    }
+
+    /// Says which query a column is of, where the call has more than one.
+    fn of_query(&self) -> String {
+        match self.source.name {
+            "points" => String::new(),
+            name => format!(" of {name}"),
+        }
+    }
 }
 
-fn wrong_type(column: &Column, wanted: &str) -> String {
-    let found = type_name(column.declared_type);
-    format!(
-        "column \"{}\" is of type {found}, not {wanted}",
-        column.name
-    )
-}
-
-fn is_text(column: &Column) -> bool {
+pub fn is_text(column: &Column) -> bool {
     [pg_sys::TEXTOID, pg_sys::VARCHAROID, pg_sys::BPCHAROID].contains(&column.base_type)
 }
 
 /// An expression that makes a number of a column that is none.
-fn converted(column: &Column) -> Option<String> {
+pub fn converted(column: &Column) -> Option<String> {
     let sql = &column.sql;
     match column.base_type {
         pg_sys::MONEYOID => Some(format!("{sql}::numeric")),
@@ -187,6 +213,6 @@ fn converted(column: &Column) -> Option<String> {
     }
 }
 
-fn as_number(column: &Column) -> String {
+pub fn as_number(column: &Column) -> String {
     converted(column).unwrap_or_else(|| column.sql.clone())
 }

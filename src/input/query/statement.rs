@@ -1,4 +1,4 @@
-//! The text of a points argument: a query, or the bare name of a table or view.
+//! The text of a query argument: a query, or the bare name of a table or view.
 
 use std::ffi::{CStr, CString};
 
@@ -62,18 +62,18 @@ fn skip_identifier(mut text: &[u8]) -> Option<&[u8]> {
     is_letter(*text.first()?).then(|| &text[text.iter().take_while(continues).count()..])
 }
 
-/// The one `statement` in `text`, as an item for `FROM`.
-pub fn as_subquery(text: &CStr, statement: &pg_sys::RawStmt) -> String {
+/// The one `statement` in `text`, as an item for `FROM` that goes by `name`.
+pub fn as_subquery(name: &str, text: &CStr, statement: &pg_sys::RawStmt) -> String {
     let rest = &text.to_bytes()[statement.stmt_location.max(0) as usize..];
     let query = match statement.stmt_len as usize {
         0 => rest,
         length => &rest[..length],
     };
     if query.len() > LONGEST_REPEATED {
-        return "(...) AS points".to_owned();
+        return format!("(...) AS {name}");
     }
     let query = printable(query.trim_ascii());
     // A comment at the end would hide the parenthesis.
     let line_end = if query.contains("--") { "\n" } else { "" };
-    format!("({query}{line_end}) AS points")
+    format!("({query}{line_end}) AS {name}")
 }

@@ -1,0 +1,45 @@
+//! Reads the query `points`.
+
+use super::advice::Advice;
+use super::columns::{Header, Weight};
+use super::points::Points;
+use super::query::{self, Reader, Row};
+use super::source::Source;
+use crate::server::postgis::PostGis;
+use crate::server::{Result, Value};
+
+pub fn read(query: Value, advice: &Advice, postgis: &PostGis) -> Result<(Points, Source)> {
+    let reader = query::read("points", query, postgis, |mut header| {
+        let point = header.required_spatial()?;
+        Ok(PointReader {
+            weight: Weight::of_points(&mut header, point.index)?,
+            point: point.index,
+            points: Points::new(point.kind),
+            header,
+        })
+    })?;
+    reader.weight.advise(advice, &reader.header.source)?;
+    Ok((reader.points, reader.header.source))
+}
+
+struct PointReader {
+    header: Header,
+    point: usize,
+    weight: Weight,
+    points: Points,
+}
+
+impl Reader for PointReader {
+    fn needed_columns(&self) -> usize {
+        self.header.needed
+    }
+
+    #[inline(always)]
+    fn add(&mut self, row: Row) -> Result<()> {
+        let Header {
+            source, postgis, ..
+        } = &self.header;
+        let (point, weight) = (row.get(self.point), self.weight.get(row));
+        self.points.add(point, weight, source, postgis)
+    }
+}
