@@ -38,7 +38,9 @@ fn random_model<'a>(control: &'a Control, random: &mut Rng) -> Model<'a> {
     let (width, height, kind) = (random.usize(2..=9), random.usize(1..=20), random.u8(..5));
     let (mut columns, mut degrees) = (vec![Vec::new(); width], Vec::new());
     for row in 0..height as u32 {
-        let sites = random.choose_multiple(0..width, 1 + row as usize % 4);
+        let mut sites = Vec::from_iter(0..width);
+        random.shuffle(&mut sites);
+        sites.truncate(1 + row as usize % 4);
         sites.iter().for_each(|&site| columns[site].push(row));
         degrees.push(sites.len() as u32);
     }
