@@ -55,7 +55,10 @@ fn explain_emptiness(choice: &Choice, allowance: Allowance, input: &Input) -> Re
     } else if allowance.budget.is_some() && least_cost > allowance.budget {
         "every site costs more than the budget, so no site is chosen"
     } else {
-        hint = Some(if input.has_needs {
+        let has_existing = input.sites.items.iter().any(|site| site.existing);
+        hint = Some(if allowance.separation > 0.0 && has_existing {
+            "A new site must keep its separation from the existing ones."
+        } else if input.has_needs {
             "A demand counts only once as many open sites reach it as it needs."
         } else if input.has_reach {
             "Check which pairs reach holds."

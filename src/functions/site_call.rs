@@ -14,7 +14,7 @@ use crate::input::reach::{Ends, Reach};
 use crate::input::sites::{Required, Sites};
 use crate::server::postgis::PostGis;
 use crate::server::worker::Describe;
-use crate::server::{Call, Report, Result, Value, invalid, required};
+use crate::server::{Call, Counted, Error, Report, Result, Value, invalid, required};
 
 /// What a function asks of its queries.
 #[derive(Clone, Copy)]
@@ -105,7 +105,7 @@ impl<'a> Input<'a> {
         Ok((input, load))
     }
 
-    /// Runs the solver. Any refusal but for memory is left to the caller.
+    /// Runs the solver. A refusal that the caller may know more about is left to it.
     pub fn run<T: Send>(
         &self,
         load: Load,
@@ -120,7 +120,14 @@ impl<'a> Input<'a> {
             sites: &self.sites.items,
             surface: self.surface,
         };
-        limits.run(handed_over, describe, |control| solve(problem, control))
+        let result = limits.run(handed_over, describe, |control| solve(problem, control))?;
+        match (result, &self.sites.space) {
+            // Geography is always on the map, so this is about sites that are geometry.
+            (Err(refusal @ Refusal::OffTheMap { .. }), Some((_, label))) => {
+                Err(Error::from(refusal).within(label))
+            }
+            (result, _) => Ok(result),
+        }
     }
 
     fn read_listed(&mut self, demand: Value, reach: Value, question: Question) -> Result<Load> {
@@ -134,19 +141,16 @@ impl<'a> Input<'a> {
             .filter(|_| question.separation > 0.0)
         {
             let (surface, system) = self.solver.surface(*space, &self.sites.source)?;
-            let centers = self.sites.items.iter().filter_map(|site| site.center);
+            let sites = self.sites.items.iter();
+            let centers = sites.map(|site| site.center.expect("a separation requires it"));
             let centers = centers.map(|at| Point {
                 x: at.x,
                 y: at.y,
                 weight: 1.0,
             });
+            let centers = Counted::collect(centers)?;
             advice.check_axes(&system, space.geography, &self.sites.source)?;
-            advice.check_scale(
-                &centers.collect::<Vec<_>>(),
-                &system,
-                &self.sites.source,
-                postgis,
-            )?;
+            advice.check_scale(&centers, &system, &self.sites.source, postgis)?;
             self.surface = surface;
         }
         let demand = Listed::read(demand, advice, postgis)?;

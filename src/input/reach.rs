@@ -69,7 +69,7 @@ struct Side<'a> {
     index: Index<'a>,
     has_matched: bool,
     /// The first id that did not match, in words.
-    stranger: Option<String>,
+    unknown: Option<String>,
 }
 
 impl<'a> Side<'a> {
@@ -80,7 +80,7 @@ impl<'a> Side<'a> {
             known,
             index: Index::new(known)?,
             has_matched: false,
-            stranger: None,
+            unknown: None,
         })
     }
 
@@ -90,18 +90,18 @@ impl<'a> Side<'a> {
         let found = id.and_then(|id| self.index.find(id));
         if found.is_some() {
             self.has_matched = true;
-        } else if self.stranger.is_none() {
-            self.stranger = Some(shown(id));
+        } else if self.unknown.is_none() {
+            self.unknown = Some(shown(id));
         }
         found
     }
 
     /// An id from each side, if the column has any that is unknown.
     fn mismatch(&self) -> Option<String> {
-        let (label, stranger) = (&self.field.label, self.stranger.as_ref()?);
+        let (label, unknown) = (&self.field.label, self.unknown.as_ref()?);
         let (query, known) = (self.query, self.known.get(0));
         Some(format!(
-            "{label} has {stranger}, and {query} has ids such as {known}"
+            "{label} has {unknown}, and {query} has ids such as {known}"
         ))
     }
 }

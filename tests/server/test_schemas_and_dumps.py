@@ -39,8 +39,15 @@ SETUP = """
     SELECT * FROM maxcover.fewest(
         'SELECT geom, weight FROM public.towns',
         maxcover.polygon('CURVEPOLYGON(CIRCULARSTRING(-1.1 0,1.1 0,-1.1 0))'));
+
+    CREATE TABLE lots AS
+    SELECT 1 AS id, ST_Point(1, 0, 3035) AS geom, maxcover.disk(1.1) AS shape
+    UNION ALL SELECT 2, ST_MakeEnvelope(3, -1, 7, 1, 3035), NULL;
+
+    CREATE MATERIALIZED VIEW among_sites AS
+    SELECT * FROM maxcover.choose('SELECT geom, weight FROM public.towns', 'public.lots', 2);
 """
-VIEWS = ["by_function", "by_aggregate", "with_arcs"]
+VIEWS = ["by_function", "by_aggregate", "with_arcs", "among_sites"]
 RELATIONS = ["shapes", "results", *VIEWS]
 
 
@@ -125,6 +132,11 @@ def test_a_database_that_is_not_utf8(database):
     with pytest.raises(psycopg.errors.DatatypeMismatch, match='column "größe" may be') as refusal:
         session.execute(place, ["SELECT größe, geom FROM città"])
     assert value(session, place, [mended_query(refusal.value.diag.message_hint)]) == 2
+    assign = "SELECT site_key FROM maxcover.assign(%s, %s)"
+    demand, sites = "SELECT 1 AS id, geom FROM città", "SELECT 'Forlì' AS id, *, 1 AS radius FROM "
+    assert value(session, assign, [demand, sites + "città"]) == "Forlì"
+    with pytest.raises(psycopg.errors.InvalidParameterValue, match='has "Forlì" more than once'):
+        session.execute(assign, [demand, sites + "città, generate_series(1, 2)"])
 
 
 def test_a_hint_names_the_schema_of_postgis_if_it_must(server, database):

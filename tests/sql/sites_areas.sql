@@ -2,8 +2,11 @@
 \pset tuples_only on
 \pset null -
 
+-- Compiling the recounts would take far longer than running them.
+SET jit = off;
+
 -- The same people and lots, on a projection and on the globe.
-CREATE TEMP VIEW people AS SELECT id, geom, ST_Transform(geom, 4326) AS lonlat, weight FROM cloud;
+CREATE TEMP TABLE people AS SELECT id, geom, ST_Transform(geom, 4326) AS lonlat, weight FROM cloud;
 CREATE TEMP TABLE lots AS
 SELECT id, geom, lonlat, 10 + id % 13 AS size, ST_Difference(ST_Buffer(geom, 25, 2), ST_Buffer(ST_Translate(geom, 1, 1), 4, 1)) AS area
 FROM people WHERE id % 50 = 0;
@@ -25,7 +28,7 @@ BEGIN
             max(covered_weight) = (SELECT weight FROM choice WHERE sites <@ ARRAY(SELECT site_id FROM answer)),
             max(upper_bound) = (SELECT max(weight) FROM choice) AND bool_and(proven),
             max(covered_weight) = (SELECT sum(weight) FROM people AS p WHERE EXISTS (
-                SELECT FROM answer WHERE ST_Covers(geom, ST_Transform(p.geom, ST_SRID(geom))))),
+                SELECT FROM answer WHERE ST_Covers(geom, CASE ST_SRID(geom) WHEN 4326 THEN lonlat ELSE p.geom END))),
             max(ST_SRID(geom)), coalesce(max(ST_SRID(center))::text, 'none'))
         FROM answer$query$,
         format('SELECT %s, weight FROM people', point), format('SELECT id, %s FROM lots', columns), covers)

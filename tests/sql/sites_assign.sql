@@ -13,11 +13,15 @@ CREATE TEMP VIEW depots AS SELECT id, ST_Point(x, 0) AS geom, 4 AS radius FROM (
 SELECT * FROM maxcover.assign('homes', 'depots');
 SELECT * FROM maxcover.assign('SELECT * FROM homes WHERE id = 2', 'SELECT id::text, geom, radius FROM depots');
 
+-- A polygon has no distance, so any point that reaches a demand comes before it.
+SELECT * FROM maxcover.assign('SELECT * FROM homes WHERE id > 2',
+                              'SELECT * FROM depots WHERE id = 10 UNION ALL SELECT 1, ST_MakeEnvelope(3, -1, 7, 1), NULL');
+
 -- Every site is open, so its cost and whether it exists are not read.
 SELECT count(site_id) FROM maxcover.assign('homes', $$SELECT *, -1 AS cost, 'no' AS existing FROM depots$$);
 
 -- Capacities split a demand, and what is left over has no site.
-SELECT * FROM maxcover.assign('homes', 'SELECT *, 5 AS capacity FROM depots');
+SELECT * FROM maxcover.assign('SELECT * FROM homes WHERE id < 6', 'SELECT *, 5 AS capacity FROM depots');
 
 -- A row with no point is not served, and one with no weight is skipped. Ids may repeat.
 SELECT * FROM maxcover.assign($$SELECT * FROM (
@@ -66,7 +70,7 @@ CREATE FUNCTION pg_temp.answers(ordering text) RETURNS SETOF text LANGUAGE sql A
                   (SELECT array_agg(t) FROM maxcover.assign(demand, sites, reach) AS t))
     FROM unnest(ARRAY['lots', 'small_lots']) AS lots,
          unnest(ARRAY[NULL, 'SELECT * FROM pairs AS t ORDER BY ' || ordering]) AS reach,
-         concat('SELECT id / 3 AS id, geom, weight / 10.0 AS weight FROM people AS t ORDER BY ', ordering) AS demand,
+         concat('SELECT id / 3 AS id, geom, weight * 1.1 AS weight FROM people AS t ORDER BY ', ordering) AS demand,
          format('SELECT * FROM %s AS t ORDER BY %s', lots, ordering) AS sites $$;
 SELECT count(*), count(DISTINCT answer)
 FROM unnest(ARRAY['1', '1 DESC', 'md5(t::text)']) AS ordering, pg_temp.answers(ordering) AS answer;
