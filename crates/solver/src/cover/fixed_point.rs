@@ -72,8 +72,11 @@ impl Unit {
 
     /// The most that a sum of amounts may be, to be within `limit`.
     pub fn at_most(&self, limit: f64) -> i64 {
-        (limit * (1.0 + ROUNDING) * self.parts.unwrap_or(1.0) * self.scale[0] * self.scale[1])
-            as i64
+        let parts = match (self.parts, self.in_parts(limit)) {
+            (Some(parts), nearest) => nearest - f64::from(nearest / parts > limit),
+            (None, _) => limit * (1.0 + ROUNDING),
+        };
+        (parts * self.scale[0] * self.scale[1]) as i64
     }
 
     /// The least that a sum of amounts must be, for it and `given` to reach `limit`.

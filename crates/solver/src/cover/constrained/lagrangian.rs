@@ -36,7 +36,7 @@ pub(super) struct Appraisal {
     /// What the sites can earn beyond what they must. No solution is left if it is negative.
     margin: i128,
     /// No solution among these columns has a lower objective.
-    bound: i64,
+    pub bound: i64,
     /// Rises with the bound, and is not rounded.
     score: f64,
 }
@@ -86,11 +86,11 @@ impl<'m> Relaxation<'m> {
     }
 
     /// Raises the bound of a node, and fixes columns. `None` if no solution of it has an objective
-    /// up to `cutoff`.
+    /// up to `cutoff`. A bound above `enough` ends it early.
     pub fn tighten(
         &self,
         node: &mut Node,
-        cutoff: i64,
+        [enough, cutoff]: [i64; 2],
         effort: Effort,
         work: &mut u64,
     ) -> Result<Option<i64>, Error> {
@@ -127,7 +127,7 @@ impl<'m> Relaxation<'m> {
             let earlier = margins.len().checked_sub(effort.patience + 1);
             let has_stalled =
                 earlier.is_some_and(|at| margins[margins.len() - 1] >= margins[at] * effort.stall);
-            if has_stalled || margins.len() > effort.rounds || control.stopped() {
+            if has_stalled || bound > enough || margins.len() > effort.rounds || control.stopped() {
                 return Ok(Some(bound));
             }
             let core = volume.core(self.model, node, &all);

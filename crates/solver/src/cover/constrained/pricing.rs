@@ -18,7 +18,7 @@ use crate::base::{Error, Reservation};
 const UNIT_BITS: u32 = 40;
 /// With those that the search for prices keeps.
 const BYTES_PER_ROW: usize = 112;
-const BYTES_PER_SITE: usize = 160;
+const BYTES_PER_SITE: usize = 256;
 /// A site is in too few packing rows for their sum to overflow.
 const HIGHEST_PENALTY: f64 = (1_u64 << 62) as f64;
 

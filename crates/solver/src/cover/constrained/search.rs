@@ -134,6 +134,11 @@ impl<'m> Search<'m> {
             packing: Packing::new(model)?,
             baseline: selection.baseline(),
         };
+        // At full prices, the bound is what the best sites would cover if none overlapped. Where
+        // capacities are small that is the optimum, and steps would only creep up on it.
+        let cutoff = self.incumbent.cutoff(0.0);
+        let full = relaxation.appraise_all(&mut Node::root(model, 1.0)?, cutoff)?;
+        self.raise_bound(full.map(|full| full.bound), cutoff);
         let mut root = Node::root(model, self.first_factor(selection.baseline()))?;
         self.tighten(&mut relaxation, &mut root, &mut selection)?;
         if self.is_done(epsilon.min(tuning::GOOD_ENOUGH)) {
@@ -196,7 +201,8 @@ impl<'m> Search<'m> {
         let (mut gap, mut stalls) = (f64::INFINITY, 0);
         while stalls < 2 && !self.is_done(self.aim.epsilon) {
             let cutoff = self.incumbent.cutoff(0.0);
-            let bound = relaxation.tighten(root, cutoff, tuning::AT_THE_ROOT, &mut 0)?;
+            let enough = self.incumbent.cutoff(self.aim.epsilon);
+            let bound = relaxation.tighten(root, [enough, cutoff], tuning::AT_THE_ROOT, &mut 0)?;
             if bound.is_some() {
                 tree::round(root, selection, &mut self.incumbent)?;
             }

@@ -261,10 +261,10 @@ fn the_bound_and_its_fixing_keep_an_optimum() {
         }
         let mut other = node.copy(case.model).unwrap();
         let cutoff = best + if random.bool() { 0 } else { best.abs() / 20 };
-        let bound = relaxation.tighten(&mut node, cutoff, tuning::AT_THE_ROOT, &mut 0);
+        let bound = relaxation.tighten(&mut node, [cutoff; 2], tuning::AT_THE_ROOT, &mut 0);
         assert!(bound.unwrap().unwrap() <= best);
         assert_eq!(case.best_in(&node), best);
-        let below = relaxation.tighten(&mut other, best - 1, tuning::AT_THE_ROOT, &mut 0);
+        let below = relaxation.tighten(&mut other, [best - 1; 2], tuning::AT_THE_ROOT, &mut 0);
         ruled_out += usize::from(below.unwrap().is_none());
     });
     assert!(ruled_out >= 300, "the bound proved only {ruled_out} optima");

@@ -103,7 +103,7 @@ impl<'m> Branch<'m> {
         }
         node.pace = node.pace.max(tuning::NODE_PACE);
         *work += 2000;
-        let bound = relaxation.tighten(&mut node, cutoff, tuning::AT_A_NODE, work)?;
+        let bound = relaxation.tighten(&mut node, [cutoff; 2], tuning::AT_A_NODE, work)?;
         Ok(bound.map(|bound| (node, bound.max(self.bound))))
     }
 

@@ -59,6 +59,16 @@ impl<'a> Network<'a> {
         let capacities = binding_capacities(&reach.columns, terms, control)?;
         let has_capacities = capacities.iter().any(|capacity| capacity.is_finite());
         let total_weight = sum(terms.weights.iter().copied(), control)?;
+        let _weight_memory =
+            control.reserve(usize::from(has_capacities) * size_of_val(terms.weights))?;
+        let trimmed = has_capacities.then(|| trimmed(&reach.columns, terms, &capacities, control));
+        let trimmed = trimmed
+            .transpose()?
+            .filter(|trimmed| trimmed != terms.weights);
+        let terms = Terms {
+            weights: trimmed.as_deref().unwrap_or(terms.weights),
+            ..terms
+        };
         let fractions = reach.fractions.as_deref();
         let rows = match fractions.filter(|all| all.iter().any(|&fraction| fraction < 1.0)) {
             Some(fractions) => Rows::of_fractions(&reach.columns, fractions, terms, control)?,
@@ -126,7 +136,7 @@ impl<'a> Network<'a> {
             real,
             total_weight,
             settled_weight,
-            is_whole,
+            is_whole: is_whole && trimmed.is_none(),
             unserved,
             _memory: memory,
         })
@@ -150,6 +160,33 @@ fn binding_capacities(columns: &Lists, terms: Terms, control: &Control) -> Resul
         })
     };
     terms.capacities.iter().enumerate().map(binding).collect()
+}
+
+/// The weights, with those cut down that far exceed the capacity of all their sites. Such a weight
+/// would take the digits that the capacities need in fixed point.
+fn trimmed(
+    columns: &Lists,
+    terms: Terms,
+    capacities: &[f64],
+    control: &Control,
+) -> Result<Vec<f64>, Error> {
+    let mut supplies = vec![0.0; terms.weights.len()];
+    for site in (0..columns.len()).filter(|&site| terms.roles[site] != Role::Barred) {
+        control.check()?;
+        for &demand in columns.get(site) {
+            supplies[demand as usize] += capacities[site];
+        }
+    }
+    for (supply, &weight) in supplies.iter_mut().zip(terms.weights) {
+        let is_vast = *supply > 0.0 && weight > 1024.0 * *supply;
+        // A power of two has no digits of its own.
+        *supply = if is_vast {
+            (supply.log2().ceil() + 1.0).exp2()
+        } else {
+            weight
+        };
+    }
+    Ok(supplies)
 }
 
 /// A compensated sum (Neumaier 1974), so that a share of it is not off by the number of terms.
