@@ -41,9 +41,9 @@ for_versions = failed=; for major in $(VERSIONS); do \
 
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
-.PHONY: all install uninstall setup stage package packages demo demo-figures psql dashboard bench \
-	bench-compare test test-rust test-sql test-server installcheck test-answers test-docs test-packaging \
-	test-deb test-upgrade test-versions test-dashboard \
+.PHONY: all install uninstall setup pgrouting stage package packages demo demo-figures psql dashboard \
+	bench bench-compare test test-rust test-sql test-server installcheck test-answers test-docs \
+	test-packaging test-deb test-upgrade test-versions test-dashboard \
 	lint lint-rust lint-python lint-shell lint-dashboard lint-workflows clean FORCE
 
 all: build/maxcover.so
@@ -74,6 +74,10 @@ setup:
 	@tools/scripts/setup-packages.sh
 	@tools/scripts/setup-rust.sh
 
+# For the examples and checks with roads. The extension does not depend on it.
+pgrouting: setup
+	@tools/scripts/setup-packages.sh --pgrouting
+
 $(VENV)/%.installed: requirements/%.txt $(wildcard requirements/*.txt) | setup
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --requirement $<
@@ -97,13 +101,13 @@ demo: stage $(VENV)/demo.installed
 demo-figures: stage $(VENV)/demo.installed
 	$(VENV)/bin/python -m examples.demo docs/images/demo.svg --readme README.md
 
-psql: stage $(VENV)/demo.installed
-	tools/scripts/server.py sh -c '$(VENV)/bin/python -m examples.demo.towns && psql'
+psql: stage pgrouting $(VENV)/demo.installed
+	tools/scripts/server.py sh -c '$(VENV)/bin/python -m examples.demo.roads && psql'
 
 dashboard:
 	$(MAKE) -C examples/dashboard serve
 
-bench: stage $(VENV)/bench.installed
+bench: stage pgrouting $(VENV)/bench.installed
 	cargo build --release --locked --package maxcover-solver --example solve
 	$(VENV)/bin/python -m tools.bench --solver=$(CARGO_TARGET_DIR)/release/examples/solve \
 		$(if $(HIGHS_SECONDS),--highs-seconds=$(HIGHS_SECONDS)) $(DATA_OPTION) $(SECTIONS)
@@ -132,10 +136,10 @@ installcheck:
 		--dbname=contrib_regression --load-extension=postgis --load-extension=maxcover \
 		$(REGRESS) || { cat build/regress/regression.diffs; exit 1; }
 
-test-answers: stage $(VENV)/checks.installed
+test-answers: stage pgrouting $(VENV)/checks.installed
 	$(PYTEST) tests/answers $(DATA_OPTION)
 
-test-docs: stage $(VENV)/checks.installed
+test-docs: stage pgrouting $(VENV)/checks.installed
 	$(PYTEST) tests/test_docs.py
 
 test-packaging: package $(VENV)/checks.installed

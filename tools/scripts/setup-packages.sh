@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs the missing ones among the Debian or Ubuntu packages given as arguments, or by default
 # those that build and run the extension. Creates no cluster, restarts none, and removes nothing.
+# With --pgrouting, it installs that for the server of pg_config.
 set -euo pipefail
 
 no_cluster=/etc/postgresql-common/createcluster.d/maxcover-setup.conf
@@ -59,6 +60,16 @@ postgresql_major() {
 if ! command -v apt-get >/dev/null; then
     echo "This needs Debian or Ubuntu. Elsewhere, use 'make' and 'make install'." >&2
     exit 1
+fi
+
+if [[ ${1-} == --pgrouting ]]; then
+    if ! has_own_server; then
+        major=$(postgresql_major)
+        install_missing "postgresql-$major-pgrouting"{,-scripts}
+    elif [[ ! -e $("$pg_config" --sharedir)/extension/pgrouting.control ]]; then
+        echo "The server of $(command -v "$pg_config") has no pgRouting, so roads will fail." >&2
+    fi
+    exit
 fi
 
 if (($#)); then
