@@ -21,6 +21,8 @@ from tools.bench.sections import (
     peers,
     scaling,
     sites,
+    sites_peers,
+    sites_scale,
     solver,
 )
 from tools.bench.session import SETTINGS, Session
@@ -34,7 +36,9 @@ SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Blocks]] = {
     "exact": lambda session, _: exact.run(session),
     "hard": lambda session, _: hard.run(session),
     "fewest": lambda session, _: fewest.run(session),
-    "sites": lambda session, options: sites.run(session, options.highs_seconds),
+    "sites": lambda session, _: sites.run(session),
+    "sites-peers": lambda session, options: sites_peers.run(session, options.highs_seconds),
+    "sites-scale": lambda session, _: sites_scale.run(session),
     "features": lambda session, _: features.run(session),
     "peers": lambda session, _: peers.run(session),
     "scaling": lambda session, options: scaling.run(session, _images(options)),
@@ -76,7 +80,7 @@ def _images(options: argparse.Namespace) -> Path:
 def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     parser.add_argument("--solver", type=Path, required=True, help="the built `solve` example")
-    parser.add_argument("--highs-seconds", type=float, default=30.0, help="its limit in `sites`")
+    parser.add_argument("--highs-seconds", type=float, default=15.0, help="in `sites-peers`")
     return command_line.parse(parser, SECTIONS)
 
 

@@ -42,6 +42,10 @@ GROUPS = sql.SQL("""
     FROM generate_series(0, {size} * {count} - 1) AS i""").format(
     size=GROUP_SIZE, count=GROUP_COUNT
 )
+UNIFORM_MILLIONS = sql.SQL("""
+    SELECT ST_Point(30 * random(), 30 * random()) AS geom, ceil(100 * random()) AS weight
+    FROM generate_series(1, 10000000)""")
+RANDOM_ROWS = {"groups": GROUPS, "uniform_millions": UNIFORM_MILLIONS}
 
 
 def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) -> bool:
@@ -56,9 +60,9 @@ def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) ->
                 connection, name, derived.format(sql.Identifier(source), *map(int, numbers))
             )
             return True
-    if name == "groups":
+    if name in RANDOM_ROWS:
         connection.execute("SELECT setseed(0)")
-        create_table(connection, name, GROUPS)
+        create_table(connection, name, RANDOM_ROWS[name])
         return True
     if folder is None and name == "us_blockgroups_lonlat":
         load(connection, "us_blockgroups", None)
@@ -73,7 +77,7 @@ def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) ->
         elif folder is None:
             _copy_array(connection, STAND_INS[name]())
         else:
-            _copy_file(connection, folder / f"{name}.csv.gz")
+            copy_file(connection, "raw_points", folder / f"{name}.csv.gz")
         srid = SRIDS.get(name, 0)
         kind = sql.Identifier("geography" if srid == LONLAT else "geometry")
         create_table(connection, name, FROM_RAW.format(srid, kind))
@@ -94,8 +98,9 @@ def create_table(connection: psycopg.Connection[Any], name: str, rows: sql.Compo
     connection.execute(sql.SQL("VACUUM (FREEZE, ANALYZE) {}").format(table))
 
 
-def _copy_file(connection: psycopg.Connection[Any], path: Path) -> None:
-    statement = "COPY raw_points FROM STDIN (FORMAT csv, HEADER)"
+def copy_file(connection: psycopg.Connection[Any], table: str, path: Path) -> None:
+    """Adds the rows of a gzipped CSV file with a header."""
+    statement = sql.SQL("COPY {} FROM STDIN (FORMAT csv, HEADER)").format(sql.Identifier(table))
     with gzip.open(path) as file, connection.cursor().copy(statement) as copy:
         while block := file.read(1 << 20):
             copy.write(block)

@@ -61,14 +61,14 @@ def read_fewest(folder: Path) -> list[KnownFewest]:
             Case(row["data"], row["shape"], on_sites=row["on_points"] == "true"),
             int(row["optimum"]),
         )
-        for row in _rows(folder / "answers/fewest.csv")
+        for row in read_rows(folder / "answers/fewest.csv")
     ]
 
 
 def read_sites(folder: Path) -> list[Known]:
     """Cases that choose a number of sites under no further rule, at the default epsilon."""
     known = []
-    for row in _rows(folder / "answers/sites.csv"):
+    for row in read_rows(folder / "answers/sites.csv"):
         question, _, amount = row["question"].partition("=")
         if question == "count" and not row["rule"]:
             shape = f"disk({row['radius']})"
@@ -84,11 +84,12 @@ def _read(table: Path, epsilon: float, best: str, ceiling: str) -> list[Known]:
             float(row[best]),
             float(row[ceiling]),
         )
-        for row in _rows(table)
+        for row in read_rows(table)
     ]
 
 
-def _rows(table: Path) -> list[dict[str, str]]:
+def read_rows(table: Path) -> list[dict[str, str]]:
+    """Of a CSV file, by the names in its header. It must have some."""
     with table.open(newline="") as lines:
         rows = list(csv.DictReader(lines))
     if not rows:

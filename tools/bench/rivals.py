@@ -1,8 +1,5 @@
 """The same job done with other open-source solvers. Each returns the weight that it covers."""
 
-import time
-
-import highspy
 import numpy as np
 import pulp
 from scipy import sparse
@@ -12,7 +9,6 @@ from scipy.spatial.distance import cdist
 from spopt.locate import MCLP
 
 from tools.bench.generated import Points
-from tools.bench.session import Timed
 
 
 def spopt_on_sites(points: Points, radius: float, count: int) -> float:
@@ -52,48 +48,3 @@ def highs_on_critical_placements(points: Points, radius: float, count: int) -> f
     if not solution.success:
         raise RuntimeError(f"HiGHS failed: {solution.message}")
     return float(-solution.fun)
-
-
-def highs_on_sites(
-    points: Points, sites: Points, radius: float, count: int, time_limit: float
-) -> Timed[tuple[float, bool]]:
-    """The maximal covering location model. Also says if it is proven, and times only the solve."""
-    weights = points[:, 2]
-    held = KDTree(points[:, :2]).query_ball_point(sites[:, :2], radius, return_sorted=True)
-    ends = np.cumsum([0, *map(len, held)])
-    holds = sparse.csc_array(
-        (np.ones(ends[-1]), np.concatenate(held), ends), shape=(len(points), len(sites))
-    )
-
-    # One variable for each site (open or not), then one for each point (covered or not).
-    matrix = sparse.block_array(
-        [[-holds, sparse.eye_array(len(points))], [np.ones((1, len(sites))), None]], format="csc"
-    )
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = matrix.shape
-    model.sense_ = highspy.ObjSense.kMaximize
-    model.col_cost_ = np.concatenate([np.zeros(len(sites)), weights])
-    model.col_lower_, model.col_upper_ = [0.0] * model.num_col_, [1.0] * model.num_col_
-    model.row_lower_ = [-highspy.kHighsInf] * model.num_row_
-    model.row_upper_ = [0.0] * len(points) + [count]
-    kinds = highspy.HighsVarType
-    model.integrality_ = [kinds.kInteger] * len(sites) + [kinds.kContinuous] * len(points)
-    model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
-    model.a_matrix_.value_ = matrix.data
-
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("time_limit", time_limit)
-    highs.passModel(model)
-    start = time.perf_counter()
-    highs.run()
-    seconds = time.perf_counter() - start
-
-    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
-    if status not in (statuses.kOptimal, statuses.kTimeLimit):
-        raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(status)}")
-    # Recounted, since its objective is true only to its tolerances.
-    is_open = np.array(highs.getSolution().col_value[: len(sites)]) > 0.5
-    covered = float(weights[holds @ is_open > 0].sum())
-    return Timed((covered, status == statuses.kOptimal), seconds)

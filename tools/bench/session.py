@@ -16,6 +16,9 @@ from psycopg.rows import namedtuple_row
 from tools.bench import datasets
 from tools.bench.cases import Case
 from tools.bench.generated import Points
+from tools.bench.sites import tables
+from tools.bench.sites.cases import SiteCase
+from tools.bench.sites.recount import Choice, recounted
 from tools.scripts.server import Server
 
 SETTINGS = {"shared_buffers": "2GB", "jit": "off", "autovacuum": "off"}
@@ -78,6 +81,12 @@ class Session:
         self.table(case.data)
         self.table(case.sites)
 
+    def load_sites(self, case: SiteCase) -> None:
+        """Loads the tables of a question about sites if need be."""
+        tables.load(self.connection, case, self.folder)
+        for name in tables.names(case):
+            self._warm(name)
+
     def places(self, data: str) -> Points:
         """The distinct places of a data set, each with all its weight."""
         query = sql.SQL("SELECT ST_X(geom), ST_Y(geom), sum(weight) FROM {} GROUP BY 1, 2")
@@ -123,6 +132,18 @@ class Session:
         """Times `maxcover.fewest`, and keeps all rows."""
         self.load(case)
         return timed(lambda: self.rows(case.fewest(share)))
+
+    def choose(self, case: SiteCase) -> Timed[Choice]:
+        """Times `maxcover.choose` or `maxcover.cheapest`, and recounts each answer."""
+        return median_of_runs(lambda: self.choose_once(case))
+
+    def choose_once(self, case: SiteCase) -> Timed[Choice]:
+        """One run of `choose`."""
+        self.load_sites(case)
+        query, start = case.solve(), time.perf_counter()
+        rows = self.rows(query)
+        seconds = time.perf_counter() - start
+        return Timed(recounted(self.connection, case, rows), seconds)
 
     def scan(self, data: str) -> float:
         """The seconds that one process takes merely to read every point and weight."""

@@ -1,83 +1,90 @@
-"""A choice among candidate sites, by default and exactly, beside HiGHS."""
+"""`choose` and `cheapest` on the questions whose answers are known."""
 
-import statistics
 from dataclasses import replace
 
-from tools.bench import calls, report, rivals
+from tools.bench import calls, known_answers, report
 from tools.bench.cases import Case
-from tools.bench.known_answers import Known, read_sites
-from tools.bench.session import Session, Timed, median_of_runs
+from tools.bench.session import Session
+from tools.bench.sites.cases import SiteCase
+from tools.bench.sites.known_answers import KnownChoice, read_roads, read_set_cover, read_sites
+from tools.bench.sites.recount import require
 
-Exact = Timed[tuple[float, bool]]
-"""The weight that an exact method covers, and whether it proves that to be the most."""
+GENERATED = SiteCase("york_crime", "count", 10, 600, every=10)
+GENERATED_RULES = [
+    GENERATED,
+    replace(GENERATED, goal="budget", amount=100, costs=True),
+    replace(GENERATED, goal="share", amount=0.5, costs=True),
+    replace(GENERATED, capacity=80),
+    replace(GENERATED, decay=True, listed=True),
+    replace(GENERATED, needs=2),
+    replace(GENERATED, separation=900),
+]
 
 
 def queries(session: Session) -> list[calls.Call]:
-    """What `run` times."""
-    cases = _known_cases(session)
+    """The plain questions as `place` asks them, since not every release has `choose`."""
+    if session.folder:
+        cases = [known.case for known in known_answers.read_sites(session.folder)]
+    else:
+        cases = [Case("york_crime", "disk(250)", 40, on_sites=True, every=n) for n in (1, 4)]
     return [calls.place(each) for case in cases for each in (case, replace(case, epsilon=0))]
 
 
-def run(session: Session, highs_seconds: float) -> report.Blocks:
-    """Solves each case at the defaults, at epsilon 0, and with HiGHS under that time limit."""
-    default_rows, exact_rows, pairs = [], [], []
-    for case, known in _known_cases(session).items():
-        default, exact = session.place(case), session.place(replace(case, epsilon=0))
-        ours = Timed((exact.result.covered_weight, exact.result.proven), exact.seconds)
-        highs = _highs(session, case, highs_seconds)
-        if known:
-            for answer in (default.result, exact.result):
-                known.confirm(answer.covered_weight, answer.upper_bound)
-            covered, proven = highs.result
-            known.confirm(covered, covered if proven else known.ceiling)
-        default_rows.append(
-            [
-                str(case),
-                f"{len(session.places(case.sites)):,}",
-                f"{default.result.covered_weight / known.best:.2%}" if known else "",
-                report.gap(default.result.gap, default.result.proven),
-                report.duration(default.seconds),
-            ]
-        )
-        best = f"{known.best:,.0f}" if known else ""
-        exact_rows.append([str(case), best, *_cells(ours), *_cells(highs)])
-        pairs.append((ours, highs))
-
-    header = ["work", "best known", "maxcover", "proven", "in", "HiGHS", "proven", "in"]
+def run(session: Session) -> report.Blocks:
+    """Without the data folder, it tries each rule on generated points."""
+    if not session.folder:
+        return {"sites": _on_the_map(session, dict.fromkeys(GENERATED_RULES))}
     return {
-        "sites": report.table(["work", "sites", "of best known", "gap", "time"], default_rows),
-        "sites-exact": f"{report.table(header, exact_rows)}\n\n{_summary(pairs, highs_seconds)}",
+        "sites": _on_the_map(session, {known.case: known for known in read_sites(session.folder)}),
+        "sites-roads": _on_roads(session, read_roads(session.folder)),
+        "sites-set-cover": _set_covers(session, read_set_cover(session.folder)),
     }
 
 
-def _known_cases(session: Session) -> dict[Case, Known | None]:
-    """The data folder's cases, or like questions for generated points."""
-    if session.folder:
-        return {known.case: known for known in read_sites(session.folder)}
-    case = Case("york_crime", "disk(250)", 40, on_sites=True)
-    return dict.fromkeys([case, replace(case, every=4)])
-
-
-def _highs(session: Session, case: Case, seconds: float) -> Exact:
-    points, sites = session.places(case.data), session.places(case.sites)
-    return median_of_runs(
-        lambda: rivals.highs_on_sites(points, sites, case.size, case.count, seconds)
+def _on_the_map(session: Session, cases: dict[SiteCase, KnownChoice | None]) -> str:
+    rows = []
+    for case, known in cases.items():
+        default, exact = session.choose(case), session.choose(replace(case, epsilon=0))
+        if known:
+            for answer in (default.result, exact.result):
+                known.confirm(answer.value, answer.bound)
+        rows.append(
+            [
+                str(case),
+                f"{known.best:,.0f}" if known else "",
+                f"{known.quality(default.result.value):.2%}" if known else "",
+                report.duration(default.seconds),
+                f"{exact.result.value:,.0f}",
+                report.gap(exact.result.gap, exact.result.proven),
+                report.duration(exact.seconds),
+            ]
+        )
+    return report.table(
+        ["work", "best known", "by default", "in", "at epsilon 0", "gap", "in"], rows
     )
 
 
-def _cells(run: Exact) -> list[str]:
-    covered, proven = run.result
-    return [f"{covered:,.0f}", "yes" if proven else "no", report.duration(run.seconds)]
+def _on_roads(session: Session, cases: list[KnownChoice]) -> str:
+    times: dict[str, dict[SiteCase, float]] = {}
+    for known in cases:
+        answer = session.choose(known.case)
+        known.confirm(answer.result.value, answer.result.bound)
+        require(known.case, answer.result.proven, "the optimum is not proven")
+        times.setdefault(known.case.data, {})[known.case] = answer.seconds
+    rows = [
+        [str(max(each, key=each.__getitem__)), report.duration(max(each.values())), str(len(each))]
+        for each in times.values()
+    ]
+    return report.table(["slowest case", "time", "optima matched and proven"], rows)
 
 
-def _summary(pairs: list[tuple[Exact, Exact]], seconds: float) -> str:
-    proofs = [(ours, highs) for ours, highs in pairs if highs.result[1]]
-    summary = f"Given {seconds:g} s, HiGHS proves {len(proofs)} of the {len(pairs)}"
-    if not proofs:
-        return f"{summary}."
-    ratio = statistics.geometric_mean(highs.seconds / ours.seconds for ours, highs in proofs)
-    proven = sum(ours.result[1] for ours, _ in proofs)
-    return (
-        f"{summary}, and maxcover proves {proven} of those.\n"
-        f"On them, HiGHS takes {report.ratio(ratio)} as long as maxcover (geometric mean)."
-    )
+def _set_covers(session: Session, cases: list[KnownChoice]) -> str:
+    rows = []
+    for known in cases:
+        name = known.case.data.removeprefix("set_cover/")
+        limit = 30 if name.startswith("rail") else 10
+        answer = session.choose(replace(known.case, epsilon=0, time_limit=limit))
+        known.confirm(answer.result.value, answer.result.bound)
+        costs = (known.best, answer.result.value, answer.result.bound)
+        rows.append([name, *(f"{cost:g}" for cost in costs), report.duration(answer.seconds)])
+    return report.table(["instance", "best known", "cost", "lower bound", "time"], rows)
