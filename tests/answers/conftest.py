@@ -8,6 +8,7 @@ from psycopg.rows import namedtuple_row
 
 from tests.answers.database import Database
 from tools.bench.known_answers import read_benchmarks, read_fewest, read_optima, read_sites
+from tools.bench.sites import known_answers as choices
 from tools.scripts.server import Server
 
 TABLES = {
@@ -17,6 +18,10 @@ TABLES = {
     "sites_optimum": lambda folder: [k for k in read_sites(folder) if k.best == k.ceiling],
     "optimum": read_optima,
     "york_optimum": lambda folder: [k for k in read_optima(folder) if k.case.data == "york_crime"],
+    "on_roads": choices.read_roads,
+    "on_map": choices.read_sites,
+    "map_optimum": lambda folder: [k for k in choices.read_sites(folder) if k.best == k.bound],
+    "set_cover": choices.read_set_cover,
 }
 
 

@@ -8,9 +8,14 @@ import psycopg
 import pytest
 from psycopg import sql
 
+from tests.answers.transport import least_travel
 from tools.bench import datasets
 from tools.bench.cases import Case
 from tools.bench.generated import GENERATED
+from tools.bench.sites import recount as site_recount
+from tools.bench.sites import tables
+from tools.bench.sites.cases import SiteCase
+from tools.bench.sites.instance import Instance
 
 # What each shape holds, and what it adds to those before it, by PostGIS's own predicate.
 RECOUNT = sql.SQL("""
@@ -40,9 +45,34 @@ class Database:
     def load(self, data: str) -> None:
         if self.folder is None and data not in GENERATED:
             pytest.skip("needs the data folder")
-        if datasets.load(self.connection, data, self.folder):
-            index = sql.SQL("CREATE INDEX ON {} USING gist (geom)").format(sql.Identifier(data))
-            self.connection.execute(index)
+        datasets.load(self.connection, data, self.folder)
+        index = sql.SQL("CREATE INDEX IF NOT EXISTS {} ON {} USING gist (geom)")
+        self.connection.execute(index.format(sql.Identifier(f"{data}_gist"), sql.Identifier(data)))
+
+    def load_sites(self, case: SiteCase) -> None:
+        if self.folder is None:
+            pytest.skip("needs the data folder")
+        tables.load(self.connection, case, self.folder)
+
+    def instance(self, case: SiteCase, only: list[int] | None = None) -> Instance:
+        self.load_sites(case)
+        return Instance.read(self.connection, case, only)
+
+    def choose(self, case: SiteCase) -> site_recount.Choice:
+        """The answer of `choose` or `cheapest`, which a recount and `assign` agree with."""
+        self.load_sites(case)
+        rows = self.connection.execute(case.solve()).fetchall()
+        assert [row.id for row in rows] == list(range(1, len(rows) + 1))
+        choice = site_recount.recounted(self.connection, case, rows)
+        if case.needs == 1:
+            weights = [row.weight for row in rows]
+            assert weights == sorted(weights, reverse=True)
+            instance = self.instance(case, [*case.existing, *choice.site_ids])
+            plan = self.connection.execute(case.assign(instance.site_ids.tolist())).fetchall()
+            site_recount.check_assignment(instance, plan)
+            travel = sum(row.weight * row.distance for row in plan if row.site_id is not None)
+            assert travel == pytest.approx(least_travel(instance), rel=1e-7)
+        return choice
 
     def place(self, case: Case) -> Any:
         """The first row of an answer that PostGIS agrees with."""
