@@ -1,27 +1,33 @@
 """Runs the SQL in README.md and docs/, and follows their links.
 
 Each page gets a new database with the extension and the demo's `towns` (unless the page creates
-that table), and its `sql` blocks run there in order, in one psql session. A block is left out
-only if `<!-- not run: REASON -->` comes just before it. The troubleshooting page, whose blocks
-must fail, runs section by section.
+that table), and its `sql` blocks run there in order, in one psql session. The README and the page
+on sites also get the demo's `roads` and `lots`. A block is left out only if
+`<!-- not run: REASON -->` comes just before it. The troubleshooting page, whose blocks must fail,
+runs section by section.
 """
 
 import re
 import subprocess
-from itertools import pairwise
+from functools import cache
+from itertools import combinations, pairwise
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
 import psycopg
 import pytest
 from markdown_it import MarkdownIt
+from scipy.sparse.csgraph import dijkstra
 
+from examples.demo.roads import load_roads
 from examples.demo.towns import load_towns
 from tests.server.support import connect, run_client, value
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 TROUBLESHOOTING = ROOT / "docs/troubleshooting.md"
+SITES = ROOT / "docs/sites.md"
 
 
 def tokens(page):
@@ -81,6 +87,8 @@ def run_page(manual, psql):
         script = "\n".join(sql_blocks(page))
         if not re.search(r"CREATE TABLE towns\b", script):
             load_towns(manual)
+        if page in (ROOT / "README.md", SITES):
+            load_roads(manual)
         messages = psql(script)
         assert "ERROR:" not in messages
         assert not re.search(r"WARNING: (?!.*before the answer was proven)", messages)
@@ -165,6 +173,105 @@ def test_recipes_agree_with_the_answers_that_they_explain(run_page):
 
     (worst,) = execute("SELECT weight FROM worst_circle").fetchone()
     assert execute("SELECT sum(sum_insured) FROM exposed").fetchone() == (worst,)
+
+
+class Island:
+    """The tables of the page on sites, with drives that pgRouting had no part in."""
+
+    def __init__(self, session):
+        self.rows = lambda query: session.execute(query).fetchall()
+        self.homes, self.weights = np.array(self.rows("SELECT id, weight FROM homes ORDER BY id")).T
+        roads = np.zeros((len(self.homes),) * 2)
+        for *ends, cost in self.rows("SELECT source, target, cost FROM roads"):
+            roads[tuple(np.searchsorted(self.homes, ends))] = cost
+        self.prices = dict(self.rows("SELECT id, price FROM lots"))
+        self.minutes = {
+            lot: dijkstra(roads, directed=False, indices=np.searchsorted(self.homes, lot))
+            for lot in self.prices
+        }
+
+    def drives(self, lots):
+        return np.array([self.minutes[lot] for lot in lots])
+
+    def reached(self, lots, needs=1):
+        return self.weights[(self.drives(lots) <= 30).sum(axis=0) >= needs].sum()
+
+    def answer(self, table, columns):
+        """The chosen lots, then these columns of the first row."""
+        rows = self.rows(f"SELECT site_id, {columns} FROM {table}")
+        return [row[0] for row in rows], *rows[0][1:]
+
+
+def test_recipes_for_three_sites_agree_with_brute_force(run_page):
+    island = Island(run_page(SITES))
+    inside = dict(
+        island.rows("""
+            SELECT area.id, array_agg(ST_Covers(area.geom, homes.geom) ORDER BY homes.id)
+            FROM isochrones AS area, homes GROUP BY 1""")
+    )
+
+    reached = cache(island.reached)
+
+    def with_capacity(lots):
+        """The minimum cut: some lots are full, and the rest serve all that they reach."""
+        rests = (rest for size in range(1, 4) for rest in combinations(lots, size))
+        return min(
+            200_000 * len(lots),
+            *(200_000 * (len(lots) - len(rest)) + reached(rest) for rest in rests),
+        )
+
+    def with_decay(lots):
+        nearest = island.drives(lots).min(axis=0)
+        return island.weights @ (0.5 ** (nearest / 10) * (nearest <= 30))
+
+    def mean_minutes(lots):
+        return np.average(island.drives(lots).min(axis=0), weights=island.weights)
+
+    choices = list(combinations(island.prices, 3))
+    for table, worth in {
+        "by_road": island.reached,
+        "by_isochrone": lambda lots: island.weights @ np.any([inside[lot] for lot in lots], axis=0),
+        "new_clinics": with_capacity,
+        "with_backup": lambda lots: island.reached(lots, needs=2),
+        "with_decay": with_decay,
+    }.items():
+        lots, covered, bound = island.answer(table, "covered_weight, upper_bound")
+        assert len(lots) <= 3, table
+        assert covered == pytest.approx(worth(lots)), table
+        assert 0.99 * bound <= covered, table
+        assert max(map(worth, choices)) <= bound * (1 + 1e-9), table
+
+    lots, *reported = island.answer("medians", "mean_minutes, at_least")
+    least = min(map(mean_minutes, choices))
+    assert [mean_minutes(lots), *reported] == pytest.approx([least] * 3)
+
+
+def test_recipes_for_costs_and_assignment_agree_with_a_recount(run_page):
+    island = Island(run_page(SITES))
+    is_open = [lot for (lot,) in island.rows("SELECT id FROM lots WHERE is_open")]
+    before, total = island.reached(is_open), island.weights.sum()
+
+    nearest = island.drives(is_open).min(axis=0)
+    today = {site: rest for site, *rest in island.rows("TABLE today")}
+    assert today.pop(None) == [total - before, None]
+    for lot in is_open:
+        its = (island.minutes[lot] == nearest) & (nearest <= 30)
+        mean = np.average(nearest[its], weights=island.weights[its])
+        assert today[lot] == pytest.approx([island.weights[its].sum(), mean])
+
+    lots, covered, cost = island.answer("within_budget", "covered_weight, total_cost")
+    assert covered == island.reached(is_open + lots) - before
+    assert cost == sum(map(island.prices.get, lots)) <= 300
+
+    lots, cost = island.answer("least_cost", "total_cost")
+    assert island.reached(is_open + lots) >= 0.6 * total
+    assert cost == sum(map(island.prices.get, lots))
+
+    lots, covered = island.answer("new_clinics", "covered_weight")
+    loads = dict(island.rows("SELECT site_id, sum(weight) FROM patients GROUP BY site_id"))
+    assert loads.pop(None) == total - covered
+    assert (sorted(loads), sum(loads.values())) == (sorted(lots), covered)
+    assert max(loads.values()) == 200_000
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
