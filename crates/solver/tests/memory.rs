@@ -1,6 +1,9 @@
 //! The memory that a solve really takes stays within its limit. This is a program of its own,
 //! since it counts every allocation of the process.
 
+#[path = "memory/assign.rs"]
+mod assign;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -84,9 +87,18 @@ struct Tally {
 impl Tally {
     /// Returns whether there was an answer.
     fn ask(&mut self, name: &str, question: Question, problem: Problem, limit: usize) -> bool {
+        self.measure(name, limit, |control| question(problem, control))
+    }
+
+    fn measure(
+        &mut self,
+        name: &str,
+        limit: usize,
+        solve: impl FnOnce(&Control) -> Result<(), Error>,
+    ) -> bool {
         let before = USED.load(Relaxed);
         PEAK.store(before, Relaxed);
-        let outcome = question(problem, &Control::new(1, limit, None));
+        let outcome = solve(&Control::new(1, limit, None));
         let peak = PEAK.load(Relaxed) - before;
         if peak as f64 > ALLOWANCE * limit as f64 {
             self.excesses
@@ -203,5 +215,6 @@ fn the_peak_stays_within_the_limit() {
     let mut tally = Tally::default();
     each_question(&mut tally);
     each_kind_of_table(&mut tally);
+    assign::each_kind_of_site(&mut tally);
     assert!(tally.excesses.is_empty(), "{:#?}", tally.excesses);
 }

@@ -1,14 +1,19 @@
 //! Sends each demand to an open site.
 
+mod rows;
+mod table;
+
 use super::THREADS_FROM;
 use super::service::Service;
 use super::site_problem::{Demand, SiteProblem};
-use crate::base::{Control, Error, Reservation, parallel};
+use crate::base::{Control, Error, parallel};
 use crate::cover::fixed_point::Unit;
-use crate::cover::{Reach, reach, transport};
+use crate::cover::transport;
 use crate::geometry::Site;
 use crate::output::Assignment;
 use crate::spatial::sites::Distances;
+use rows::Rows;
+use table::{Best, Table};
 
 /// A part of a demand may be rounding error if it is less than this share of it.
 const DUST_SHARE: f64 = 1e-6;
@@ -48,69 +53,6 @@ pub fn assign(problem: SiteProblem, control: &Control) -> Result<Vec<Assignment>
         drop(table);
         rows.in_input_order()
     })
-}
-
-/// A demand's best site, if its fraction is above 0.
-#[derive(Clone, Copy)]
-struct Best {
-    site: u32,
-    fraction: f64,
-    distance: f64,
-}
-
-/// The pairs within reach, and their distances.
-struct Table<'a> {
-    reach: Reach<'a>,
-    on_map: Option<Distances<'a>>,
-    control: &'a Control,
-}
-
-impl Table<'_> {
-    /// To the demand at `index` in the site's column, as [`Distances::get`] gives it.
-    #[inline]
-    fn distance(&self, site: usize, index: usize, enough: f64) -> f64 {
-        let columns = &self.reach.columns;
-        match (&self.on_map, &self.reach.distances) {
-            (Some(on_map), _) => on_map.get(site, columns.get(site)[index] as usize, enough),
-            (None, Some(listed)) => listed[columns.range(site).start + index],
-            (None, None) => f64::NAN,
-        }
-    }
-
-    fn best_sites(&self, demands: usize) -> Result<Vec<Best>, Error> {
-        let none = Best {
-            site: 0,
-            fraction: 0.0,
-            distance: f64::NAN,
-        };
-        let (mut best, columns) = (vec![none; demands], &self.reach.columns);
-        let tie = self.on_map.as_ref().map_or(0.0, Distances::tie);
-        let step = reach::block_size(demands);
-        let blocks = Vec::from_iter((0..demands).step_by(step).zip(best.chunks_mut(step)));
-        parallel::map::<_, _, Result<(), Error>>(blocks, |(first, best)| {
-            reach::each_pair(
-                columns,
-                first..first + step,
-                self.control,
-                |site, index, demand| {
-                    let (best, entry) =
-                        (&mut best[demand - first], columns.range(site).start + index);
-                    let fraction = self.reach.fractions.as_ref().map_or(1.0, |all| all[entry]);
-                    let distance = self.distance(site, index, best.distance);
-                    let is_nearer = distance < best.distance - tie
-                        || (best.distance.is_nan() && !distance.is_nan());
-                    if fraction > best.fraction || (fraction == best.fraction && is_nearer) {
-                        *best = Best {
-                            site: site as u32,
-                            fraction,
-                            distance,
-                        };
-                    }
-                },
-            )
-        })?;
-        Ok(best)
-    }
 }
 
 /// The capacities, in a fixed point that the weights within reach fit.
@@ -198,80 +140,5 @@ impl Capacities {
         };
         let fixed = (0..weights.len()).map(fixed);
         transport::solve(columns, distance, fixed, &self.limits, table.control, add)
-    }
-}
-
-/// The answer so far, in the service's order of demands.
-struct Rows<'a> {
-    service: &'a Service<'a>,
-    control: &'a Control,
-    rows: Vec<Assignment>,
-    memory: Reservation<'a>,
-}
-
-impl<'a> Rows<'a> {
-    fn new(service: &'a Service, control: &'a Control) -> Result<Self, Error> {
-        Ok(Self {
-            service,
-            control,
-            rows: Vec::new(),
-            memory: control.reserve(0)?,
-        })
-    }
-
-    /// Adds a demand that no capacity divides.
-    fn whole(&mut self, demand: usize, best: Best) -> Result<(), Error> {
-        let weight = self.service.weights[demand];
-        let served = weight * best.fraction;
-        if best.fraction > 0.0 {
-            self.push(demand, Some(best.site), served, best.distance)?;
-        }
-        if best.fraction == 0.0 || served < weight {
-            self.push(demand, None, weight - served, f64::NAN)?;
-        }
-        Ok(())
-    }
-
-    fn push(
-        &mut self,
-        demand: usize,
-        site: Option<u32>,
-        weight: f64,
-        distance: f64,
-    ) -> Result<(), Error> {
-        self.control.check()?;
-        if self.rows.len() == self.rows.capacity() {
-            // Each demand that is still to come has a row.
-            let more = self.service.weights.len() - demand;
-            self.memory.grow(&mut self.rows, more)?;
-        }
-        self.rows.push(Assignment {
-            demand: self.service.input_index(demand) as u32,
-            site,
-            weight,
-            distance: Some(distance).filter(|distance| !distance.is_nan()),
-        });
-        Ok(())
-    }
-
-    fn in_input_order(self) -> Result<Vec<Assignment>, Error> {
-        let (rows, demands) = (self.rows, self.service.weights.len());
-        if self.service.points().is_none() {
-            return Ok(rows);
-        }
-        let _memory =
-            (self.control).reserve(demands * size_of::<usize>() + size_of_val(&rows[..]))?;
-        let mut firsts = vec![0; demands];
-        for (index, row) in rows.iter().enumerate().rev() {
-            self.control.check()?;
-            firsts[row.demand as usize] = index;
-        }
-        let mut sorted = Vec::with_capacity(rows.len());
-        for (demand, &first) in firsts.iter().enumerate() {
-            self.control.check()?;
-            let parts = rows[first..].iter();
-            sorted.extend(parts.take_while(|row| row.demand as usize == demand));
-        }
-        Ok(sorted)
     }
 }

@@ -1,5 +1,8 @@
 //! Turns a question about given sites into who reaches whom.
 
+#[cfg(test)]
+mod tests;
+
 use geo_types::{Coord, Geometry};
 
 use super::site_problem::{Demand, Pairs, SiteProblem};
@@ -17,7 +20,7 @@ pub(super) struct Service<'a> {
     sites: &'a [Site],
     /// The points, and the index of each in the input.
     map: Option<(PointTree<'a>, Vec<u32>)>,
-    _memory: Reservation<'a>,
+    _memory: [Reservation<'a>; 2],
 }
 
 impl<'a> Service<'a> {
@@ -32,9 +35,10 @@ impl<'a> Service<'a> {
         let (weights, needs, map, memory, reach) = match demand {
             Demand::OnMap(points) => {
                 let (tree, order) = PointTree::new(points, needs, surface, control)?;
+                let memory = [order.memory, sites::prepare_shapes(sites, &tree)?];
                 let reach = Reach::plain(sites::columns(sites, &tree, control)?, control)?;
                 let map = Some((tree, order.inputs));
-                (order.weights, order.needs, map, order.memory, reach)
+                (order.weights, order.needs, map, memory, reach)
             }
             Demand::Listed { weights, pairs } => {
                 let needs_bytes = needs.as_ref().map_or(0, Vec::capacity) * size_of::<u32>();
@@ -46,7 +50,7 @@ impl<'a> Service<'a> {
                     distances,
                 } = pairs;
                 let reach = Reach::of_pairs(sites.len(), ends, fractions, distances, control)?;
-                (weights, needs, None, memory, reach)
+                (weights, needs, None, [memory, control.reserve(0)?], reach)
             }
         };
         if !(weights.iter().sum::<f64>() * (1.0 + 1e-9)).is_finite() {

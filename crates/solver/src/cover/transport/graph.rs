@@ -8,9 +8,6 @@ use crate::cover::Lists;
 use crate::cover::fixed_point::{exponent_for, powers};
 use crate::cover::reach::{block_size, each_pair};
 
-/// A sample keeps one demand of this many.
-const GROUP: usize = 4;
-
 pub(super) struct Graph<'a> {
     pub control: &'a Control,
     pub weights: Vec<i64>,
@@ -109,22 +106,34 @@ impl<'a> Graph<'a> {
         self.rows.range(demand).start + self.rows.get(demand).partition_point(before)
     }
 
-    /// Gives the weight of each few demands in a row to one of them, which is drawn by weight.
-    pub fn sample(&self) -> Result<Self, Error> {
+    /// Of the demands that some site reaches.
+    pub fn reached_weight(&self) -> i64 {
+        self.reached().map(|demand| self.weights[demand]).sum()
+    }
+
+    fn reached(&self) -> impl Iterator<Item = usize> {
+        (0..self.weights.len()).filter(|&demand| self.rows.get(demand).len() > 1)
+    }
+
+    /// Lays the weights end to end, cuts them into pieces of size `lot`, and gives each piece to
+    /// the demand at a random place in it. There are at most `most` pieces.
+    pub fn sample(&self, lot: i64, most: usize) -> Result<Self, Error> {
         let (control, mut random) = (self.control, fastrand::Rng::with_seed(0));
-        let most = self.weights.len().div_ceil(GROUP);
+        let most = most.min(self.weights.len());
         let mut memory = control.reserve(most * 2 * size_of::<i64>())?;
         let (mut kept, mut weights) = (Vec::with_capacity(most), Vec::with_capacity(most));
-        let matters = |&demand: &usize| self.weights[demand] > 0 && self.rows.get(demand).len() > 1;
-        for (count, demand) in (0..self.weights.len()).filter(matters).enumerate() {
+        let (mut end, mut pieces, mut place) = (0, 0, random.i64(0..lot));
+        for demand in self.reached() {
             control.check()?;
-            if count % GROUP == 0 {
-                kept.push(demand);
-                weights.push(0);
+            let before = pieces;
+            end += self.weights[demand];
+            while place < end {
+                pieces += 1;
+                place = pieces * lot + random.i64(0..lot);
             }
-            weights[count / GROUP] += self.weights[demand];
-            if random.i64(0..weights[count / GROUP]) < self.weights[demand] {
-                kept[count / GROUP] = demand;
+            if pieces > before {
+                kept.push(demand);
+                weights.push((pieces - before) * lot);
             }
         }
         let arcs = kept.iter().map(|&demand| self.rows.get(demand).len()).sum();

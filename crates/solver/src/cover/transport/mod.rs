@@ -17,8 +17,11 @@ use graph::Graph;
 use moves::Direction;
 use plan::Plan;
 
-/// With fewer demands than this for each site, a sample says little about the prices.
-const SAMPLE_FROM: usize = 8;
+/// Each sample is this many times smaller than what it is drawn from.
+const SHRINK: usize = 4;
+/// For each site, the fewest lots in the largest sample, and in the smallest.
+const FIRST_LOTS: usize = 32;
+const LAST_LOTS: usize = 2;
 
 /// Shows `visit` each demand in turn, with the site and the amount of each of its parts. They come
 /// in order of site, and what is not served comes last. A demand without weight has no parts.
@@ -34,7 +37,9 @@ pub(crate) fn solve(
     mut visit: impl FnMut(usize, &[(Option<usize>, i64)]) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let graph = Graph::new(columns, distance, weights, control)?;
-    let plan = optimal(&graph, columns, capacities)?;
+    let lots = (graph.weights.len() / SHRINK).max(FIRST_LOTS * capacities.len());
+    let prices = first_prices(&graph, capacities, lots)?;
+    let plan = optimal(&graph, columns, capacities, prices)?;
     let mut parts = Vec::new();
     for demand in 0..graph.weights.len() {
         control.check()?;
@@ -47,17 +52,37 @@ pub(crate) fn solve(
     Ok(())
 }
 
-fn optimal<'g>(graph: &'g Graph, columns: &Lists, capacities: &[i64]) -> Result<Plan<'g>, Error> {
-    let (control, sites) = (graph.control, capacities.len());
-    let prices = if graph.weights.len() > SAMPLE_FROM * sites {
-        let sample = graph.sample()?;
-        let columns = sample.rows.transposed(sites + 1, control)?;
-        optimal(&sample, &columns, capacities)?.prices
-    } else {
-        vec![0; sites + 1]
-    };
+fn optimal<'g>(
+    graph: &'g Graph,
+    columns: &Lists,
+    capacities: &[i64],
+    prices: Vec<i64>,
+) -> Result<Plan<'g>, Error> {
     let mut plan = Plan::new(graph, capacities, prices)?;
     paths::balance(&mut plan, columns, Direction::Out)?;
     paths::balance(&mut plan, columns, Direction::In)?;
     Ok(plan)
+}
+
+/// The prices that solve a sample of equal `lots`. Its capacities are whole lots too, so that no
+/// path is left with only a sliver of a demand to move.
+fn first_prices(graph: &Graph, capacities: &[i64], lots: usize) -> Result<Vec<i64>, Error> {
+    let sites = capacities.len();
+    let lot = graph.reached_weight() / lots as i64 + 1;
+    let sample = graph.sample(lot, lots)?;
+    let prices = if lots / SHRINK >= LAST_LOTS * sites {
+        first_prices(&sample, capacities, lots / SHRINK)?
+    } else {
+        vec![0; sites + 1]
+    };
+    let mut carry = lot / 2;
+    let round = |&capacity: &i64| {
+        carry += capacity % lot;
+        let extra = carry / lot * lot;
+        carry -= extra;
+        (capacity / lot * lot).saturating_add(extra)
+    };
+    let rounded = Vec::from_iter(capacities.iter().map(round));
+    let columns = sample.rows.transposed(sites + 1, graph.control)?;
+    Ok(optimal(&sample, &columns, &rounded, prices)?.prices)
 }

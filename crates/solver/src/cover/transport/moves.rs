@@ -155,7 +155,7 @@ impl<'m> Moves<'m> {
     fn list(&mut self, site: usize, plan: &Plan) -> Result<Links, Error> {
         let (column, direction) = (self.columns.get(site), self.direction);
         let (scratch, mut neighbours) = (&mut self.scratch, Vec::new());
-        each_move(site, column, direction, plan, |neighbour, _| {
+        each_move(site, column, direction, plan, |neighbour, _, _, _| {
             neighbours.extend((scratch[neighbour] == 0).then_some(neighbour));
             scratch[neighbour] += 1;
         })?;
@@ -168,9 +168,18 @@ impl<'m> Moves<'m> {
         for (link, &neighbour) in neighbours.iter().enumerate() {
             scratch[neighbour] = link;
         }
-        each_move(site, column, direction, plan, |neighbour, new| {
-            lists[scratch[neighbour]].push(Reverse(new));
-        })?;
+        each_move(
+            site,
+            column,
+            direction,
+            plan,
+            |neighbour, demand, leaves, joins| {
+                let from = plan.graph.rows.range(demand).start + leaves;
+                let to = joins.unwrap_or_else(|| plan.graph.arc(demand, site));
+                let new = Move::new(plan, demand, from, to);
+                lists[scratch[neighbour]].push(Reverse(new));
+            },
+        )?;
         let mut links = Links::default();
         for (neighbour, list) in neighbours.into_iter().zip(lists) {
             plan.graph.control.check()?;
@@ -184,26 +193,26 @@ impl<'m> Moves<'m> {
     }
 }
 
-/// Visits each move out of or into `site`, with the site at its other end.
+/// Visits each move out of or into `site`: the site at its other end, the demand, which of its
+/// arcs it leaves, and the arc that it joins if that leads to the other end.
 #[inline]
 fn each_move(
     site: usize,
     column: &[u32],
     direction: Direction,
     plan: &Plan,
-    mut visit: impl FnMut(usize, Move),
+    mut visit: impl FnMut(usize, usize, usize, Option<usize>),
 ) -> Result<(), Error> {
     for demand in column.iter().map(|&demand| demand as usize) {
         plan.graph.control.check()?;
-        let own = plan.graph.arc(demand, site);
-        let others = plan.graph.arcs(demand).filter(|&(arc, _)| arc != own);
-        if direction == Direction::In {
-            for (arc, other) in others.filter(|&(arc, _)| plan.flows[arc] > 0) {
-                visit(other, Move::new(plan, demand, arc, own));
+        plan.each_part(demand, |holder, index| match direction {
+            Direction::In if holder != site => visit(holder, demand, index, None),
+            Direction::Out if holder == site => {
+                let others = plan.graph.arcs(demand).filter(|&(_, other)| other != site);
+                others.for_each(|(arc, other)| visit(other, demand, index, Some(arc)));
             }
-        } else if plan.flows[own] > 0 {
-            others.for_each(|(arc, other)| visit(other, Move::new(plan, demand, own, arc)));
-        }
+            _ => {}
+        });
     }
     Ok(())
 }

@@ -187,10 +187,7 @@ impl Search<'_> {
             };
             let demand = step.cheapest.demand as usize;
             let (leaves, joins) = (step.cheapest.arc(plan), plan.graph.arc(demand, taker));
-            plan.flows[leaves] -= amount;
-            plan.flows[joins] += amount;
-            plan.room[giver] += amount;
-            plan.room[taker] -= amount;
+            plan.shift(demand, [(leaves, giver), (joins, taker)], amount);
             if plan.flows[joins] == amount {
                 self.moves.arrive(demand, joins, taker, plan)?;
             }

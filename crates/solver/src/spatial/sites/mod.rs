@@ -7,20 +7,26 @@ mod ball;
 mod build;
 mod distance;
 mod placed;
+#[cfg(test)]
+mod tests;
 mod tree;
+
+use std::sync::Arc;
 
 use geo::CoordsIter;
 use geo_types::Coord;
+use rustc_hash::FxHashSet;
 
 pub(crate) use area::edge;
 pub(crate) use distance::Distances;
 pub(crate) use tree::PointTree;
 
-use crate::base::{Control, Error, parallel};
+use crate::base::{Control, Error, Reservation, parallel};
 use crate::cover::Lists;
-use crate::geometry::{Point, ServiceArea, Site, Surface};
+use crate::geometry::{Form, Point, ServiceArea, Site, Surface};
 use crate::spatial::input::check_on_map;
 use ball::Ball;
+use placed::Placed;
 use tree::Runs;
 
 /// Refuses centres and polygons that are not on the map.
@@ -35,6 +41,28 @@ pub(crate) fn check(sites: &[Site], surface: Surface, control: &Control) -> Resu
         let positions = site.center.into_iter().chain(corners);
         check_on_map("a site", positions, surface != Surface::Plane)
     })
+}
+
+/// Checks each shape at its site, and counts the tables that polygon shapes build and keep.
+pub(crate) fn prepare_shapes<'a>(
+    sites: &[Site],
+    points: &PointTree<'a>,
+) -> Result<Reservation<'a>, Error> {
+    let (mut seen, mut bytes) = (FxHashSet::default(), 0);
+    let mut memory = points.control.reserve(0)?;
+    for site in sites {
+        points.control.check()?;
+        if let Some(ServiceArea::Shape(shape)) = &site.area
+            && !matches!(shape.form(), Form::Disk { .. })
+        {
+            let tables = Placed::new(points, shape, center(site))?.bytes();
+            if tables > 0 && seen.insert(Arc::as_ptr(shape)) {
+                bytes += tables;
+                memory.resize(bytes)?;
+            }
+        }
+    }
+    Ok(memory)
 }
 
 /// For each site, the points in its service area.

@@ -26,6 +26,11 @@ impl<'t, 'a> Placed<'t, 'a> {
         })
     }
 
+    /// Of the shape's tables.
+    pub fn bytes(&self) -> usize {
+        self.space.body.bytes()
+    }
+
     /// The points up to the widest gap just outside the edge, where the outline is drawn.
     pub fn members(&self) -> Result<Runs<'a>, Error> {
         let (slack, mut has_choice) = (self.space.slack, false);
