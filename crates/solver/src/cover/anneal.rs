@@ -19,21 +19,23 @@ pub(super) struct Annealing<'m> {
     pub budget: i64,
     /// The dual price of a unit of cost.
     pub cost_price: f64,
-    /// The search ends once no more weight than this is uncovered.
-    pub enough: i64,
+    /// In a partial cover, the weight that may stay uncovered. The budget then falls below the cost
+    /// of each selection that covers enough.
+    pub spare: Option<i64>,
     /// The first temperature, as a fraction of what a chosen column alone covers.
     pub heat: f64,
     pub work: u64,
 }
 
 impl Annealing<'_> {
-    /// The best selection that the search passes, and the work done. `start` is within the budget.
+    /// The best selection that the search passes on its last budget, and the cheapest one that
+    /// covers enough. `start` is within the budget.
     pub fn run(
         &self,
         matrix: &Matrix,
         start: &[u32],
         random: &mut Rng,
-    ) -> Result<(Vec<u32>, u64), Error> {
+    ) -> Result<(Vec<u32>, Option<Vec<u32>>), Error> {
         let mut state = State::new(matrix, |row| matrix.weights[row], start)?;
         let mut best = (state.uncovered_weight, start.to_vec());
         let losses = state.used.iter().map(|&slot| state.slot(slot).loss as f64);
@@ -43,9 +45,25 @@ impl Annealing<'_> {
         let first = state.work;
         // A new best is copied only when the search is about to leave it.
         let mut is_at_best = false;
-        while state.work - first < self.work && best.0 > self.enough && !self.core.is_empty() {
-            if matrix.control.stopped() {
-                break;
+        let (mut budget, mut cover) = (self.budget, None);
+        while state.work - first < self.work && !self.core.is_empty() && !matrix.control.stopped() {
+            if best.0 <= self.spare.unwrap_or(0) {
+                if self.spare.is_none() || state.used.is_empty() {
+                    break;
+                }
+                let enough = if is_at_best { state.chosen() } else { best.1 };
+                budget = enough
+                    .iter()
+                    .map(|&id| matrix.costs[id as usize])
+                    .sum::<i64>()
+                    - 1;
+                while let Some(slot) = state.weakest(usize::MAX).filter(|_| state.cost > budget) {
+                    matrix.control.check()?;
+                    state.drop(slot);
+                }
+                (best, is_at_best) = ((state.uncovered_weight, Vec::new()), true);
+                cover = Some(enough);
+                continue;
             }
             let progress = (state.work - first) as f64 / self.work as f64;
             // The last moves are cold, which sheds the many small losses that heat keeps up.
@@ -64,7 +82,7 @@ impl Annealing<'_> {
                     let value = price * old.cost as f64 - old.loss as f64;
                     (accepts(value).then_some(slot), None)
                 } else {
-                    let swap = state.best_swap(column, self.budget, price).filter(|swap| {
+                    let swap = state.best_swap(column, budget, price).filter(|swap| {
                         let stays = |slot| state.slot(slot).candidate == column;
                         !swap.drop.is_some_and(stays) && accepts(swap.value)
                     });
@@ -86,6 +104,6 @@ impl Annealing<'_> {
         }
         matrix.control.check()?;
         let chosen = if is_at_best { state.chosen() } else { best.1 };
-        Ok((chosen, state.work - first))
+        Ok((chosen, cover))
     }
 }

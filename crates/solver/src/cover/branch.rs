@@ -8,8 +8,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::incumbent::Incumbent;
-use super::lagrangian::{Tightened, tighten};
 use super::node::{Fate, Node};
+use super::tighten::{Effort, Tightened, tighten};
 use super::tuning;
 use crate::base::Error;
 
@@ -70,13 +70,13 @@ impl<'a> Tree<'a> {
     }
 
     /// Looks for solutions whose objective is at most the `cutoff` of the incumbent, which never
-    /// rises. Pauses after about `limit` work.
+    /// rises. Pauses after about `limit` work, and tells how much it did.
     pub fn search(
         &mut self,
         incumbent: &mut Incumbent,
         cutoff: impl Fn(&Incumbent) -> i64,
         limit: u64,
-    ) -> Result<(), Error> {
+    ) -> Result<u64, Error> {
         let (control, mut work) = (incumbent.matrix.control, 0);
         while work < limit && !control.stopped() {
             // A branch stays open until its children are, in case memory runs out.
@@ -91,7 +91,7 @@ impl<'a> Tree<'a> {
             self.open.pop();
             self.open.extend(children.into_iter().flatten());
         }
-        control.check()
+        control.check().map(|()| work)
     }
 }
 
@@ -118,7 +118,7 @@ impl<'a> Branch<'a> {
         let node = self.parent.share()?.edited(edit)?;
         drop(scratch);
         let Some(Tightened { node, bound, .. }) =
-            tighten(node, rules, cutoff, tuning::NODE_PATIENCE, random, work)?
+            tighten(node, rules, cutoff, Effort::NODE, random, work)?
         else {
             return Ok(None);
         };

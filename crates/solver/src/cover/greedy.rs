@@ -210,11 +210,29 @@ impl<'a, C: Coverage> Selection<'a, C> {
         Ok(())
     }
 
+    /// Removes the candidates with the least loss for their cost, until the rest fit `budget`.
+    pub fn thin_to(&mut self, budget: i64) -> Result<(), Error> {
+        let (coverage, mut cost) = (self.coverage, self.cost());
+        let is_over = |next, _, _| {
+            let before = cost;
+            cost -= coverage.cost(next);
+            before > budget
+        };
+        self.remove_while(is_over).map(drop)
+    }
+
     /// Removes the candidate with the least loss for its cost, for as long as `wanted` agrees. It
     /// is told the count and the weight that would remain. Returns the removed candidates.
     pub fn thin_out(
         &mut self,
         mut wanted: impl FnMut(usize, i64) -> bool,
+    ) -> Result<Vec<C::Candidate>, Error> {
+        self.remove_while(|_, count, weight| wanted(count, weight))
+    }
+
+    fn remove_while(
+        &mut self,
+        mut wanted: impl FnMut(C::Candidate, usize, i64) -> bool,
     ) -> Result<Vec<C::Candidate>, Error> {
         let (coverage, len) = (self.coverage, self.chosen.len());
         let mut queue = LazyQueue::new(len, Reverse(0), coverage.control())?;
@@ -227,7 +245,13 @@ impl<'a, C: Coverage> Selection<'a, C> {
                 Some(Reverse(ordered(loss as f64 / cost as f64)))
             };
             match queue.pop(score)? {
-                Some((index, _)) if wanted(len - removed.len() - 1, self.weight - loss) => {
+                Some((index, _))
+                    if wanted(
+                        self.chosen[index],
+                        len - removed.len() - 1,
+                        self.weight - loss,
+                    ) =>
+                {
                     self.lift(self.chosen[index]);
                     removed.push(self.chosen[index]);
                     is_kept[index] = false;

@@ -61,6 +61,25 @@ impl<'m> Incumbent<'m> {
         self.round_down(bound + self.scale.granule - 1)
     }
 
+    /// Finds a first solution. Under a budget, cheap columns can crowd out one that covers more
+    /// than all of them, so greedy also starts from the heaviest (Khuller, Moss and Naor 1999).
+    pub fn start_greedily(&mut self) -> Result<(), Error> {
+        let (matrix, costs) = (self.matrix, &self.matrix.costs);
+        let all = Vec::from_iter((0..costs.len() as u32).map(|id| (id, 1.0)));
+        self.offer(&[], &all)?;
+        if let Rules::Budget(budget) = self.rules
+            && costs.iter().any(|&cost| cost != costs[0])
+        {
+            let (none, mut heaviest) = (Selection::new(matrix, &[])?, None);
+            for id in (0..costs.len() as u32).filter(|&id| costs[id as usize] <= budget) {
+                matrix.control.check()?;
+                heaviest = heaviest.max(Some((none.gain(id), id)));
+            }
+            self.offer(heaviest.map(|one| one.1).as_slice(), &all)?;
+        }
+        Ok(())
+    }
+
     /// Completes `start` greedily from `candidates`, each with its bias, and takes the result if it
     /// is better.
     pub fn offer(&mut self, start: &[u32], candidates: &[(u32, f64)]) -> Result<(), Error> {

@@ -8,7 +8,6 @@ use fastrand::Rng;
 
 use super::knapsack::{Item, Knapsack, price_within};
 use super::node::{Edit, Fate, Node};
-use super::presolve;
 use super::relaxation::{self, Budget, Column, Covering, Master};
 use super::rules::{Limits, Rules};
 use super::tuning::{self, SWEEPS_PER_UPDATE, UPDATES_PER_STEP};
@@ -38,7 +37,7 @@ impl Appraisal {
 
     /// Settles the columns whose reduced cost exceeds the margin, if they are enough to pay for a
     /// new matrix.
-    fn fixing(&self, node: &Node) -> Option<Edit> {
+    pub fn fixing(&self, node: &Node) -> Option<Edit> {
         let settled = || self.reduced_costs().filter(|one| one.1.abs() > self.margin);
         if settled().count() as f64 <= tuning::WORTH_FIXING * node.ids.len() as f64 {
             return None;
@@ -165,7 +164,13 @@ impl Node<'_> {
 
     /// One round of column generation: takes the columns in use and the most promising others, and
     /// moves the prices toward the best for those. Returns the work.
-    fn relax(&mut self, rules: Rules, limits: Limits, last: &Appraisal, random: &mut Rng) -> u64 {
+    pub fn relax(
+        &mut self,
+        rules: Rules,
+        limits: Limits,
+        last: &Appraisal,
+        random: &mut Rng,
+    ) -> u64 {
         let (matrix, left) = (&self.matrix, self.left(limits));
         let column = |index: usize| Column {
             covering: MatrixColumn {
@@ -248,7 +253,7 @@ impl Node<'_> {
 
     /// In a partial cover, raises the price of weight if the linear program leaves too much of it
     /// uncovered, and lowers it otherwise. `step` is the last change, and shrinks at each turn.
-    fn steer_weight_price(&mut self, spare: i64, step: &mut f64) {
+    pub fn steer_weight_price(&mut self, spare: i64, step: &mut f64) {
         let rows = self.matrix.weights.iter().zip(self.coverage());
         let optional = rows.filter(|(weight, _)| **weight <= spare);
         let uncovered: f64 = optional.map(|(&w, y)| w as f64 * (1.0 - y).max(0.0)).sum();
@@ -261,65 +266,4 @@ impl Node<'_> {
 
 fn factor(cap: i64, price: f64) -> f64 {
     (price / cap as f64).min(1.0)
-}
-
-/// A node that its bound does not rule out.
-pub(super) struct Tightened<'a> {
-    pub node: Node<'a>,
-    /// Of the node's last prices.
-    pub appraisal: Appraisal,
-    /// The best of all its prices.
-    pub bound: i64,
-}
-
-/// Presolves a node and raises its bound, until `patience` steps in a row hardly narrow the margin.
-/// Gives `None` if no solution of it has an objective up to `cutoff`.
-pub(super) fn tighten<'a>(
-    node: Node<'a>,
-    rules: Rules,
-    cutoff: i64,
-    patience: usize,
-    random: &mut Rng,
-    work: &mut u64,
-) -> Result<Option<Tightened<'a>>, Error> {
-    let limits = rules.limits(cutoff);
-    let Some(mut node) = presolve::reduce(node, limits, work)? else {
-        return Ok(None);
-    };
-    let (mut bound, mut margins, mut step) = (0, Vec::<i128>::new(), 0.1);
-    loop {
-        let scratch = node.matrix.scratch()?;
-        let appraisal = node.appraise(rules, limits)?;
-        *work += 2 * node.matrix.size() + 40 * node.ids.len() as u64;
-        if appraisal.margin < 0 {
-            return Ok(None);
-        }
-        bound = appraisal.bound.max(bound);
-        if let Some(edit) = appraisal.fixing(&node) {
-            node = node.edited(edit)?;
-            drop((appraisal, scratch));
-            match presolve::reduce(node, limits, work)? {
-                Some(smaller) => node = smaller,
-                None => return Ok(None),
-            }
-            continue;
-        }
-        // The first prices are the parent's, and tell nothing of this node's progress.
-        let lowest = margins.last().filter(|_| margins.len() > 1);
-        margins.push(lowest.map_or(appraisal.margin, |&last| last.min(appraisal.margin)));
-        let has_stalled = margins.len() > patience + 1
-            && margins[margins.len() - 1] as f64
-                >= margins[margins.len() - 1 - patience] as f64 * tuning::STALL;
-        if has_stalled || node.ids.is_empty() || node.matrix.control.stopped() {
-            return Ok(Some(Tightened {
-                node,
-                appraisal,
-                bound,
-            }));
-        }
-        *work += node.relax(rules, limits, &appraisal, random);
-        if matches!(rules, Rules::Cover { .. }) {
-            node.steer_weight_price(node.left(limits).uncovered, &mut step);
-        }
-    }
 }

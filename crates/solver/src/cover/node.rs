@@ -7,7 +7,7 @@ use crate::base::{Error, Reservation};
 
 pub(super) struct Node<'a> {
     pub matrix: Matrix<'a>,
-    /// For each column, its number in the problem that this was reduced from.
+    /// For each column, its number in the problem that this was reduced from. They ascend.
     pub ids: Vec<u32>,
     /// The columns of that problem that every solution here has.
     pub fixed: Vec<u32>,

@@ -1,9 +1,6 @@
 //! The schedule for a presolved matrix: greedy, the Lagrangian bound, local search on the core, and
-//! then branch and bound side by side with ever longer local searches. Where the bound's fixing
-//! leaves several components under a count, those are solved one by one instead.
-//!
-//! Work runs in two lanes, which share their incumbents at fixed points. The result is therefore
-//! the same on any number of threads.
+//! then branch and bound side by side with ever longer local searches and dives. Where the bound's
+//! fixing leaves several components under a count, those are solved one by one instead.
 
 use std::sync::Arc;
 
@@ -15,12 +12,13 @@ use super::decomposition::Decomposition;
 use super::goal::{Goal, Outcome, Solve};
 use super::greedy::Selection;
 use super::incumbent::Incumbent;
-use super::lagrangian::{Tightened, tighten};
+use super::lanes::Search;
 use super::matrix::Matrix;
 use super::node::Node;
 use super::rules::Rules;
+use super::tighten::{Effort, Tightened, tighten};
 use super::tuning;
-use crate::base::{Error, parallel};
+use crate::base::Error;
 
 /// Covers the root's reduced costs, the core, and each lane's list of candidates.
 const BYTES_PER_COLUMN: usize = 128;
@@ -44,8 +42,7 @@ pub(super) fn run(
     let _lists = matrix
         .control
         .reserve(BYTES_PER_COLUMN * matrix.costs.len())?;
-    let all: Vec<_> = (0..matrix.costs.len() as u32).map(|id| (id, 1.0)).collect();
-    search.incumbent.offer(&[], &all)?;
+    search.incumbent.start_greedily()?;
     matrix.control.optional(search.improve_and_prove(solve))?;
     matrix.control.check()?;
     Ok(Outcome {
@@ -53,14 +50,6 @@ pub(super) fn run(
         objective: search.incumbent.objective,
         chosen: search.incumbent.chosen,
     })
-}
-
-struct Search<'m> {
-    incumbent: Incumbent<'m>,
-    goal: Goal<'m>,
-    offset: i64,
-    bound: i64,
-    random: Rng,
 }
 
 impl<'m> Search<'m> {
@@ -80,12 +69,25 @@ impl<'m> Search<'m> {
         };
         let epsilon = self.epsilon_after(0);
         if !self.goal.proof_first && !self.is_done(epsilon.min(tuning::GOOD_ENOUGH)) {
-            self.search_twice(&Core::new(&root))?;
+            if epsilon < tuning::GOOD_ENOUGH {
+                let Some(smaller) = self.try_quickly(root, epsilon)? else {
+                    return Ok(());
+                };
+                root = smaller;
+            }
+            let mut work = self.first_work();
+            if self.is_done(epsilon) {
+                work = work.min(tuning::most_polish(self.incumbent.matrix.size()));
+            }
+            self.search_twice(&root, work)?;
             if self.is_done(epsilon) {
                 return Ok(());
             }
             // A better incumbent fixes more columns.
             let Some(smaller) = self.tighten(root.node)? else {
+                return Ok(());
+            };
+            let Some(smaller) = self.search_while_large(smaller)? else {
                 return Ok(());
             };
             root = smaller;
@@ -121,14 +123,13 @@ impl<'m> Search<'m> {
     /// Raises the bound of the root, and rounds its linear program. `None` if it is ruled out.
     fn tighten(&mut self, root: Node<'m>) -> Result<Option<Tightened<'m>>, Error> {
         let (rules, cutoff) = (self.incumbent.rules, self.cutoff(&self.incumbent, 0.0));
-        let root = tighten(
-            root,
-            rules,
-            cutoff,
-            tuning::ROOT_PATIENCE,
-            &mut self.random,
-            &mut 0,
-        )?;
+        let proven = self.cutoff(&self.incumbent, self.epsilon_after(0));
+        let polish = tuning::most_polish(self.incumbent.matrix.size());
+        let effort = Effort {
+            patience: tuning::ROOT_PATIENCE,
+            enough: Some((proven + 1, polish)),
+        };
+        let root = tighten(root, rules, cutoff, effort, &mut self.random, &mut 0)?;
         if let Some(root) = &root {
             self.incumbent.round(&root.node)?;
         }
@@ -136,18 +137,60 @@ impl<'m> Search<'m> {
         Ok(root)
     }
 
-    fn search_twice(&mut self, core: &Core) -> Result<(), Error> {
+    /// A short local search and a small tree, which is all that most small problems need. Gives
+    /// the root back unless that ends the search.
+    fn try_quickly(
+        &mut self,
+        root: Tightened<'m>,
+        epsilon: f64,
+    ) -> Result<Option<Tightened<'m>>, Error> {
         let work = self.first_work();
-        let (mut first, mut second) = (self.random.fork(), self.random.fork());
-        self.in_two_lanes(
-            |_, incumbent| core.search(incumbent, work, 0, &mut first),
-            |_, incumbent| core.search(incumbent, work, 1, &mut second),
-        )
+        if work > tuning::QUICK {
+            return Ok(Some(root));
+        }
+        self.search_twice(&root, work / 8)?;
+        if self.is_done(epsilon) {
+            return Ok(None);
+        }
+        let Some(root) = self.tighten(root.node)? else {
+            return Ok(None);
+        };
+        let mut tree = Tree::new(Arc::new(root.node.share()?), self.bound);
+        self.branch_in_both_lanes(&mut tree, epsilon, work / 2)?;
+        Ok((!self.is_done(epsilon)).then_some(root))
+    }
+
+    /// Local search with no tree, whose nodes would each be a copy of a large root. It goes on for
+    /// as long as it narrows the gap. Gives the root back unless that ends the search.
+    fn search_while_large(
+        &mut self,
+        mut root: Tightened<'m>,
+    ) -> Result<Option<Tightened<'m>>, Error> {
+        let (epsilon, mut work, mut spent) = (self.epsilon_after(0), self.first_work(), 0);
+        while root.node.matrix.is_large() && spent < self.goal.patience.min(self.goal.max_work) {
+            let gap = self.incumbent.objective - self.bound;
+            self.search_twice(&root, work)?;
+            if self.is_done(epsilon) {
+                return Ok(None);
+            }
+            match self.tighten(root.node)? {
+                Some(smaller) if !self.is_done(epsilon) => root = smaller,
+                _ => return Ok(None),
+            }
+            if (self.incumbent.objective - self.bound) as f64
+                >= tuning::STILL_NARROWING * gap as f64
+            {
+                break;
+            }
+            (spent, work) = (spent + work, (2 * work).min(1 << 40));
+        }
+        Ok(Some(root))
     }
 
     fn branch(&mut self, root: Tightened<'m>) -> Result<(), Error> {
-        let core = Core::new(&root);
-        let mut tree = Tree::new(Arc::new(root.node), self.bound);
+        let core = Core::new(&root, self.incumbent.rules)?;
+        let root = Arc::new(root.node);
+        let mut tree = Tree::new(Arc::clone(&root), self.bound);
         let (mut spent, mut idle, mut slice) = (0, 0, self.first_work());
         if self.goal.proof_first {
             idle = self.goal.patience.min(tuning::SLICES_OF_PROOF * slice);
@@ -163,7 +206,10 @@ impl<'m> Search<'m> {
                 |search, incumbent| {
                     tree.search(incumbent, |best| search.cutoff(best, epsilon), slice)
                 },
-                |_, incumbent| core.search(incumbent, slice, turn, &mut random),
+                |_, incumbent| match turn % tuning::TURNS_PER_DIVE == 2 {
+                    true => core.dive(&root, incumbent, slice, &mut random),
+                    false => core.search(incumbent, slice, turn, &mut random),
+                },
             );
             self.raise_bound(tree.bound(), self.cutoff(&self.incumbent, epsilon));
             searched?;
@@ -177,74 +223,6 @@ impl<'m> Search<'m> {
             slice = (slice + slice / 4).min(1 << 40);
         }
         Ok(())
-    }
-
-    fn branch_in_both_lanes(
-        &mut self,
-        tree: &mut Tree,
-        epsilon: f64,
-        work: u64,
-    ) -> Result<(), Error> {
-        let (mut done, mut part) = (0, 1);
-        while done < work && !self.is_done(epsilon) {
-            let mut half = tree.split();
-            let searched = self.in_two_lanes(
-                |search, incumbent| {
-                    tree.search(incumbent, |best| search.cutoff(best, epsilon), part)
-                },
-                |search, incumbent| {
-                    half.search(incumbent, |best| search.cutoff(best, epsilon), part)
-                },
-            );
-            tree.join(half);
-            self.raise_bound(tree.bound(), self.cutoff(&self.incumbent, epsilon));
-            searched?;
-            done += part;
-            part = (work / 16).clamp(1, tuning::WORK_BETWEEN_SPLITS);
-        }
-        Ok(())
-    }
-
-    /// Runs both on copies of the incumbent, and keeps the better result even if one fails.
-    fn in_two_lanes(
-        &mut self,
-        first: impl FnOnce(&Self, &mut Incumbent) -> Result<(), Error> + Send,
-        second: impl FnOnce(&Self, &mut Incumbent) -> Result<(), Error> + Send,
-    ) -> Result<(), Error> {
-        let (mut one, mut other) = (self.incumbent.clone(), self.incumbent.clone());
-        let results = parallel::join(|| first(self, &mut one), || second(self, &mut other));
-        self.incumbent.merge(one);
-        self.incumbent.merge(other);
-        results.0.and(results.1)
-    }
-
-    /// The gap to aim for after this much work. It never shrinks, so no cutoff ever rises.
-    fn epsilon_after(&self, spent: u64) -> f64 {
-        if spent < self.goal.ambition {
-            0.0
-        } else {
-            self.goal.epsilon
-        }
-    }
-
-    /// The highest objective that is still of interest.
-    fn cutoff(&self, incumbent: &Incumbent, epsilon: f64) -> i64 {
-        let ceiling = incumbent.round_down(self.goal.ceiling - 1);
-        incumbent.cutoff(epsilon, self.offset).min(ceiling)
-    }
-
-    /// Takes in a bound on the solutions up to `cutoff`, or `None` if there are no such solutions.
-    fn raise_bound(&mut self, bound: Option<i64>, cutoff: i64) {
-        let bound = bound.unwrap_or(i64::MAX).min(cutoff + 1);
-        self.bound = self.bound.max(self.incumbent.round_up(bound));
-        let objective = self.incumbent.objective;
-        (self.goal.watcher)(objective, self.bound.min(objective));
-    }
-
-    /// Whether `epsilon` is proven, or a limit has struck.
-    fn is_done(&self, epsilon: f64) -> bool {
-        self.bound > self.cutoff(&self.incumbent, epsilon)
-            || self.incumbent.matrix.control.stopped()
     }
 
     /// The work of the first local search, which grows with the solution and the matrix.

@@ -3,18 +3,20 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 
 use super::branch::Tree;
+use super::core::Core;
 use super::decomposition::Decomposition;
 use super::incumbent::Incumbent;
 use super::knapsack::{Item, Knapsack};
-use super::lagrangian::tighten;
 use super::matrix::{Lists, Matrix};
 use super::node::Node;
 use super::rules::INFEASIBLE;
 use super::swaps::State;
+use super::tighten::{Effort, tighten};
 use super::{Goal, Rules, engine, presolve};
 use crate::base::{Control, parallel};
 
@@ -209,6 +211,18 @@ fn an_early_end_leaves_a_solution_and_a_true_bound() {
 }
 
 #[test]
+fn a_cheap_column_does_not_crowd_out_a_heavy_one_even_with_no_time() {
+    let control = Control::new(1, usize::MAX, Some(Duration::ZERO));
+    let columns = Lists::from_parts(vec![0, 1, 2], vec![0, 1], &control).unwrap();
+    let matrix = Matrix::new(vec![2, 10], vec![1, 10], columns, &control).unwrap();
+    let mut incumbent = Incumbent::new(&matrix, Rules::Budget(10));
+    incumbent.start_greedily().unwrap();
+    assert_eq!(incumbent.chosen, [1]);
+    let found = engine::solve(&matrix, Rules::Budget(10), Goal::within(0.01));
+    assert_eq!(found.unwrap().unwrap().chosen, [1]);
+}
+
+#[test]
 fn presolve_keeps_an_optimum() {
     let mut smaller = 0;
     for_each_problem(CASES, |matrix, rules, best, random| {
@@ -226,20 +240,24 @@ fn presolve_keeps_an_optimum() {
 #[test]
 fn the_bound_and_its_fixing_keep_an_optimum() {
     let mut ruled_out = 0;
+    let effort = Effort {
+        patience: 4,
+        enough: None,
+    };
     for_each_problem(CASES, |matrix, rules, best, random| {
         if best == INFEASIBLE {
             return;
         }
         let cutoff = best + if random.bool() { 0 } else { best / 20 };
         let root = started(matrix, rules, random);
-        let kept = tighten(root, rules, cutoff, 4, random, &mut 0)
+        let kept = tighten(root, rules, cutoff, effort, random, &mut 0)
             .unwrap()
             .unwrap();
         assert!(kept.bound <= best);
         assert_eq!(optimum_of(&kept.node, matrix, rules), best);
         let root = started(matrix, rules, random);
         ruled_out += usize::from(
-            tighten(root, rules, best - 1, 4, random, &mut 0)
+            tighten(root, rules, best - 1, effort, random, &mut 0)
                 .unwrap()
                 .is_none(),
         );
@@ -286,6 +304,40 @@ impl Tree<'_> {
             INFEASIBLE
         }
     }
+}
+
+#[test]
+fn dives_and_local_search_each_improve_a_poor_solution() {
+    let (mut poor, mut solved) = (0, [0; 3]);
+    for_each_problem(CASES, |matrix, rules, best, random| {
+        let mut start = Incumbent::new(matrix, rules);
+        let bias = |id| (id, random.f64().powi(8));
+        let all = Vec::from_iter((0..matrix.costs.len() as u32).map(bias));
+        start.offer(&[], &all).unwrap();
+        // The search only ever sees presolved matrices, in which every column has a cost.
+        if start.objective == best || matrix.costs.contains(&0) || matrix.weights.contains(&0) {
+            return;
+        }
+        let (root, cutoff) = (started(matrix, rules, random), start.objective - 1);
+        let root = tighten(root, rules, cutoff, Effort::NODE, random, &mut 0);
+        let root = root.unwrap().unwrap();
+        let core = Core::new(&root, rules).unwrap();
+        poor += 1;
+        for (method, solved) in solved.iter_mut().enumerate() {
+            let mut found = start.clone();
+            match method {
+                0 => core.dive(&root.node, &mut found, 20_000, random).unwrap(),
+                _ => core.search(&mut found, 20_000, method + 1, random).unwrap(),
+            }
+            assert_eq!(found.objective, objective(matrix, rules, &found.chosen));
+            assert!((best..=start.objective).contains(&found.objective));
+            *solved += usize::from(found.objective == best);
+        }
+    });
+    assert!(
+        poor >= 200 && solved.iter().all(|&solved| 2 * solved > poor),
+        "{solved:?} of {poor} reached the optimum"
+    );
 }
 
 #[test]

@@ -29,6 +29,8 @@ pub(super) const STALL: f64 = 0.75;
 pub(super) const ROOT_PATIENCE: usize = 5;
 /// Those steps at any other node.
 pub(super) const NODE_PATIENCE: usize = 2;
+/// A margin below the price of this much cost is taken to be a tie.
+pub(super) const TIE: f64 = 1e-3;
 
 /// The size above which a matrix is copied only if much of it goes.
 pub(super) const LARGE: u64 = 1 << 22;
@@ -56,11 +58,36 @@ pub(super) const GOOD_ENOUGH: f64 = 0.001;
 pub(super) const MOVES_PER_CHOSEN: u64 = 2500;
 /// Caps those moves, for each column of the matrix, so that small problems stay quick.
 pub(super) const MOVES_PER_COLUMN: u64 = 150;
+/// The most work of the first local search if the gap asked for is proven before it. More covers
+/// a little more.
+pub(super) fn most_polish(size: u64) -> u64 {
+    (1 << 27) + 8 * size
+}
+
+/// A search for the optimum first tries with little effort, if its first local search would take
+/// no more work than this.
+pub(super) const QUICK: u64 = 1 << 27;
+/// A large matrix gets a tree once a round of local search leaves this fraction of the gap.
+pub(super) const STILL_NARROWING: f64 = 0.97;
 /// For each local search in turn, the columns of its core for each chosen one, and its first
 /// temperature. Narrow and cold refine a solution; wide and hot find another.
 pub(super) const TURNS: [(usize, f64); 4] = [(8, 0.06), (8, 0.035), (16, 0.06), (32, 0.03)];
 /// The last temperature of annealing, as a fraction of the first.
 pub(super) const COOLING: f64 = 0.15;
+
+/// One in this many turns of local search is a dive instead.
+pub(super) const TURNS_PER_DIVE: usize = 3;
+/// The columns of a dive's core for each chosen one.
+pub(super) const DIVE_WIDTH: usize = 8;
+/// The columns that this core, and the widest of local search, keep for each required row.
+pub(super) const COLUMNS_PER_ROW: u8 = 5;
+/// The fraction of the columns yet to be chosen that a step of a dive takes. Higher is quicker and
+/// rougher.
+pub(super) const DIVE_STEP: f64 = 0.1;
+/// The most by which chance raises a column's amount, so that dives differ.
+pub(super) const DIVE_NOISE: f64 = 0.3;
+/// The most of its rows' price that a column may share with those taken in the same step.
+pub(super) const DIVE_OVERLAP: f64 = 0.1;
 
 /// Components are solved apart if none has more than this fraction of the columns. Higher solves
 /// a large one at several counts, to spare the tree little.
