@@ -7,6 +7,8 @@
 //! points, so the result is the same on any number of threads.
 
 mod anneal;
+mod appraisal;
+mod core;
 mod flow;
 mod incumbent;
 mod lagrangian;
@@ -22,6 +24,7 @@ mod selection;
 mod tests;
 mod tree;
 mod tuning;
+mod volume;
 
 pub(crate) use incumbent::UNLIMITED;
 pub(crate) use model::{Counting, Model, Question};

@@ -34,6 +34,10 @@ impl Model<'_> {
         (0..self.width() as u32).filter(is_candidate).collect()
     }
 
+    pub fn height(&self) -> usize {
+        self.matrix.weights.len()
+    }
+
     pub fn width(&self) -> usize {
         self.matrix.costs.len()
     }

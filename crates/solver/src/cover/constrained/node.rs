@@ -10,18 +10,11 @@ pub(super) enum Fate {
     Chosen,
 }
 
-/// Dual prices. Any that are not negative give a true bound.
-#[derive(Clone)]
-pub(super) struct Duals {
-    /// Each row's price, as a fraction of its weight.
-    pub factors: Vec<f64>,
-    /// The price of a place in each packing row.
-    pub penalties: Vec<f64>,
-}
-
 pub(super) struct Node<'m> {
     pub fates: Vec<Fate>,
-    pub duals: Duals,
+    /// Each row's dual price as a fraction of its weight, and then the price of a place in each
+    /// packing row. Any that are not negative give a true bound.
+    pub duals: Vec<f64>,
     /// An estimate of each column's value in the linear program.
     pub amounts: Vec<f64>,
     /// Scales the steps of the prices.
@@ -32,17 +25,14 @@ pub(super) struct Node<'m> {
 impl<'m> Node<'m> {
     /// Every candidate is free, and every row has the price `factor`.
     pub fn root(model: &'m Model<'m>, factor: f64) -> Result<Self, Error> {
-        let _memory = Self::reserve(model, 0)?;
+        let _memory = Self::reserve(model, model.height())?;
         let mut fates = vec![Fate::Excluded; model.width()];
         for site in model.candidates() {
             fates[site as usize] = Fate::Free;
         }
         Ok(Self {
             fates,
-            duals: Duals {
-                factors: vec![factor; model.matrix.weights.len()],
-                penalties: Vec::new(),
-            },
+            duals: vec![factor; model.height()],
             amounts: vec![0.0; model.width()],
             pace: super::tuning::FIRST_PACE,
             _memory,
@@ -51,7 +41,7 @@ impl<'m> Node<'m> {
 
     pub fn copy(&self, model: &'m Model<'m>) -> Result<Self, Error> {
         Ok(Self {
-            _memory: Self::reserve(model, self.duals.penalties.len())?,
+            _memory: Self::reserve(model, self.duals.len())?,
             fates: self.fates.clone(),
             duals: self.duals.clone(),
             amounts: self.amounts.clone(),
@@ -59,8 +49,8 @@ impl<'m> Node<'m> {
         })
     }
 
-    fn reserve(model: &'m Model<'m>, penalties: usize) -> Result<Reservation<'m>, Error> {
-        let floats = model.matrix.weights.len() + model.width() + penalties;
+    fn reserve(model: &'m Model<'m>, duals: usize) -> Result<Reservation<'m>, Error> {
+        let floats = duals + model.width();
         model
             .matrix
             .control

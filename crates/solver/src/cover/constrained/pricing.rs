@@ -9,27 +9,29 @@
 //! No solution covers more than the rows keep and its sites earn. A packing row adds its penalty
 //! for each place that it has, and takes it back from each of its sites.
 
-use super::model::{Counting, Model};
-use super::node::{Duals, Fate, Node};
+use super::model::{Counting, Model, Question};
+use super::node::{Fate, Node};
 use super::packing::Packing;
+use super::tuning;
+use super::volume::Multiplier;
 use crate::base::{Error, Reservation};
 
 /// With capacities, the price of a whole unit of weight is two to this power.
 const UNIT_BITS: u32 = 40;
 /// With those that the search for prices keeps.
-const BYTES_PER_ROW: usize = 112;
+const BYTES_PER_ROW: usize = 176;
 const BYTES_PER_SITE: usize = 256;
 /// A site is in too few packing rows for their sum to overflow.
 const HIGHEST_PENALTY: f64 = (1_u64 << 62) as f64;
 
 /// A row whose price is free to move.
 #[derive(Clone, Copy)]
-pub(super) struct Row {
-    pub index: usize,
+struct Row {
+    index: usize,
     /// How many open sites satisfy it.
-    pub lacking: u32,
+    lacking: u32,
     /// The highest factor that is of any use.
-    pub highest: f64,
+    highest: f64,
     /// The price at a factor of 1.
     cap: i64,
 }
@@ -45,9 +47,9 @@ pub(super) struct Earnings {
 }
 
 pub(super) struct Pricing<'m> {
-    model: &'m Model<'m>,
+    pub model: &'m Model<'m>,
     packing: &'m Packing<'m>,
-    pub rows: Vec<Row>,
+    rows: Vec<Row>,
     /// The existing and the chosen sites.
     pub open: Vec<u32>,
     /// What the rows keep at prices of 0, less what the existing sites serve alone.
@@ -60,10 +62,11 @@ pub(super) struct Pricing<'m> {
 }
 
 impl<'m> Pricing<'m> {
+    /// Also lowers the node's prices to the highest that are of use.
     pub fn new(
         model: &'m Model<'m>,
         packing: &'m Packing<'m>,
-        node: &Node,
+        node: &mut Node,
         baseline: i64,
     ) -> Result<Self, Error> {
         let (weights, control) = (&model.matrix.weights, model.matrix.control);
@@ -94,7 +97,7 @@ impl<'m> Pricing<'m> {
                     .for_each(|&row| held[row as usize] += 1);
             }
         }
-        let (mut rows, mut kept) = (Vec::new(), -i128::from(baseline));
+        let (mut rows, mut kept) = (Vec::<Row>::new(), -i128::from(baseline));
         for (index, &weight) in weights.iter().enumerate() {
             let (free, held) = (i64::from(free[index]), held[index]);
             // What the row keeps, and unless that is settled, its lack, highest factor and cap.
@@ -121,6 +124,9 @@ impl<'m> Pricing<'m> {
                 cap,
             }));
         }
+        for row in &rows {
+            node.duals[row.index] = node.duals[row.index].min(row.highest);
+        }
         Ok(Self {
             model,
             packing,
@@ -136,11 +142,11 @@ impl<'m> Pricing<'m> {
     }
 
     /// Sets the prices, and returns what the rows keep with the penalties added.
-    pub fn set(&mut self, duals: &Duals) -> i128 {
+    pub fn set(&mut self, duals: &[f64]) -> i128 {
         let (weights, mut paid) = (&self.model.matrix.weights, 0);
         let is_per_unit = matches!(self.model.counting, Counting::Capacities(_));
         for row in &self.rows {
-            let factor = duals.factors[row.index];
+            let factor = duals[row.index];
             let price = crate::cover::relaxation::price(row.cap, factor);
             self.prices[row.index] = price;
             let times = if is_per_unit {
@@ -152,7 +158,7 @@ impl<'m> Pricing<'m> {
         }
         self.work += 4 * self.rows.len() as u64;
         let fixed = |penalty: &f64| penalty.min(HIGHEST_PENALTY) as i64;
-        self.penalties = duals.penalties.iter().map(fixed).collect();
+        self.penalties = duals[weights.len()..].iter().map(fixed).collect();
         let places = self.penalties.iter().zip(&self.packing.limits);
         let places = places.map(|(&penalty, &limit)| i128::from(penalty) * i128::from(limit));
         self.kept - if is_per_unit { paid >> UNIT_BITS } else { paid } + places.sum::<i128>()
@@ -209,11 +215,61 @@ impl<'m> Pricing<'m> {
         }
     }
 
-    /// Adds `amount` of a site to the rows that it earns from, and to its packing rows.
+    /// The prices that are free to move, where `count` sites must cover about `weight`.
+    pub fn multipliers(&self, question: Question, weight: i64, count: usize) -> Vec<Multiplier> {
+        let weights = &self.model.matrix.weights;
+        // In a cover, a light row can need a site as much as a heavy one does.
+        let floor = match question {
+            Question::Budget(_) => 0.0,
+            Question::Cover(_) => weight as f64 / weights.len() as f64,
+        };
+        let rows = self.rows.iter().map(|&Row { index, highest, .. }| {
+            let scale = weights[index] as f64 + floor;
+            Multiplier {
+                index,
+                highest,
+                scale,
+                speed: scale / weights[index] as f64,
+            }
+        });
+        let site = tuning::PENALTY_SCALE * weight as f64 / count.max(1) as f64;
+        let packing = (weights.len()..)
+            .zip(&self.packing.limits)
+            .map(|(index, &limit)| {
+                let scale = site / limit.max(1) as f64;
+                Multiplier {
+                    index,
+                    highest: HIGHEST_PENALTY,
+                    scale,
+                    speed: scale,
+                }
+            });
+        rows.chain(packing).collect()
+    }
+
+    /// By how much some sites serve each row too often, and leave each packing row empty. Each
+    /// comes with its amount, and whether it is open.
+    pub fn slopes<'e>(
+        &mut self,
+        sites: impl Iterator<Item = (&'e Earnings, f64, bool)>,
+        slopes: &mut Vec<f64>,
+    ) {
+        slopes.clear();
+        slopes.resize(self.model.height(), 0.0);
+        slopes.extend(self.packing.limits.iter().map(|&limit| limit as f64));
+        for (earnings, amount, is_open) in sites {
+            self.spread(earnings, amount, is_open, slopes);
+        }
+        for row in &self.rows {
+            slopes[row.index] = slopes[row.index] / f64::from(row.lacking) - 1.0;
+        }
+    }
+
+    /// Adds `amount` of a site to the rows that it earns from, and takes it from its packing rows.
     #[inline]
-    pub fn spread(&mut self, earnings: &Earnings, amount: f64, is_open: bool, usage: &mut Duals) {
+    fn spread(&mut self, earnings: &Earnings, amount: f64, is_open: bool, rows: &mut [f64]) {
         let (model, site, prices) = (self.model, earnings.site, &self.prices);
-        let (weights, rows) = (&model.matrix.weights, &mut usage.factors);
+        let weights = &model.matrix.weights;
         let column = model.column(site).iter().map(|&row| row as usize);
         self.work += 2 * column.len() as u64;
         match &model.counting {
@@ -233,7 +289,7 @@ impl<'m> Pricing<'m> {
             }
         }
         for &row in self.packing.rows_of(site) {
-            usage.penalties[row as usize] += amount;
+            rows[weights.len() + row as usize] -= amount;
         }
     }
 }

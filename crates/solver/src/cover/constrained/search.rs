@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::anneal::Annealing;
+use super::core::Core;
 use super::incumbent::{Incumbent, UNLIMITED};
 use super::lagrangian::Relaxation;
-use super::model::{Limits, Model, Question};
+use super::model::{Model, Question};
 use super::node::Node;
 use super::packing::Packing;
 use super::selection::Selection;
@@ -114,13 +114,6 @@ struct Search<'m> {
     random: Rng,
 }
 
-/// What the root's prices tell a local search.
-struct Core {
-    /// The candidates, by rising reduced cost.
-    ranked: Vec<u32>,
-    charges: Vec<f64>,
-}
-
 impl<'m> Search<'m> {
     fn improve_and_prove(&mut self, mut selection: Selection<'m>) -> Result<(), Error> {
         let (model, epsilon) = (self.model, self.aim.epsilon);
@@ -144,7 +137,7 @@ impl<'m> Search<'m> {
         if self.is_done(epsilon.min(tuning::GOOD_ENOUGH)) {
             return Ok(());
         }
-        let core = self.core(&relaxation, &root)?;
+        let core = Core::new(&relaxation, &root, &self.incumbent)?;
         let mut lanes = [selection, Selection::new(model)?];
         let mut work = self.first_work();
         let (mut first, mut second) = (self.random.fork(), self.random.fork());
@@ -216,7 +209,8 @@ impl<'m> Search<'m> {
             };
             if self.model.conflicts.is_some() && bound.is_some() {
                 let mut merit = vec![f64::NEG_INFINITY; self.model.width()];
-                for (site, reduced) in self.reduced_costs(relaxation, root)?.0 {
+                let prices = relaxation.appraise_afresh(root, self.incumbent.objective)?;
+                for (site, reduced) in prices.reduced_costs(self.model) {
                     merit[site as usize] = -reduced as f64;
                 }
                 if relaxation
@@ -228,45 +222,6 @@ impl<'m> Search<'m> {
             }
         }
         Ok(())
-    }
-
-    /// Of every candidate at the root's prices, with the worth of a unit of cost.
-    fn reduced_costs(
-        &self,
-        relaxation: &Relaxation,
-        root: &Node,
-    ) -> Result<(Vec<(u32, i128)>, f64), Error> {
-        let mut whole = Node::root(self.model, 0.0)?;
-        whole.duals.clone_from(&root.duals);
-        let found = relaxation.appraise_all(&mut whole, self.incumbent.objective)?;
-        let found = found.expect("a node with no chosen site breaks no rule");
-        Ok((found.reduced_costs(self.model).collect(), found.rate()))
-    }
-
-    fn core(&self, relaxation: &Relaxation, root: &Node) -> Result<Core, Error> {
-        let model = self.model;
-        let (mut reduced, rate) = self.reduced_costs(relaxation, root)?;
-        reduced.sort_by_key(|one| one.1);
-        let ranked: Vec<u32> = reduced.into_iter().map(|one| one.0).collect();
-        let mut charges = Vec::new();
-        if model.conflicts.is_some()
-            || ranked
-                .iter()
-                .any(|&site| model.cost(site) != model.cost(ranked[0]))
-        {
-            let place = model
-                .count
-                .and(root.duals.penalties.first())
-                .unwrap_or(&0.0);
-            charges.extend(
-                model
-                    .matrix
-                    .costs
-                    .iter()
-                    .map(|&cost| rate * cost as f64 + place),
-            );
-        }
-        Ok(Core { ranked, charges })
     }
 
     /// Runs both on copies of the incumbent, and keeps the better result even if one fails.
@@ -313,53 +268,5 @@ impl<'m> Search<'m> {
         let chosen = self.incumbent.chosen.iter();
         let pass: usize = chosen.map(|&site| self.model.column(site).len() + 16).sum();
         (tuning::FIRST_PASSES * (pass as u64 + 16)).min(tuning::MOST_FIRST_WORK)
-    }
-}
-
-impl Core {
-    /// Tries to improve the incumbent for about this much work. Each `turn` has its own settings.
-    fn search(
-        &self,
-        selection: &mut Selection,
-        incumbent: &mut Incumbent,
-        work: u64,
-        turn: usize,
-        random: &mut Rng,
-    ) -> Result<(), Error> {
-        let (width, heat) = tuning::TURNS[turn % tuning::TURNS.len()];
-        let best = self
-            .ranked
-            .iter()
-            .take(width * (incumbent.chosen.len() + 4));
-        let mut core: Vec<u32> = best.chain(&incumbent.chosen).copied().collect();
-        core.sort_unstable();
-        core.dedup();
-        let (model, until) = (selection.model, selection.work() + work);
-        let factor = |&site: &u32| (site, 1.0 / model.cost(site).max(1) as f64);
-        loop {
-            let (before, outer) = (incumbent.objective, incumbent.outer_limits());
-            // A cover is the most weight on a budget just below the incumbent's cost.
-            let limits = match incumbent.question {
-                Question::Budget(_) => outer,
-                Question::Cover(_) if before == 0 => return Ok(()),
-                Question::Cover(weight) => Limits {
-                    cost: before - 1,
-                    weight,
-                },
-            };
-            selection.change_to(&incumbent.chosen, outer.cost)?;
-            let annealing = Annealing {
-                core: &core,
-                limits,
-                charges: &self.charges,
-                heat,
-                work,
-            };
-            annealing.run(selection, random)?;
-            incumbent.complete(selection, &core.iter().map(factor).collect::<Vec<_>>())?;
-            if incumbent.objective == before || selection.work() >= until {
-                return Ok(());
-            }
-        }
     }
 }

@@ -182,7 +182,7 @@ impl<'m> Case<'m> {
         let amounts = Vec::from_iter((0..model.width()).map(|_| random.f64()));
         packing.separate(model, &amounts, &amounts).unwrap();
         let mut root = Node::root(model, 0.0).unwrap();
-        root.duals.factors.fill_with(|| random.f64());
+        root.duals.fill_with(|| random.f64());
         let baseline = Selection::new(model).unwrap().baseline();
         (
             Relaxation {

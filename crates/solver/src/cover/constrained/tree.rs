@@ -117,7 +117,7 @@ impl<'m> Branch<'m> {
                 return 0.0;
             }
             let rows = model.column(*site).iter().map(|&row| row as usize);
-            let price = |row: usize| model.matrix.weights[row] as f64 * node.duals.factors[row];
+            let price = |row: usize| model.matrix.weights[row] as f64 * node.duals[row];
             amount * (1.0 - amount + 0.01) * (1.0 + rows.map(price).sum::<f64>())
         };
         let scores = node.with_fate(Fate::Free).map(|site| (site, score(&site)));

@@ -38,11 +38,11 @@ pub(super) fn new_columns(taken: usize) -> usize {
 /// How much of the last violation enters the mean, given the part that would make it shortest.
 /// Less is steadier, and slower to follow the prices.
 pub(super) fn blend(shortest: f64, steps: usize) -> f64 {
-    let most = (2.0 / (steps + 1) as f64).max(0.1);
-    if shortest.is_nan() {
-        most
-    } else {
-        shortest.clamp(most / 10.0, most)
+    let most = (2.0 / steps as f64).max(0.1);
+    match steps {
+        1 => 1.0,
+        _ if shortest.is_nan() => most,
+        _ => shortest.clamp(most / 10.0, most).min(1.0),
     }
 }
 
