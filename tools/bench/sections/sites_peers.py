@@ -1,6 +1,7 @@
 """How much sooner `choose` and `cheapest` reach a value than HiGHS and spopt do."""
 
 import statistics
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -127,8 +128,8 @@ def _under_doubling_limits(session: Session, case: SiteCase, seconds: float) -> 
 
 
 def _median_progress(solve: Callable[[], Progress]) -> Progress:
-    first = solve()
-    if not first or first[-1].seconds >= SHORT_SECONDS:
+    start, first = time.perf_counter(), solve()
+    if not first or time.perf_counter() - start >= SHORT_SECONDS:
         return first
     return sorted([first, solve(), solve()], key=lambda found: found[-1].seconds)[1]
 
@@ -143,4 +144,4 @@ def _geometric_mean(ratios: list[Measure]) -> str:
     text = (
         f"about {report.ratio(mean)}" if all(limits) else Measure(mean, *limits).text(report.ratio)
     )
-    return f"{text}, of {len(known)}"
+    return f"{text} ({len(known)} of {len(ratios)} cases)" if len(known) < len(ratios) else text

@@ -15,6 +15,7 @@ from spopt.locate import LSCP, MCLP
 
 from tools.bench.session import Timed
 from tools.bench.sites.instance import Floats, Instance
+from tools.bench.sites.recount import agree
 
 Progress = list[Timed[float]]
 """The value of each answer, and the seconds until it was found."""
@@ -57,6 +58,10 @@ class Race:
             is_open = np.array(highs.getSolution().col_value)[site_columns] > 0.5
             seconds = time.perf_counter() - self.start
             self.found.append(Timed(self.instance.site_ids[is_open], seconds))
+            if self.optimum is not None:
+                # A faulty model must not pass for a slow one.
+                value = self.instance.value(self.found[-1].result)
+                agree(self.instance.case, "the optimum", self.optimum, value or 0)
 
     def progress(self) -> Progress:
         """Recounted, since an objective can understate what its sites serve."""
