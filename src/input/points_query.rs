@@ -3,10 +3,10 @@
 use super::advice::Advice;
 use super::columns::{Header, Weight};
 use super::points::Points;
-use super::query::{self, Reader, Row};
+use super::query::{self, Reader};
 use super::source::Source;
 use crate::server::postgis::PostGis;
-use crate::server::{Result, Value};
+use crate::server::{Result, Row, Value};
 
 pub fn read(query: Value, advice: &Advice, postgis: &PostGis) -> Result<(Points, Source)> {
     let reader = query::read("points", query, postgis, |mut header| {

@@ -4,9 +4,9 @@ use maxcover_solver::Pairs;
 
 use super::columns::{Field, Header, NumberType};
 use super::ids::{Id, IdType, Ids, Index};
-use super::query::{self, Reader, Row};
+use super::query::{self, Reader};
 use crate::server::postgis::PostGis;
-use crate::server::{Counted, Error, Result, Value, invalid};
+use crate::server::{Counted, Error, Result, Row, Value, invalid};
 
 const COLUMNS: &str = "Each row of reach is a pair of ids. Name its columns site and demand.";
 

@@ -22,4 +22,4 @@ pub use record::{RowType, expanded_record, record_fields, return_rows};
 pub use report::{Error, Report, Result, cancellable, catch, check_for_interrupts, guard, sort};
 pub use row_store::{RowStore, float8, scratch_context, store_rows};
 pub use text::{printable, quote_identifier, type_name};
-pub use value::{Value, list_items, new_varlena, varlena_from};
+pub use value::{Row, Value, list_items, new_varlena, varlena_from};

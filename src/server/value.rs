@@ -94,6 +94,37 @@ impl<'a> Value<'a> {
     }
 }
 
+/// The leading columns of a row.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    values: *const Datum,
+    nulls: *const bool,
+    length: usize,
+    lifetime: PhantomData<&'a [Datum]>,
+}
+
+impl<'a> Row<'a> {
+    /// # Safety
+    /// Both arrays must hold `length` columns, which stay valid for `'a`.
+    #[inline(always)]
+    pub unsafe fn new(values: *const Datum, nulls: *const bool, length: usize) -> Self {
+        Self {
+            values,
+            nulls,
+            length,
+            lifetime: PhantomData,
+        }
+    }
+
+    /// `None` for NULL.
+    #[inline(always)]
+    pub fn get(self, index: usize) -> Option<Value<'a>> {
+        assert!(index < self.length);
+        // SAFETY: by the caller of `new`.
+        unsafe { (!*self.nulls.add(index)).then(|| Value::new(*self.values.add(index))) }
+    }
+}
+
 /// A variable-length value of `length` bytes, which `fill` writes. The server refuses 1 GB or more.
 pub fn new_varlena(length: usize, fill: impl FnOnce(&mut [u8])) -> Datum {
     let total = length + pg_sys::VARHDRSZ;

@@ -4,7 +4,7 @@
 use pgrx::PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH;
 use pgrx::pg_sys;
 
-use super::header::Column;
+use super::column::Column;
 use super::identifier::has_name_of_id;
 use crate::input::source::Source;
 use crate::server::{Report, type_name};

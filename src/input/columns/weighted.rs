@@ -1,12 +1,11 @@
 //! Finds the weight among the columns of `points` or `demand`.
 
-use super::header::Column;
+use super::column::Column;
 use super::identifier::has_name_of_id;
 use super::{Field, Header, NumberType, Origin, refusal};
 use crate::input::advice::Advice;
-use crate::input::query::Row;
 use crate::input::source::Source;
-use crate::server::Result;
+use crate::server::{Result, Row};
 
 /// Where a row holds its weight.
 pub struct Weight {

@@ -4,9 +4,9 @@ use super::{Needs, select};
 use crate::input::advice::Advice;
 use crate::input::columns::{Field, Header, Weight};
 use crate::input::ids::{IdType, Ids};
-use crate::input::query::{self, Reader, Row};
+use crate::input::query::{self, Reader};
 use crate::server::postgis::PostGis;
-use crate::server::{Counted, Result, Value, check_for_interrupts};
+use crate::server::{Counted, Result, Row, Value, check_for_interrupts};
 
 /// In ascending order of id, and then of needs. No two demands have both alike.
 pub struct Listed {

@@ -7,11 +7,11 @@ use crate::input::advice::Advice;
 use crate::input::columns::{Field, Header, Weight};
 use crate::input::ids::{IdType, Ids};
 use crate::input::points::Points;
-use crate::input::query::{self, Reader, Row};
+use crate::input::query::{self, Reader};
 use crate::input::source::Source;
 use crate::input::surface::Space;
 use crate::server::postgis::PostGis;
-use crate::server::{Counted, Error, Result, Value};
+use crate::server::{Counted, Error, Result, Row, Value};
 
 /// What a function does with the ids of points.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,8 +7,7 @@ pub use listed::Listed;
 pub use mapped::{Mapped, Naming, Unplaced};
 
 use super::columns::{Field, Header, NumberType};
-use super::query::Row;
-use crate::server::{Counted, Result};
+use crate::server::{Counted, Result, Row};
 
 /// The column `needs`, and its value for each demand.
 pub struct Needs {

@@ -9,8 +9,8 @@ use std::ptr;
 use pgrx::PgSqlErrorCode::ERRCODE_READ_ONLY_SQL_TRANSACTION;
 use pgrx::pg_sys::{self, Oid};
 
+pub use receiver::Reader;
 use receiver::Receiver;
-pub use receiver::{Reader, Row};
 
 use super::columns::{Header, Origin};
 use crate::server::postgis::PostGis;

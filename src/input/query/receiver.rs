@@ -2,12 +2,11 @@
 //! the way.
 
 use std::ffi::{CStr, c_int};
-use std::marker::PhantomData;
 
 use pgrx::PgTupleDesc;
-use pgrx::pg_sys::{self, Datum, Oid};
+use pgrx::pg_sys::{self, Oid};
 
-use crate::server::{Error, Result, Value, guard, printable, scratch_context};
+use crate::server::{Error, Result, Row, guard, printable, scratch_context};
 
 // Without pgrx's guard, so that the query's own errors keep their position and context.
 unsafe extern "C-unwind" {
@@ -21,25 +20,6 @@ pub trait Reader {
 
     /// The server's memory that this takes is freed after each row.
     fn add(&mut self, row: Row) -> Result<()>;
-}
-
-/// The leading columns of a row.
-#[derive(Clone, Copy)]
-pub struct Row<'a> {
-    values: *const Datum,
-    nulls: *const bool,
-    length: usize,
-    lifetime: PhantomData<&'a [Datum]>,
-}
-
-impl<'a> Row<'a> {
-    /// `None` for NULL.
-    #[inline(always)]
-    pub fn get(self, index: usize) -> Option<Value<'a>> {
-        assert!(index < self.length);
-        // SAFETY: that many columns are unpacked, and stay so until the next row.
-        unsafe { (!*self.nulls.add(index)).then(|| Value::new(*self.values.add(index))) }
-    }
 }
 
 /// Makes a reader from each column's name and type.
@@ -141,12 +121,8 @@ unsafe extern "C-unwind" fn receive<R: Reader>(
         if c_int::from((*slot).tts_nvalid) < receiver.needed_columns {
             slot_getsomeattrs_int(slot, receiver.needed_columns);
         }
-        let row = Row {
-            values: (*slot).tts_values,
-            nulls: (*slot).tts_isnull,
-            length: receiver.needed_columns as usize,
-            lifetime: PhantomData,
-        };
+        let length = receiver.needed_columns as usize;
+        let row = Row::new((*slot).tts_values, (*slot).tts_isnull, length);
         guard(|| {
             let executor_context = pg_sys::CurrentMemoryContext;
             pg_sys::CurrentMemoryContext = receiver.scratch;

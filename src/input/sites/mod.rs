@@ -8,12 +8,12 @@ use location::Locations;
 
 use super::columns::{Field, Header, NumberType};
 use super::ids::{IdType, Ids};
-use super::query::{self, Reader, Row};
+use super::query::{self, Reader};
 use super::source::Source;
 use super::surface::Space;
 use crate::server::memory::Reservation;
 use crate::server::postgis::PostGis;
-use crate::server::{Counted, Result, Value, check_for_interrupts, invalid};
+use crate::server::{Counted, Result, Row, Value, check_for_interrupts, invalid};
 
 /// What a call requires of its sites.
 #[derive(Clone, Copy)]
