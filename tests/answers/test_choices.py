@@ -22,7 +22,7 @@ RULES = {
     "separation": {"separation": 3500},
     "existing": {"existing": (1, 2)},
 }
-# The epsilons that can be proven for these. The benchmark says if they reach the best known in time.
+# What can be proven for these. The benchmark says if they reach the best known in time.
 HARD_SET_COVERS = {"scpnre1": 0.3, "scpnrg1": 0.12, "rail507": 0.03}
 TOO_CLOSE = """
     SELECT a.id, b.id AS neighbour FROM {0} AS a, {0} AS b WHERE ST_Distance(a.geom, b.geom) < %s"""
