@@ -3,6 +3,8 @@
 
 #[path = "memory/assign.rs"]
 mod assign;
+#[path = "memory/choice.rs"]
+mod choice;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -215,6 +217,7 @@ fn the_peak_stays_within_the_limit() {
     let mut tally = Tally::default();
     each_question(&mut tally);
     each_kind_of_table(&mut tally);
+    choice::each_rule(&mut tally);
     assign::each_kind_of_site(&mut tally);
     assert!(tally.excesses.is_empty(), "{:#?}", tally.excesses);
 }
