@@ -70,6 +70,7 @@ impl Annealing<'_> {
             let temperature =
                 hottest * tuning::COOLING.powf(progress) * (10.0 * (1.0 - progress)).min(1.0);
             for _ in 0..STAGE {
+                matrix.control.check()?;
                 state.weakest(1);
                 let column = self.core[random.usize(..self.core.len())];
                 let mut accepts = |value: f64| {

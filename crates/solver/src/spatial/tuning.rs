@@ -86,7 +86,7 @@ pub(crate) mod fewest {
 
     /// The work that the matrix engine may spend without finding a better answer.
     pub fn patience(matrix_size: u64) -> u64 {
-        (4000 * matrix_size).min((2 << 30) + 200 * matrix_size)
+        (6000 * matrix_size).min((3 << 30) + 300 * matrix_size)
     }
 
     /// With up to one uncovered point for this many shapes, greedy may choose what to leave out.
