@@ -16,7 +16,7 @@ pub(crate) struct Reach<'a> {
     /// For each entry of the columns, or NaN if unknown.
     pub distances: Option<Vec<f64>>,
     /// Stands for the fractions and the distances.
-    pub memory: Reservation<'a>,
+    _memory: Reservation<'a>,
 }
 
 /// The entries of some sites, with their fractions and distances.
@@ -31,7 +31,7 @@ impl<'a> Reach<'a> {
             columns,
             fractions: None,
             distances: None,
-            memory: control.reserve(0)?,
+            _memory: control.reserve(0)?,
         })
     }
 
@@ -102,7 +102,7 @@ impl<'a> Reach<'a> {
             columns: Lists::from_parts(starts, demands, control)?,
             fractions,
             distances,
-            memory,
+            _memory: memory,
         })
     }
 }

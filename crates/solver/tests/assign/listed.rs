@@ -157,3 +157,35 @@ fn a_site_with_more_pairs_than_one_sort_takes_has_each_once() {
         assert_eq!(totals(&rows, 0.0), (1000.0, cost));
     }
 }
+
+#[test]
+fn a_full_table_gives_a_maximum_flow_of_least_distance() {
+    for seed in 0..24 {
+        let rng = &mut Rng::with_seed(seed);
+        let weights = Vec::from_iter((0..30).map(|_| rng.i64(0..9)));
+        let capacities = Vec::from_iter((0..rng.usize(30..90)).map(|_| rng.i64(0..6)));
+        // With a slope, all demands want the same few sites.
+        let (slope, noise) = (rng.i64(0..3), [0, 3, 500][seed as usize % 3]);
+        let arc = |pair: usize| {
+            (
+                pair / 30,
+                pair % 30,
+                slope * (pair / 30) as i64 + rng.i64(0..=noise),
+            )
+        };
+        let arcs = Vec::from_iter((0..30 * capacities.len()).map(arc));
+        let (most, least) = flow::most_for_least(&weights, &capacities, &arcs);
+        let pairs = Pairs {
+            ends: arcs
+                .iter()
+                .map(|arc| [arc.0 as u32, arc.1 as u32])
+                .collect(),
+            fractions: None,
+            distances: Some(arcs.iter().map(|arc| arc.2 as f64).collect()),
+        };
+        let sites = Vec::from_iter(capacities.iter().map(|&most| site(Some(most as f64))));
+        let weights = Vec::from_iter(weights.iter().map(|&weight| weight as f64));
+        let found = totals(&rows(&weights, &pairs, &sites), 0.0);
+        assert_eq!(found, (most as f64, least as f64), "seed {seed}");
+    }
+}
