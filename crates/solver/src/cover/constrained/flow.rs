@@ -4,41 +4,41 @@
 //! demand that is not served. Paths are found by blocking flows (Dinitz 1970). No path need pass
 //! through a second site with room, which keeps the searches local.
 
+use super::links::Links;
 use super::model::Model;
 use crate::base::Error;
 
 const UNSEEN: u32 = u32::MAX;
 
-/// An open site that reaches a row, and what it serves of it.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub site: u32,
-    pub amount: i64,
-}
-
-#[derive(Clone, Copy)]
-struct Station {
+struct Vertex {
+    /// 0 for a closed site.
     room: i64,
     /// Its distance from the sources in the current search.
     level: u32,
     /// Its first entry that may still lead anywhere.
     cursor: u32,
+    /// The last era in which no path from it led to unserved demand.
+    dead_in: u64,
 }
 
-/// One row of a path, and the link that gives way on it.
+/// On a path, `site` takes over some of a row from the next site, which has this much of it.
 #[derive(Clone, Copy)]
 struct Step {
     site: u32,
     row: usize,
-    link: usize,
+    next: u32,
+    amount: i64,
 }
 
 pub(super) struct Flow<'m> {
     model: &'m Model<'m>,
     capacities: &'m [i64],
-    links: Vec<Vec<Link>>,
+    links: Vec<Links>,
     unserved: Vec<i64>,
-    stations: Vec<Station>,
+    vertices: Vec<Vertex>,
+    /// Rises whenever demand loses its site, since only that can revive a dead end.
+    era: u64,
     seen: Vec<u32>,
     path: Vec<Step>,
     pub served: i64,
@@ -47,17 +47,19 @@ pub(super) struct Flow<'m> {
 
 impl<'m> Flow<'m> {
     pub fn new(model: &'m Model<'m>, capacities: &'m [i64]) -> Self {
-        let station = Station {
+        let vertex = Vertex {
             room: 0,
             level: UNSEEN,
             cursor: 0,
+            dead_in: 0,
         };
         Self {
             model,
             capacities,
-            links: vec![Vec::new(); model.matrix.weights.len()],
+            links: vec![Links::default(); model.height()],
             unserved: model.matrix.weights.clone(),
-            stations: vec![station; model.width()],
+            vertices: vec![vertex; model.width()],
+            era: 1,
             seen: Vec::new(),
             path: Vec::new(),
             served: 0,
@@ -65,85 +67,122 @@ impl<'m> Flow<'m> {
         }
     }
 
-    pub fn open(&mut self, site: u32) -> Result<(), Error> {
+    /// What a closed site could serve without taking any demand over, and whether that fills it.
+    pub fn direct_gain(&self, site: u32) -> (i64, bool) {
+        let unserved = self
+            .model
+            .column(site)
+            .iter()
+            .map(|&row| self.unserved[row as usize]);
+        let (unserved, capacity) = (unserved.sum::<i64>(), self.capacities[site as usize]);
+        (unserved.min(capacity), unserved >= capacity)
+    }
+
+    /// What an open site serves.
+    pub fn load(&self, site: u32) -> i64 {
+        self.capacities[site as usize] - self.vertices[site as usize].room
+    }
+
+    /// Opens a site, which takes only unserved demand. The flow need no longer be a maximum.
+    pub fn insert(&mut self, site: u32) {
         let mut room = self.capacities[site as usize];
         for &row in self.model.column(site) {
             let amount = room.min(self.unserved[row as usize]);
             self.unserved[row as usize] -= amount;
-            self.links[row as usize].push(Link { site, amount });
+            self.links[row as usize].insert(site, amount);
             room -= amount;
         }
         self.work += 6 * self.model.column(site).len() as u64;
         self.served += self.capacities[site as usize] - room;
-        self.stations[site as usize].room = room;
-        self.augment(&[site])
+        let vertex = &mut self.vertices[site as usize];
+        (vertex.room, vertex.dead_in) = (room, 0);
     }
 
-    pub fn close(&mut self, site: u32) -> Result<(), Error> {
-        let column = self.model.column(site);
-        self.work += 8 * column.len() as u64;
-        for &row in column {
+    /// Closes a site, whose demand goes only to neighbours with room. The flow need no longer be a
+    /// maximum.
+    pub fn remove(&mut self, site: u32) {
+        self.era += u64::from(self.load(site) > 0);
+        self.vertices[site as usize].room = 0;
+        for &row in self.model.column(site) {
             let links = &mut self.links[row as usize];
-            let own = links.iter().position(|link| link.site == site);
-            let mut freed = own.map_or(0, |own| links.swap_remove(own).amount);
-            if freed == 0 {
-                continue;
-            }
-            for link in links {
-                let station = &mut self.stations[link.site as usize];
-                let amount = freed.min(station.room);
-                (link.amount, station.room) = (link.amount + amount, station.room - amount);
-                freed -= amount;
-                if freed > 0 && station.level == UNSEEN {
-                    station.level = 0;
-                    self.seen.push(link.site);
+            let mut freed = links.remove(site);
+            self.work += 8 + links.all.len() as u64 / 2;
+            for position in 0..links.all.len() {
+                if freed == 0 {
+                    break;
                 }
+                let room = &mut self.vertices[links.all[position].site as usize].room;
+                let amount = freed.min(*room);
+                links.add_at(position, amount);
+                (*room, freed) = (*room - amount, freed - amount);
             }
             self.unserved[row as usize] += freed;
             self.served -= freed;
         }
-        let sources = self.sites_that_can_relieve()?;
+    }
+
+    /// Makes the flow a maximum again after any changes.
+    pub fn maximise(&mut self) -> Result<(), Error> {
+        let sites = 0..self.vertices.len() as u32;
+        let sources = Vec::from_iter(sites.filter(|&site| self.vertices[site as usize].room > 0));
+        self.work += self.vertices.len() as u64;
         self.augment(&sources)
     }
 
-    /// The sites with room from which a path leads to one of those seen.
-    fn sites_that_can_relieve(&mut self) -> Result<Vec<u32>, Error> {
+    /// The same after [`Self::insert`] alone.
+    pub fn fill(&mut self, site: u32) -> Result<(), Error> {
+        self.augment(&[site])
+    }
+
+    /// The same after [`Self::remove`] alone. It searches backward for the sites that can help.
+    pub fn replace(&mut self, site: u32) -> Result<(), Error> {
+        for &row in self.model.column(site) {
+            if self.unserved[row as usize] > 0 {
+                self.see_all(row);
+            }
+        }
         let (mut sources, mut next) = (Vec::new(), 0);
         while let Some(&site) = self.seen.get(next) {
             self.model.matrix.control.check()?;
             next += 1;
-            if self.stations[site as usize].room > 0 {
+            if self.vertices[site as usize].room > 0 {
                 sources.push(site);
                 continue;
             }
+            self.work += 3 * self.model.column(site).len() as u64;
             for &row in self.model.column(site) {
-                let links = &self.links[row as usize];
-                self.work += 2 + links.len() as u64;
-                if links
+                if self.links[row as usize]
+                    .serving()
                     .iter()
-                    .any(|link| link.site == site && link.amount > 0)
+                    .any(|link| link.site == site)
                 {
-                    for link in links {
-                        let level = &mut self.stations[link.site as usize].level;
-                        if std::mem::replace(level, 0) == UNSEEN {
-                            self.seen.push(link.site);
-                        }
-                    }
+                    self.see_all(row);
                 }
             }
         }
         self.forget();
-        Ok(sources)
+        self.augment(&sources)
+    }
+
+    fn see_all(&mut self, row: u32) {
+        let links = &self.links[row as usize].all;
+        self.work += links.len() as u64;
+        for link in links {
+            if std::mem::replace(&mut self.vertices[link.site as usize].level, 0) == UNSEEN {
+                self.seen.push(link.site);
+            }
+        }
     }
 
     fn augment(&mut self, sources: &[u32]) -> Result<(), Error> {
         while self.label(sources)? {
             for &source in sources {
-                while self.stations[source as usize].room > 0 && self.push_from(source) {
-                    self.model.matrix.control.check()?;
-                }
+                while self.vertices[source as usize].room > 0 && self.push_from(source)? {}
             }
             self.forget();
+        }
+        for &site in &self.seen {
+            self.vertices[site as usize].dead_in = self.era;
         }
         self.forget();
         Ok(())
@@ -153,26 +192,31 @@ impl<'m> Flow<'m> {
     fn label(&mut self, sources: &[u32]) -> Result<bool, Error> {
         let mut wanted = 0_i64;
         for &source in sources {
-            let station = &mut self.stations[source as usize];
-            if station.room > 0 {
-                wanted = wanted.saturating_add(station.room);
-                station.level = 0;
+            let vertex = &mut self.vertices[source as usize];
+            if vertex.room > 0 && vertex.dead_in < self.era {
+                wanted = wanted.saturating_add(vertex.room);
+                vertex.level = 0;
                 self.seen.push(source);
             }
         }
+        // With several sources, one that has found plenty must not cut the others short.
+        let wanted = if self.seen.len() > 1 {
+            i64::MAX
+        } else {
+            wanted
+        };
         let (mut found, mut next) = (0_i64, 0);
         while let Some(&site) = self.seen.get(next).filter(|_| found < wanted) {
             self.model.matrix.control.check()?;
             next += 1;
-            let level = self.stations[site as usize].level + 1;
+            let level = self.vertices[site as usize].level + 1;
+            self.work += 4 * self.model.column(site).len() as u64;
             for &row in self.model.column(site) {
-                found = found.saturating_add(self.unserved[row as usize]);
-                let links = &self.links[row as usize];
-                self.work += 2 + links.len() as u64;
-                for link in links.iter().filter(|link| link.amount > 0) {
-                    let station = &mut self.stations[link.site as usize];
-                    if station.level == UNSEEN && station.room == 0 {
-                        station.level = level;
+                found = (found + self.unserved[row as usize]).min(1 << 62);
+                for link in self.links[row as usize].serving() {
+                    let vertex = &mut self.vertices[link.site as usize];
+                    if vertex.level == UNSEEN && vertex.room == 0 && vertex.dead_in < self.era {
+                        vertex.level = level;
                         self.seen.push(link.site);
                     }
                 }
@@ -183,64 +227,65 @@ impl<'m> Flow<'m> {
 
     fn forget(&mut self) {
         for site in self.seen.drain(..) {
-            let station = &mut self.stations[site as usize];
-            (station.level, station.cursor) = (UNSEEN, 0);
+            let vertex = &mut self.vertices[site as usize];
+            (vertex.level, vertex.cursor) = (UNSEEN, 0);
         }
     }
 
     /// Sends flow along one path of rising levels, if there is one.
-    fn push_from(&mut self, source: u32) -> bool {
+    fn push_from(&mut self, source: u32) -> Result<bool, Error> {
         self.path.clear();
         let mut site = source;
-        loop {
-            let Station { level, cursor, .. } = self.stations[site as usize];
+        while self.vertices[site as usize].level != UNSEEN {
+            self.model.matrix.control.check()?;
+            let Vertex { level, cursor, .. } = self.vertices[site as usize];
             let Some(&row) = self.model.column(site).get(cursor as usize) else {
-                let Some(step) = self.path.pop() else {
-                    return false;
-                };
+                let Some(step) = self.path.pop() else { break };
                 site = step.site;
                 continue;
             };
-            let (row, links) = (row as usize, &self.links[row as usize]);
-            self.work += 4 + links.len() as u64;
+            let row = row as usize;
+            self.work += 6;
             if self.unserved[row] > 0 {
                 self.send(source, site, row);
-                return true;
+                return Ok(true);
             }
-            let leads_on = |link: &Link| {
-                let other = self.stations[link.site as usize];
-                link.amount > 0
-                    && other.level == level + 1
+            let onward = self.links[row].serving().iter().find(|link| {
+                let other = self.vertices[link.site as usize];
+                other.level == level + 1
                     && (other.cursor as usize) < self.model.column(link.site).len()
-            };
-            match links.iter().position(leads_on) {
+            });
+            match onward {
                 Some(link) => {
-                    self.path.push(Step { site, row, link });
-                    site = links[link].site;
+                    self.path.push(Step {
+                        site,
+                        row,
+                        next: link.site,
+                        amount: link.amount,
+                    });
+                    site = link.site;
                 }
-                None => self.stations[site as usize].cursor += 1,
+                None => self.vertices[site as usize].cursor += 1,
             }
         }
+        Ok(false)
     }
 
     /// Fills the path from `source`, which ends where `last` serves `row`.
     fn send(&mut self, source: u32, last: u32, row: usize) {
-        let given_up = self.path.iter();
-        let amount = given_up
-            .map(|step| self.links[step.row][step.link].amount)
-            .fold(self.stations[source as usize].room, i64::min)
-            .min(self.unserved[row]);
-        let serve = |links: &mut [Link], site: u32| {
-            let own = links.iter_mut().find(|link| link.site == site);
-            own.expect("an open site is linked to its rows").amount += amount;
-        };
+        let most = self.vertices[source as usize].room.min(self.unserved[row]);
+        let amount = self
+            .path
+            .iter()
+            .map(|step| step.amount)
+            .fold(most, i64::min);
         for step in &self.path {
-            self.links[step.row][step.link].amount -= amount;
-            serve(&mut self.links[step.row], step.site);
+            self.links[step.row].add(step.next, -amount);
+            self.links[step.row].add(step.site, amount);
         }
-        serve(&mut self.links[row], last);
-        self.work += 8 * (1 + self.path.len() as u64);
-        self.stations[source as usize].room -= amount;
+        self.links[row].add(last, amount);
+        self.work += 16 * (1 + self.path.len() as u64);
+        self.vertices[source as usize].room -= amount;
         self.unserved[row] -= amount;
         self.served += amount;
     }

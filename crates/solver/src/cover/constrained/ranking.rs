@@ -1,11 +1,12 @@
 //! Orders the sites of a solution so that each adds at least as much as the next, and leaves out
 //! those that add nothing.
 
+use super::greedy::pop_best;
 use super::model::{Counting, Model};
 use super::selection::Selection;
 use crate::base::Error;
 use crate::cover::fixed_point::Unit;
-use crate::cover::greedy::{LazyQueue, ordered};
+use crate::cover::greedy::LazyQueue;
 
 /// Each site with what it adds, in the caller's units. `real` holds the weights of the rows, or
 /// with fractions the values of the entries. A row that needs several sites shares its weight
@@ -39,7 +40,7 @@ pub(crate) fn rank(
                         lacking[row] -= u32::from(opens);
                     }
                 }
-                Ok(gain)
+                gain
             })
         }
         Counting::Fractions(_) => {
@@ -52,40 +53,56 @@ pub(crate) fn rank(
                         best[row] = if opens { value } else { best[row] };
                     }
                 }
-                Ok(gain)
+                gain
             })
         }
         Counting::Capacities(_) => {
-            let mut selection = Selection::new(model)?;
-            greedily(model, &chosen, |site, opens| {
-                let before = selection.weight;
-                Ok(unit.real(match opens {
-                    true => selection.open(site).map(|()| selection.weight - before)?,
-                    false => selection.gain(site)?,
-                }))
-            })
+            let ranked = by_flow(model, &chosen)?.into_iter();
+            Ok(ranked.map(|(site, gain)| (site, unit.real(gain))).collect())
         }
     }
+}
+
+/// Where exact gains grow too dear, the remaining sites open at once, and rank by their loads. No
+/// load is more than the site would add to those ranked before.
+pub(super) fn by_flow(model: &Model, chosen: &[u32]) -> Result<Vec<(u32, i64)>, Error> {
+    let (mut selection, mut ranked) = (Selection::new(model)?, Vec::new());
+    let mut queue = LazyQueue::new(chosen.len(), u64::MAX, model.matrix.control)?;
+    let until = selection.exact_until();
+    while let Some(index) = pop_best(&mut queue, |index| match selection.work() > until {
+        true => Ok(0.0),
+        false => Ok(selection.gain(chosen[index], false)? as f64),
+    })? {
+        let before = selection.weight;
+        selection.open(chosen[index])?;
+        ranked.push((chosen[index], selection.weight - before));
+    }
+    let rest = Vec::from_iter(
+        chosen
+            .iter()
+            .copied()
+            .filter(|&site| !selection.is_open(site)),
+    );
+    rest.iter().try_for_each(|&site| selection.insert(site))?;
+    selection.maximise()?;
+    let loads = rest
+        .into_iter()
+        .filter_map(|site| Some((site, selection.load(site)?)));
+    ranked.extend(loads.filter(|one| one.1 > 0));
+    ranked.sort_by_key(|one| -one.1);
+    Ok(ranked)
 }
 
 /// `gain` tells what a site adds, and if told so also opens it.
 fn greedily(
     model: &Model,
     chosen: &[u32],
-    mut gain: impl FnMut(u32, bool) -> Result<f64, Error>,
+    mut gain: impl FnMut(u32, bool) -> f64,
 ) -> Result<Vec<(u32, f64)>, Error> {
     let mut queue = LazyQueue::new(chosen.len(), u64::MAX, model.matrix.control)?;
     let mut ranked = Vec::new();
-    loop {
-        let mut failure = Ok(());
-        let best = queue.pop(|index| {
-            let gain = gain(chosen[index], false).map_err(|error| failure = Err(error));
-            gain.ok().filter(|&gain| gain > 0.0).map(ordered)
-        })?;
-        failure?;
-        let Some((index, _)) = best else {
-            return Ok(ranked);
-        };
-        ranked.push((chosen[index], gain(chosen[index], true)?));
+    while let Some(index) = pop_best(&mut queue, |index| Ok(gain(chosen[index], false)))? {
+        ranked.push((chosen[index], gain(chosen[index], true)));
     }
+    Ok(ranked)
 }

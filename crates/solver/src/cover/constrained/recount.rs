@@ -16,7 +16,8 @@ pub(crate) fn served_by_existing(model: &Model) -> Result<i64, Error> {
 /// What `chosen` add to that.
 pub(crate) fn weight_of(model: &Model, chosen: &[u32]) -> Result<i64, Error> {
     let mut selection = Selection::new(model)?;
-    chosen.iter().try_for_each(|&site| selection.open(site))?;
+    chosen.iter().try_for_each(|&site| selection.insert(site))?;
+    selection.maximise()?;
     Ok(selection.weight)
 }
 
@@ -25,14 +26,8 @@ pub(crate) fn open_all(model: &Model) -> Result<Found, Error> {
     let (mut chosen, mut weight) = (Vec::new(), model.matrix.weights.iter().sum());
     // Otherwise the model has only rows that its sites can cover, and greedy finds them.
     if matches!(model.counting, Counting::Capacities(_)) {
-        let mut selection = Selection::new(model)?;
-        for site in model.candidates() {
-            // A site that adds nothing now never will, and would only slow the others.
-            if selection.gain(site)? > 0 {
-                selection.open(site)?;
-            }
-        }
-        (chosen, weight) = (selection.chosen, selection.weight);
+        chosen = model.candidates();
+        weight = weight_of(model, &chosen)?;
     }
     Ok(Found {
         chosen,

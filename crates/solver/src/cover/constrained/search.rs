@@ -117,10 +117,6 @@ struct Search<'m> {
 impl<'m> Search<'m> {
     fn improve_and_prove(&mut self, mut selection: Selection<'m>) -> Result<(), Error> {
         let (model, epsilon) = (self.model, self.aim.epsilon);
-        self.raise_bound(Some(self.bound), UNLIMITED);
-        if self.is_done(0.0) {
-            return Ok(());
-        }
         let mut relaxation = Relaxation {
             model,
             question: self.incumbent.question,
@@ -132,6 +128,9 @@ impl<'m> Search<'m> {
         let cutoff = self.incumbent.cutoff(0.0);
         let full = relaxation.appraise_all(&mut Node::root(model, 1.0)?, cutoff)?;
         self.raise_bound(full.map(|full| full.bound), cutoff);
+        if self.is_done(0.0) {
+            return Ok(());
+        }
         let mut root = Node::root(model, self.first_factor(selection.baseline()))?;
         self.tighten(&mut relaxation, &mut root, &mut selection)?;
         if self.is_done(epsilon.min(tuning::GOOD_ENOUGH)) {

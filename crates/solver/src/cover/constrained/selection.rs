@@ -1,13 +1,13 @@
 //! A set of open sites that keeps to the count and the separation, and the weight that it covers.
 
-use super::flow::{Flow, Link};
-use super::model::{Counting, Limits, Model};
+use super::flow::Flow;
+use super::links::Link;
+use super::model::{Counting, Model};
 use crate::base::{Error, Reservation};
-use crate::cover::greedy::{LazyQueue, ordered};
 
 /// A row's tables, with the first few of its links.
-const BYTES_PER_ROW: usize = 112;
-const BYTES_PER_SITE: usize = 64;
+const BYTES_PER_ROW: usize = 120;
+const BYTES_PER_SITE: usize = 96;
 /// A list of links can be half empty.
 const BYTES_PER_LINK: usize = 2 * size_of::<Link>();
 
@@ -69,6 +69,7 @@ impl<'m> Selection<'m> {
         for &site in &model.existing {
             selection.lay(site)?;
         }
+        selection.maximise()?;
         selection.weight = 0;
         Ok(selection)
     }
@@ -107,7 +108,47 @@ impl<'m> Selection<'m> {
             && self.has_room(self.model.cost(site), budget)
     }
 
+    /// What an open site serves, if there are capacities.
+    pub fn load(&self, site: u32) -> Option<i64> {
+        match &self.tally {
+            Tally::Flow(flow) => Some(flow.load(site)),
+            _ => None,
+        }
+    }
+
     pub fn open(&mut self, site: u32) -> Result<(), Error> {
+        self.insert(site)?;
+        self.on_flow(|flow| flow.fill(site))
+    }
+
+    pub fn close(&mut self, site: u32) -> Result<(), Error> {
+        let before = self.weight;
+        self.remove(site)?;
+        match self.weight < before {
+            true => self.on_flow(|flow| flow.replace(site)),
+            false => Ok(()),
+        }
+    }
+
+    /// Brings the weight up to date after [`Self::insert`], which is quicker for many sites.
+    pub fn maximise(&mut self) -> Result<(), Error> {
+        self.on_flow(Flow::maximise)
+    }
+
+    fn on_flow(
+        &mut self,
+        change: impl FnOnce(&mut Flow<'m>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if let Tally::Flow(flow) = &mut self.tally {
+            let before = flow.served;
+            change(flow)?;
+            self.weight += flow.served - before;
+        }
+        Ok(())
+    }
+
+    /// Opens a site, which with capacities takes only unserved demand for now.
+    pub fn insert(&mut self, site: u32) -> Result<(), Error> {
         self.lay(site)?;
         self.positions[site as usize] = Some(self.chosen.len() as u32);
         self.chosen.push(site);
@@ -118,7 +159,7 @@ impl<'m> Selection<'m> {
         Ok(())
     }
 
-    pub fn close(&mut self, site: u32) -> Result<(), Error> {
+    fn remove(&mut self, site: u32) -> Result<(), Error> {
         let position = self.positions[site as usize].take().expect("it is open");
         self.chosen.swap_remove(position as usize);
         if let Some(&moved) = self.chosen.get(position as usize) {
@@ -156,7 +197,7 @@ impl<'m> Selection<'m> {
             }
             Tally::Flow(flow) => {
                 let before = flow.served;
-                flow.open(site)?;
+                flow.insert(site);
                 self.weight += flow.served - before;
             }
         }
@@ -186,7 +227,7 @@ impl<'m> Selection<'m> {
             }
             Tally::Flow(flow) => {
                 let before = flow.served;
-                flow.close(site)?;
+                flow.remove(site);
                 self.weight += flow.served - before;
             }
         }
@@ -195,7 +236,8 @@ impl<'m> Selection<'m> {
 
     /// What a closed site would add, which never rises as others open. A row that needs several
     /// sites credits each with a part of its weight, since the first would otherwise add nothing.
-    pub fn gain(&mut self, site: u32) -> Result<i64, Error> {
+    /// With capacities, a rough gain leaves out what rerouting would add.
+    pub fn gain(&mut self, site: u32, is_rough: bool) -> Result<i64, Error> {
         let (model, before) = (self.model, self.weight);
         self.work += 2 * model.column(site).len() as u64;
         Ok(match &self.tally {
@@ -211,12 +253,15 @@ impl<'m> Selection<'m> {
                 let entries = model.entries(site, values);
                 entries.map(|(row, value)| (value - best[row]).max(0)).sum()
             }
-            Tally::Flow(_) => {
-                self.lay(site)?;
-                let gain = self.weight - before;
-                self.lift(site)?;
-                gain
-            }
+            Tally::Flow(flow) => match flow.direct_gain(site) {
+                (gain, is_full) if is_full || is_rough => gain,
+                _ => {
+                    self.open(site)?;
+                    let gain = self.weight - before;
+                    self.close(site)?;
+                    gain
+                }
+            },
         })
     }
 
@@ -226,48 +271,14 @@ impl<'m> Selection<'m> {
         sorted.sort_unstable();
         for site in self.chosen.clone() {
             if sorted.binary_search(&site).is_err() || self.cost > budget {
-                self.close(site)?;
+                self.remove(site)?;
             }
         }
         for &site in sites {
             if self.admits(site, budget) {
-                self.open(site)?;
+                self.insert(site)?;
             }
         }
-        Ok(())
-    }
-
-    /// Lazy greedy: opens the candidate with the most gain times its factor, for as long as one
-    /// fits the cost of `limits` and their weight is not reached.
-    pub fn fill(&mut self, candidates: &[(u32, f64)], limits: Limits) -> Result<(), Error> {
-        let mut queue = LazyQueue::new(candidates.len(), u64::MAX, self.model.matrix.control)?;
-        while self.weight < limits.weight && self.has_room(0, limits.cost) {
-            let mut failure = Ok(());
-            let best = queue.pop(|index| {
-                let (site, factor) = candidates[index];
-                if failure.is_err() || !self.admits(site, limits.cost) {
-                    return None;
-                }
-                let gain = self.gain(site).map_err(|error| failure = Err(error)).ok()?;
-                (gain > 0).then(|| ordered(gain as f64 * factor))
-            })?;
-            failure?;
-            let Some((index, _)) = best else { break };
-            self.open(candidates[index].0)?;
-        }
-        Ok(())
-    }
-
-    /// Closes the sites that `needed` can do without, the dearest first.
-    pub fn thin_out(&mut self, needed: i64) -> Result<(), Error> {
-        let mut sites = self.chosen.clone();
-        sites.sort_by_key(|&site| self.model.cost(site));
-        for &site in sites.iter().rev() {
-            self.close(site)?;
-            if self.weight < needed {
-                self.open(site)?;
-            }
-        }
-        Ok(())
+        self.maximise()
     }
 }

@@ -10,7 +10,7 @@ use super::node::{Fate, Node};
 use super::packing::Packing;
 use super::selection::Selection;
 use super::tree::Tree;
-use super::{Aim, solve, tuning};
+use super::{Aim, ranking, solve, tuning};
 use crate::base::{Control, parallel};
 use crate::cover::{Lists, Matrix};
 
@@ -210,14 +210,41 @@ fn a_selection_covers_what_a_recount_says() {
     for_each_case(CASES, |case, random| {
         let (weights, candidates) = (weight_table(case.model), case.model.candidates());
         let mut selection = Selection::new(case.model).unwrap();
-        for &site in (0..40).filter_map(|_| random.choice(&candidates)) {
+        for &site in Vec::from_iter((0..40).filter_map(|_| random.choice(&candidates))) {
             match selection.is_open(site) {
+                _ if random.u8(..4) == 0 => {
+                    let sites = members(set_of(candidates.clone()) & random.u32(..));
+                    selection
+                        .change_to(&Vec::from_iter(sites), UNLIMITED)
+                        .unwrap();
+                }
                 true => selection.close(site).unwrap(),
                 false => selection.open(site).unwrap(),
             }
             assert_eq!(
                 selection.weight,
                 weights[set_of(selection.chosen.clone()) as usize]
+            );
+        }
+    });
+}
+
+#[test]
+fn ranked_sites_keep_the_weight_and_add_up_to_it() {
+    for_each_case(CASES, |case, random| {
+        if matches!(case.model.counting, Counting::Capacities(_)) {
+            let (weights, set) = (
+                weight_table(case.model),
+                set_of(case.model.candidates()) & random.u32(..),
+            );
+            let ranked = ranking::by_flow(case.model, &Vec::from_iter(members(set))).unwrap();
+            assert_eq!(
+                weights[set_of(ranked.iter().map(|one| one.0)) as usize],
+                weights[set as usize]
+            );
+            assert_eq!(
+                ranked.iter().map(|one| one.1).sum::<i64>(),
+                weights[set as usize]
             );
         }
     });

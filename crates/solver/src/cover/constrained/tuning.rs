@@ -71,6 +71,10 @@ pub(super) const OVERFULL: f64 = 1.03;
 /// The most cliques, for each site.
 pub(super) const CLIQUES_PER_SITE: usize = 4;
 
+/// The work that greedy may spend on gains by exact flows, before it makes do with rough ones. More
+/// gives a better start, and overruns a time limit by more. Tests are too small to reach the real one.
+pub(super) const EXACT_FLOW_WORK: u64 = if cfg!(test) { 500 } else { 150 << 20 };
+
 /// The work of the first local search, in passes over the columns of the solution.
 pub(super) const FIRST_PASSES: u64 = 1000;
 /// Caps it, so that a first proof is not kept waiting.
