@@ -3,9 +3,8 @@
 mod rows;
 mod table;
 
-use super::THREADS_FROM;
 use super::service::Service;
-use super::site_problem::{Demand, SiteProblem};
+use super::site_problem::SiteProblem;
 use crate::base::{Control, Error, parallel};
 use crate::cover::fixed_point::Unit;
 use crate::cover::transport;
@@ -25,16 +24,7 @@ const DUST_SHARE: f64 = 1e-6;
 /// The rows are in order of demand and then of site, and what is not served comes last, so their
 /// weights sum to the total. Every demand has a row. The problem's `needs` are not read.
 pub fn assign(problem: SiteProblem, control: &Control) -> Result<Vec<Assignment>, Error> {
-    let size = match &problem.demand {
-        Demand::OnMap(points) => points.len(),
-        Demand::Listed { pairs, .. } => pairs.ends.len(),
-    };
-    let threads = if size < THREADS_FROM {
-        1
-    } else {
-        control.max_threads()
-    };
-    parallel::with_threads(threads, || {
+    parallel::with_threads(problem.threads(control), || {
         let sites = problem.sites;
         let (service, reach) = Service::new(problem, control)?;
         let on_map = service.points().map(|points| Distances::new(sites, points));

@@ -1,5 +1,7 @@
 //! A question about given sites, as callers put it.
 
+use super::THREADS_FROM;
+use crate::base::Control;
 use crate::geometry::{Point, Site, Surface};
 
 /// Which site reaches which demand, in any order. A repeated pair counts once, at its best.
@@ -38,6 +40,21 @@ pub struct SiteProblem<'a> {
     pub sites: &'a [Site],
     /// Where the points and the sites lie.
     pub surface: Surface,
+}
+
+impl SiteProblem<'_> {
+    /// How many threads are worth starting.
+    pub(super) fn threads(&self, control: &Control) -> usize {
+        let size = match &self.demand {
+            Demand::OnMap(points) => points.len(),
+            Demand::Listed { pairs, .. } => pairs.ends.len(),
+        };
+        if size < THREADS_FROM {
+            1
+        } else {
+            control.max_threads()
+        }
+    }
 }
 
 /// What the new sites must keep to. With neither a count nor a budget, any may open.

@@ -1,8 +1,7 @@
 //! What `choose` and `cheapest` share: from a question to a model, and from a solution to rows.
 
-use super::THREADS_FROM;
 use super::service::Service;
-use super::site_problem::{Demand, SiteProblem};
+use super::site_problem::SiteProblem;
 use crate::base::{Control, Error, Reservation, parallel};
 use crate::cover::choice::{self, Costs};
 use crate::cover::constrained::{self, ranking};
@@ -30,16 +29,7 @@ pub(super) fn with_siting<T: Send>(
     ask: impl FnOnce(Siting) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     let SiteProblem { sites, surface, .. } = problem;
-    let size = match &problem.demand {
-        Demand::OnMap(points) => points.len(),
-        Demand::Listed { pairs, .. } => pairs.ends.len(),
-    };
-    let threads = if size < THREADS_FROM {
-        1
-    } else {
-        control.max_threads()
-    };
-    parallel::with_threads(threads, move || {
+    parallel::with_threads(problem.threads(control), move || {
         let (service, reach) = Service::new(problem, control)?;
         let conflicts = (separation > 0.0).then(|| conflicts(sites, surface, separation, control));
         let conflicts = conflicts.transpose()?;

@@ -117,8 +117,24 @@ impl Appraisal {
         let quota = tuning::new_columns(self.amounts().len());
         let mut sites = Vec::from_iter(self.amounts().map(|one| one.0));
         if self.ranked.len() >= quota {
-            let best = self.ranked[..quota].iter();
-            sites.extend(best.map(|item| self.earnings[item.index as usize].site));
+            let mut ranked = self
+                .ranked
+                .iter()
+                .map(|item| self.earnings[item.index as usize].site);
+            sites.extend(ranked.by_ref().take(quota));
+            // The best are often near copies of each other, so the best of other places join too.
+            let mut is_reached = vec![false; model.height()];
+            let mut is_apart = |site: &u32| {
+                let column = model.column(*site);
+                let is_apart = !is_reached[column[column.len() / 2] as usize];
+                column
+                    .iter()
+                    .take_while(|_| is_apart)
+                    .for_each(|&row| is_reached[row as usize] = true);
+                is_apart
+            };
+            sites.iter().for_each(|site| _ = is_apart(site));
+            sites.extend(ranked.filter(is_apart).take(quota));
         } else {
             let mut all = Vec::from_iter(self.reduced_costs(model));
             all.sort_by_key(|one| one.1);

@@ -199,8 +199,9 @@ impl<'m> Search<'m> {
                 tree::round(root, selection, &mut self.incumbent)?;
             }
             self.raise_bound(bound, cutoff);
-            let before =
-                std::mem::replace(&mut gap, (self.incumbent.objective - self.bound) as f64);
+            // The root's own bound, whose progress a better one from elsewhere would hide.
+            let own = bound.map_or(0.0, |bound| self.incumbent.objective as f64 - bound as f64);
+            let before = std::mem::replace(&mut gap, own);
             stalls = if gap < before * tuning::ROOT_STALL {
                 0
             } else {
