@@ -191,7 +191,7 @@ impl<'m> Search<'m> {
         selection: &mut Selection,
     ) -> Result<(), Error> {
         let (mut gap, mut stalls) = (f64::INFINITY, 0);
-        while stalls < 2 && !self.is_done(self.aim.epsilon) {
+        while stalls < tuning::ROOT_PATIENCE && !self.is_done(self.aim.epsilon) {
             let cutoff = self.incumbent.cutoff(0.0);
             let enough = self.incumbent.cutoff(self.aim.epsilon);
             let bound = relaxation.tighten(root, [enough, cutoff], tuning::AT_THE_ROOT, &mut 0)?;

@@ -24,8 +24,10 @@ pub(super) const AT_A_NODE: Effort = Effort {
     stall: 0.7,
     rounds: 40,
 };
-/// The root goes on while each effort leaves less than this fraction of its gap.
-pub(super) const ROOT_STALL: f64 = 0.95;
+/// The root is done once this many efforts in a row each leave [`ROOT_STALL`] of its gap. More pays
+/// most where cliques are still being added.
+pub(super) const ROOT_PATIENCE: usize = 3;
+pub(super) const ROOT_STALL: f64 = 0.98;
 
 /// Steps on the core between two passes over all columns.
 pub(super) const STEPS_PER_ROUND: usize = 20;
