@@ -23,13 +23,17 @@ impl Costs {
             return Err(Error::CostOverflow);
         }
         let unit = Unit::new(costs, total);
-        let fixed = &mut model.matrix.costs;
-        fixed.fill(0);
-        for site in candidates {
-            fixed[site as usize] = unit.down(cost(site as usize));
+        let fixed = Vec::from_iter(
+            candidates
+                .iter()
+                .map(|&site| unit.down(cost(site as usize))),
+        );
+        let granule = granule(&fixed);
+        // The other columns must not be free, or presolve would choose them.
+        model.matrix.costs.fill(1);
+        for (site, cost) in candidates.into_iter().zip(fixed) {
+            model.matrix.costs[site as usize] = cost / granule;
         }
-        let granule = granule(fixed);
-        fixed.iter_mut().for_each(|cost| *cost /= granule);
         Ok(Self { unit, granule })
     }
 
@@ -37,16 +41,8 @@ impl Costs {
         self.unit.real(cost * self.granule)
     }
 
-    pub fn are_exact(self) -> bool {
-        self.unit.is_exact()
-    }
-
-    pub fn in_units(self, cost: f64) -> i64 {
-        self.unit.at_most(cost).min(UNLIMITED / 2)
-    }
-
     pub fn budget(self, budget: f64) -> i64 {
-        self.in_units(budget) / self.granule
+        self.unit.at_most(budget).min(UNLIMITED / 2) / self.granule
     }
 }
 

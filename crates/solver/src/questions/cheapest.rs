@@ -9,8 +9,8 @@ use crate::output::Choice;
 
 /// Amounts that fixed point rounds may fall short by this fraction, as their sums in SQL can.
 const ROUNDING: f64 = 1e-14;
-/// An answer of fewer units of cost than this has lost digits to a far dearer site.
-const FEW_UNITS: i64 = 1 << 48;
+/// Rounded costs that are least within this fraction count as the least.
+const COST_ROUNDING: f64 = 1e-11;
 
 /// Opens sites that cover `share` of the total weight with the existing ones. No cost below
 /// `1 - epsilon` of theirs can do that, unless a limit strikes.
@@ -21,35 +21,35 @@ pub fn cheapest(
     epsilon: f64,
     control: &Control,
 ) -> Result<Choice, Error> {
-    with_siting(
-        problem,
-        separation,
-        |_| true,
-        control,
-        |mut siting| {
-            let (mut needed, mut start) = (needed_for(&siting, share), Vec::new());
-            let mut ceiling = f64::INFINITY;
-            loop {
-                let costs = siting.put_costs(ceiling)?;
-                let Some(found) = cover(&siting, costs, needed, &start, epsilon, control)? else {
-                    (needed, start) = any_cover(&mut siting, share, needed, epsilon)?;
-                    continue;
-                };
-                // No better answer has a site that costs more than this one, so the rest can be cut.
-                let cost = siting.cost_of(found.chosen.iter().map(|&site| site as usize))?;
-                let is_rough = !costs.are_exact() && costs.in_units(cost) < FEW_UNITS;
-                if is_rough && cost > 0.0 && 4.0 * cost < ceiling && !control.stopped() {
-                    (ceiling, start) = (2.0 * cost, found.chosen);
-                    continue;
-                }
-                return siting.answer(&found.chosen, epsilon, |_, cost| {
-                    let bound = costs.real(found.bound).min(cost);
-                    let is_least = found.bound == found.objective && bound >= cost * (1.0 - 1e-9);
-                    [cost, if is_least { cost } else { bound }]
-                });
+    let ask = |mut siting: Siting| {
+        let (mut needed, mut best) = (needed_for(&siting, share), Vec::new());
+        let (mut least, mut bound, mut ceiling) = (f64::INFINITY, 0.0_f64, f64::INFINITY);
+        loop {
+            let costs = siting.put_costs(ceiling)?;
+            let Some(found) = cover(&siting, costs, needed, &best, epsilon, control)? else {
+                (needed, best) = any_cover(&mut siting, share, needed, epsilon)?;
+                continue;
+            };
+            let cost = siting.cost_of(found.chosen.iter().map(|&site| site as usize))?;
+            let is_optimal = found.bound == found.objective;
+            bound = bound.max(costs.real(found.bound));
+            if cost < least {
+                (least, best) = (cost, found.chosen);
             }
-        },
-    )
+            // A far dearer site can take the digits that the proof needs. No better answer has
+            // one that costs more than all of this answer, so such costs are cut for another try.
+            let is_blurred = bound < least * (1.0 - epsilon.max(COST_ROUNDING));
+            if is_blurred && 4.0 * least < ceiling && !control.stopped() {
+                ceiling = 2.0 * least;
+                continue;
+            }
+            return siting.answer(&best, epsilon, |_, cost| {
+                let is_least = is_optimal && bound >= cost * (1.0 - COST_ROUNDING);
+                [cost, if is_least { cost } else { bound.min(cost) }]
+            });
+        }
+    };
+    with_siting(problem, separation, |_| true, control, ask)
 }
 
 /// The weight that new sites must add, in fixed point.
