@@ -1,4 +1,5 @@
 -- The workload of test_stress.py: calls of every kind, and what each gives on a quiet server.
+-- Their queries avoid GEOS: in PostGIS 3.5 and 3.6, a cancel can make ST_Buffer return NULL.
 
 CREATE FUNCTION answer(query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
@@ -20,7 +21,7 @@ SELECT row_number() OVER () AS id, query, answer(query) FROM unnest(ARRAY[
     $$SELECT * FROM maxcover.place('SELECT ST_Scale(geom, 0.01, 0.01)::geography FROM sparse', 'disk(6000)', 2)$$,
     $$SELECT * FROM maxcover.fewest('TABLE sparse', 'disk(6)', 0.1)$$,
     $$SELECT * FROM maxcover.curve('TABLE sparse', 'disk(5)', 3)$$,
-    $$SELECT * FROM maxcover.choose('sparse', 'SELECT ctid AS id, ST_Buffer(geom, 6) FROM sparse', 3)$$,
+    $$SELECT * FROM maxcover.choose('sparse', 'SELECT ctid AS id, ST_Expand(geom, 6) FROM sparse', 3)$$,
     $$SELECT * FROM maxcover.cheapest('SELECT ctid AS id FROM sparse', 'SELECT generate_series(1, 3) AS id', 0.5,
                                       'SELECT weight AS site, ctid AS demand FROM sparse')$$,
     $$SELECT * FROM maxcover.assign('SELECT ctid AS id, * FROM sparse',
