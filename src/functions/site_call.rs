@@ -115,6 +115,7 @@ impl<'a> Input<'a> {
     ) -> Result<std::result::Result<T, Refusal>> {
         let handed_over = load.bytes();
         let problem = SiteProblem {
+            spread: Default::default(),
             demand: load.demand,
             needs: load.needs,
             sites: &self.sites.items,

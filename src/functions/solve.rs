@@ -195,6 +195,7 @@ impl Task<'_> {
         };
         let problem = Problem {
             points,
+            spread: Default::default(),
             surface,
             shape: &self.shape,
             existing: self.existing.as_ref().map(|places| &places.features),

@@ -42,6 +42,7 @@ fn main() -> Result<()> {
     }
     let problem = Problem {
         points: read_points(file)?.into(),
+        spread: Default::default(),
         surface: Surface::Plane,
         shape: &parse_shape(shape)?,
         existing: None,

@@ -15,7 +15,8 @@ mod spatial;
 
 pub use base::{Control, Error, Limit, Progress, Unserved, Vectors};
 pub use geometry::{
-    Features, Form, MAX_VERTICES, Point, ServiceArea, Shape, Site, Spheroid, Surface,
+    Features, Form, MAX_VERTICES, Path, PathKind, Point, ServiceArea, Shape, Site, Spheroid,
+    Spread, SpreadRow, Surface,
 };
 pub use output::{Assignment, Choice, Curve, CurveRow, Fewest, Opened, Placement, Solution};
 pub use questions::{

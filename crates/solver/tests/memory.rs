@@ -72,6 +72,7 @@ fn scatter(rng: &mut Rng, count: usize, extent: f64) -> Vec<Point> {
 fn on_the_plane<'a>(points: &'a [Point], shape: &'a Shape) -> Problem<'a> {
     Problem {
         points: points.into(),
+        spread: Default::default(),
         surface: Surface::Plane,
         shape,
         existing: None,

@@ -30,6 +30,10 @@ pub enum Error {
     OrientedAtPole { latitude: f64, limit: f64 },
     #[error("{name} has the position ({x:?} {y:?}), which is not on the map")]
     OffTheMap { name: &'static str, x: f64, y: f64 },
+    #[error("the polygon with the vertex ({x:?} {y:?}) does not lie within one hemisphere")]
+    PolygonTooLarge { x: f64, y: f64 },
+    #[error("the edge that ends at ({x:?} {y:?}) starts at its antipode")]
+    AntipodalEdge { x: f64, y: f64 },
     #[error("the total weight leaves the range of float8")]
     WeightOverflow,
     #[error("the total cost leaves the range of float8")]

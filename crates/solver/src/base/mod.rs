@@ -3,6 +3,7 @@
 mod control;
 mod error;
 pub(crate) mod parallel;
+pub(crate) mod sort;
 
 pub(crate) use control::Reservation;
 pub use control::{Control, Limit, Progress, Vectors};

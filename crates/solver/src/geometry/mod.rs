@@ -27,6 +27,7 @@ mod shape;
 mod site;
 pub(crate) mod space;
 pub(crate) mod spherical;
+pub(crate) mod spread;
 mod surface;
 #[cfg(test)]
 mod tests;
@@ -43,4 +44,5 @@ pub(crate) use outline::Outline;
 pub use shape::{MAX_VERTICES, Shape};
 pub use site::{ServiceArea, Site};
 pub(crate) use space::Space;
+pub use spread::{Path, PathKind, Spread, SpreadRow};
 pub use surface::{Features, Point, Spheroid, Surface};

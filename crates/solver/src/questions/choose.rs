@@ -18,6 +18,7 @@ use crate::output::Choice;
 /// let pairs = Pairs { ends: vec![[0, 0], [1, 1]], ..Pairs::default() };
 /// let problem = SiteProblem {
 ///     demand: Demand::Listed { weights: vec![2.0, 10.0], pairs },
+///     spread: Default::default(),
 ///     needs: None,
 ///     sites: &[site(1.0), site(10.0)],
 ///     surface: Surface::Plane,

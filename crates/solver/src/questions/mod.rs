@@ -10,6 +10,7 @@ mod problem;
 mod service;
 mod site_problem;
 mod siting;
+mod spread;
 
 pub use assign::assign;
 pub use cheapest::cheapest;

@@ -24,6 +24,7 @@ use crate::spatial::tuning::GREEDY_TOLERANCE;
 /// let points = [(0.0, 3.0), (2.0, 4.0), (4.0, 4.0), (6.0, 3.0)];
 /// let problem = Problem {
 ///     points: points.map(|(x, weight)| Point { x, y: 0.0, weight }).to_vec().into(),
+///     spread: Default::default(),
 ///     surface: Surface::Plane,
 ///     shape: &Shape::disk(1.1)?,
 ///     existing: None,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::geometry::{Features, Point, Shape, Surface};
+use crate::geometry::{Features, Point, Shape, Spread, Surface};
 
 /// How the guarantee is reached.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub enum Method {
 pub struct Problem<'a> {
     /// In any order. Owned points are freed as soon as they are sorted.
     pub points: Cow<'a, [Point]>,
+    /// The rows that are not single points.
+    pub spread: Spread<'a>,
     /// Where the points lie.
     pub surface: Surface,
     /// What to place.

@@ -30,6 +30,7 @@ impl<'a> Service<'a> {
             needs,
             sites,
             surface,
+            ..
         } = problem;
         sites::check(sites, surface, control)?;
         let (weights, needs, map, memory, reach) = match demand {

@@ -2,7 +2,7 @@
 
 use super::THREADS_FROM;
 use crate::base::Control;
-use crate::geometry::{Point, Site, Surface};
+use crate::geometry::{Point, Site, Spread, Surface};
 
 /// Which site reaches which demand, in any order. A repeated pair counts once, at its best.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +34,8 @@ pub enum Demand {
 pub struct SiteProblem<'a> {
     /// The solver counts it against the memory limit, with `needs`, and frees it when it can.
     pub demand: Demand,
+    /// Further rows of a demand on the map. There are none with needs or capacities.
+    pub spread: Spread<'a>,
     /// For each demand, how many sites must reach it for it to count. At least 1.
     pub needs: Option<Vec<u32>>,
     /// Ties go to the earlier site.

@@ -18,6 +18,7 @@ fn site(capacity: Option<f64>) -> Site {
 
 fn problem(demand: Demand, sites: &[Site], surface: Surface) -> SiteProblem<'_> {
     SiteProblem {
+        spread: Default::default(),
         demand,
         needs: None,
         sites,

@@ -117,6 +117,7 @@ impl Case {
             Demand::OnMap(order.iter().map(|&point| self.points[point]).collect())
         };
         SiteProblem {
+            spread: Default::default(),
             demand,
             needs: (self.rule == Rule::Needs)
                 .then(|| order.iter().map(|&point| self.needs[point]).collect()),

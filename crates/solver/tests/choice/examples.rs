@@ -25,6 +25,7 @@ fn listed<'a>(weights: &[f64], sites: &'a [Site], reach: &[&[u32]]) -> SiteProbl
         ..Pairs::default()
     };
     SiteProblem {
+        spread: Default::default(),
         demand: Demand::Listed {
             weights: weights.to_vec(),
             pairs,

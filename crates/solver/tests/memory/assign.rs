@@ -95,6 +95,7 @@ fn until_answered(
         let sites = &sites();
         let is_answered = tally.measure(name, limit, |control| {
             let problem = SiteProblem {
+                spread: Default::default(),
                 demand: demand(),
                 needs: None,
                 sites,

@@ -34,6 +34,7 @@ pub fn each_rule(tally: &mut Tally) {
         };
         let sites = Vec::from_iter((0..SITES as usize).map(site));
         let problem = || SiteProblem {
+            spread: Default::default(),
             demand: match rule {
                 "on the map" => Demand::OnMap(points.clone()),
                 _ => Demand::Listed {

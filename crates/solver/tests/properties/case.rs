@@ -42,6 +42,7 @@ impl Case {
     pub fn problem(&self) -> Problem<'_> {
         Problem {
             points: self.points.as_slice().into(),
+            spread: Default::default(),
             surface: self.surface,
             shape: &self.shape,
             existing: self.existing.as_ref(),

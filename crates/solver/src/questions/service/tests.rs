@@ -29,6 +29,7 @@ fn reached(
         capacity: None,
     }];
     let problem = SiteProblem {
+        spread: Default::default(),
         demand: Demand::OnMap(weighing_one(positions)),
         needs: None,
         sites: &sites,
@@ -206,6 +207,7 @@ fn points_at_the_edge_count_as_in_place_and_as_the_outline_says() {
             ..Features::default()
         };
         let problem = Problem {
+            spread: Default::default(),
             points: weighing_one(&positions).into(),
             surface,
             shape: &shape,
