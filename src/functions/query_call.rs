@@ -24,18 +24,18 @@ where
     let setup = [1, end - 3, end - 2, end - 1].map(|index| call.argument(index));
     let task = solver.prepare(&Setup::read(setup, None, &postgis)?)?;
 
-    let (mut points, source) = points_query::read(query, &solver.advice, &postgis)?;
-    points.shrink();
-    let rows = if points.as_slice().is_empty() {
+    let (points, source) = points_query::read(query, &solver.advice, &postgis)?;
+    let rows = if points.is_empty() {
         solver.advice.no_points(points.skipped)?;
         None
     } else {
         let space = points.space();
-        let points = Cow::Owned(points.into_items().into_vec());
+        let (points, spread) = points.into_rows();
         solve(
             &task,
             Input {
-                points,
+                points: Cow::Owned(points.into_vec()),
+                spread: spread.view(),
                 space,
                 source,
             },

@@ -147,9 +147,10 @@ fn make_polygon(
     let shape = cancellable(|is_cancelled| Shape::cancellable_polygon(area, anchor, is_cancelled))?;
     shape.map_err(|refusal| match refusal {
         // PostGIS's reason says where the fault lies.
-        Refusal::InvalidOutline(reason) => {
-            Refusal::InvalidOutline(postgis.invalidity(outline).unwrap_or(reason)).into()
-        }
+        Refusal::InvalidOutline(reason) => match postgis.invalidity(outline) {
+            Ok(found) => Refusal::InvalidOutline(found.unwrap_or(reason)).into(),
+            Err(error) => error,
+        },
         other => other.into(),
     })
 }

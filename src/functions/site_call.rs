@@ -1,17 +1,18 @@
 //! Reads the three queries of a function about given sites, and puts them together for the solver.
 
 use maxcover_solver::{
-    Control, Demand, Error as Refusal, Point, ServiceArea, SiteProblem, Surface,
+    Control, Demand, Error as Refusal, Point, ServiceArea, SiteProblem, Spread, Surface,
 };
 use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_FEATURE_NOT_SUPPORTED};
 
 use super::limits::Limits;
 use super::solve::Solver;
-use crate::input::advice::{self, LikeDegrees};
 use crate::input::demand::{Listed, Mapped, Naming, Needs, Unplaced};
 use crate::input::ids::Ids;
+use crate::input::positions::Positions;
 use crate::input::reach::{Ends, Reach};
 use crate::input::sites::{Required, Sites};
+use crate::input::spread::SpreadRows;
 use crate::server::postgis::PostGis;
 use crate::server::worker::Describe;
 use crate::server::{Call, Counted, Error, Report, Result, Value, invalid, required};
@@ -37,6 +38,7 @@ pub struct Input<'a> {
     pub has_reach: bool,
     /// Why nothing can be served, if that shows before any solve.
     pub futility: Option<Futility>,
+    spread: SpreadRows,
     surface: Surface,
 }
 
@@ -96,6 +98,7 @@ impl<'a> Input<'a> {
             has_needs: false,
             has_reach: question.reach.is_some(),
             futility: None,
+            spread: SpreadRows::default(),
             surface: Surface::Plane,
         };
         let load = match question.reach {
@@ -115,7 +118,7 @@ impl<'a> Input<'a> {
     ) -> Result<std::result::Result<T, Refusal>> {
         let handed_over = load.bytes();
         let problem = SiteProblem {
-            spread: Default::default(),
+            spread: self.spread.view(),
             demand: load.demand,
             needs: load.needs,
             sites: &self.sites.items,
@@ -150,6 +153,7 @@ impl<'a> Input<'a> {
                 weight: 1.0,
             });
             let centers = Counted::collect(centers)?;
+            let centers = Positions::new(&centers, Spread::default())?;
             advice.check_axes(&system, space.geography, &self.sites.source)?;
             advice.check_scale(&centers, &system, &self.sites.source, postgis)?;
             self.surface = surface;
@@ -176,29 +180,28 @@ impl<'a> Input<'a> {
         let Solver {
             advice, postgis, ..
         } = self.solver;
-        let mut demand = Mapped::read(demand, question.naming, advice, postgis)?;
+        let has_capacity = self.sites.has_capacity;
+        let mut demand = Mapped::read(demand, question.naming, has_capacity, advice, postgis)?;
         self.has_needs = demand.needs.is_some();
         self.require_one_rule(false, question)?;
-        if !demand.points.is_empty() {
+        if demand.points.len() + demand.spread.len() > 0 {
             self.require_same_space(&demand)?;
             demand.source.same_srid = Some("sites");
             self.surface = self.surface_of(&demand)?;
         }
         let weights = demand.points.iter().map(|point| point.weight);
+        let weights = weights.chain(demand.spread.view().rows.iter().map(|row| row.weight));
         self.futility = self.futility(weights, demand.skipped);
-        (self.ids, self.unplaced) = (demand.ids, demand.unplaced);
+        (self.ids, self.unplaced, self.spread) = (demand.ids, demand.unplaced, demand.spread);
         let points = demand.points.into_vec();
         Ok(Load::new(Demand::OnMap(points), demand.needs))
     }
 
-    fn futility(
-        &self,
-        mut weights: impl ExactSizeIterator<Item = f64>,
-        skipped: bool,
-    ) -> Option<Futility> {
-        Some(match weights.len() {
-            0 if skipped => Futility::AllSkipped,
-            0 => Futility::NoDemand,
+    fn futility(&self, weights: impl Iterator<Item = f64>, skipped: bool) -> Option<Futility> {
+        let mut weights = weights.peekable();
+        Some(match weights.peek().is_none() {
+            true if skipped => Futility::AllSkipped,
+            true => Futility::NoDemand,
             _ if weights.all(|weight| weight == 0.0) => Futility::NoWeight,
             _ if self.sites.items.is_empty() => Futility::NoSites,
             _ => return None,
@@ -255,6 +258,7 @@ impl<'a> Input<'a> {
     fn surface_of(&self, demand: &Mapped) -> Result<Surface> {
         let Mapped {
             points,
+            spread,
             space,
             source,
             ..
@@ -274,10 +278,11 @@ impl<'a> Input<'a> {
         } = self.solver;
         let (surface, system) = self.solver.surface(*space, source)?;
         advice.check_axes(&system, space.geography, source)?;
-        advice.check_scale(points, &system, source, postgis)?;
+        let positions = Positions::new(points, spread.view())?;
+        advice.check_scale(&positions, &system, source, postgis)?;
         if let (0, Some(smallest)) = (space.srid, smallest)
-            && let Some(degrees) = LikeDegrees::of(points, smallest, false)
-            && advice::extent(points)? <= smallest
+            && let Some(degrees) = positions.like_degrees(smallest, false)
+            && positions.extent()? <= smallest
         {
             advice.check_degrees(degrees, 1.0, source)?;
         }

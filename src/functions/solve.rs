@@ -5,13 +5,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use maxcover_solver::{
-    Control, Curve, Error as Refusal, Fewest, Point, Problem, Shape, Solution, Surface,
+    Control, Curve, Error as Refusal, Fewest, Point, Problem, Shape, Solution, Spread, Surface,
 };
 
 use super::limits::{self, Limits, standing};
-use crate::input::advice::{Advice, Emptiness, LikeDegrees};
+use crate::input::advice::{Advice, Emptiness};
 use crate::input::arguments::{Blob, Setup};
 use crate::input::places::Places;
+use crate::input::positions::{LikeDegrees, Positions};
 use crate::input::reference_system::ReferenceSystem;
 use crate::input::shape;
 use crate::input::source::Source;
@@ -87,9 +88,10 @@ impl Solver {
     }
 }
 
-/// Points, at least one, and where they lie.
+/// Rows, at least one, and where they lie.
 pub struct Input<'a> {
     pub points: Cow<'a, [Point]>,
+    pub spread: Spread<'a>,
     pub space: Space,
     pub source: Source,
 }
@@ -171,6 +173,7 @@ impl Task<'_> {
     fn problem<'a>(&'a self, input: Input<'a>) -> Result<(Problem<'a>, Summary)> {
         let Input {
             points,
+            spread,
             space,
             mut source,
         } = input;
@@ -184,18 +187,19 @@ impl Task<'_> {
             places.require_srid("the points", space.srid)?;
         }
         advice.check_axes(&system, space.geography, &source)?;
-        advice.check_scale(&points, &system, &source, postgis)?;
+        let positions = Positions::new(&points, spread)?;
+        advice.check_scale(&positions, &system, &source, postgis)?;
         let summary = Summary {
             source,
-            has_weight: points.iter().any(|point| point.weight > 0.0),
+            has_weight: positions.has_weight(),
             degrees: match space.srid {
-                0 => LikeDegrees::of(&points, self.shape.reach(), self.existing.is_some()),
+                0 => positions.like_degrees(self.shape.reach(), self.existing.is_some()),
                 _ => None,
             },
         };
         let problem = Problem {
             points,
-            spread: Default::default(),
+            spread,
             surface,
             shape: &self.shape,
             existing: self.existing.as_ref().map(|places| &places.features),

@@ -5,21 +5,18 @@ use std::cell::RefCell;
 
 use geo_types::Coord;
 use maxcover_formats::state::Skipped;
-use maxcover_solver::Point;
 use pgrx::PgLogLevel::{self, NOTICE, WARNING};
 use pgrx::PgSqlErrorCode::{ERRCODE_SUCCESSFUL_COMPLETION, ERRCODE_WARNING};
 
+use super::positions::{LikeDegrees, Positions};
 use super::reference_system::{Axes, ReferenceSystem, ScaleError};
 use super::source::Source;
+use super::spread::Dimension;
 use crate::server::postgis::PostGis;
-use crate::server::{Report, Result, check_for_interrupts};
+use crate::server::{Report, Result};
 
-/// A shape that reaches this far was hardly sized in degrees.
-const METRIC_REACH: f64 = 50.0;
 /// The share that counts as all of the weight, allowing for rounding.
 const ALL: f64 = 1.0 - 1e-9;
-/// How many points are scanned between two checks for a cancel.
-const BATCH: usize = 1 << 18;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Topic {
@@ -66,12 +63,21 @@ impl Advice {
         report().send(level)
     }
 
-    /// `rule` says why it was taken.
-    pub fn id_as_weight(&self, name: &str, rule: &str, source: &Source) -> Result<()> {
+    /// `rule` says why it was taken. `spread` is `None` if all rows are single points.
+    pub fn id_as_weight(
+        &self,
+        name: &str,
+        rule: &str,
+        spread: Option<Dimension>,
+        source: &Source,
+    ) -> Result<()> {
         self.raise(Topic::IdAsWeight, WARNING, || {
             let column = source.weight.as_deref().unwrap_or(name);
-            let purpose =
-                format!("If that is meant, write {column} AS weight. To count each point once");
+            let purpose = match spread {
+                Some(dimension) => format!("weigh each row by its {}", dimension.measure()),
+                None => "count each point once".to_owned(),
+            };
+            let purpose = format!("If that is meant, write {column} AS weight. To {purpose}");
             warning(format!(
                 "column \"{name}\" is taken as the weight, but looks like an id"
             ))
@@ -81,16 +87,29 @@ impl Advice {
     }
 
     /// `weight` is the expression that would make the column `name` the weight.
-    pub fn unused_number(&self, name: &str, weight: &str, source: &Source) -> Result<()> {
+    pub fn unused_number(
+        &self,
+        name: &str,
+        weight: &str,
+        spread: Option<Dimension>,
+        source: &Source,
+    ) -> Result<()> {
         self.raise(Topic::UnusedNumber, WARNING, || {
-            let purpose = "If that is meant, add 1 AS weight. If the column is the weight";
+            let (reading, same) = match spread {
+                Some(dimension) => (
+                    format!("weighs its {}", dimension.measure()),
+                    "leave the column out",
+                ),
+                None => ("counts once".to_owned(), "add 1 AS weight"),
+            };
+            let purpose = format!("If that is meant, {same}. If the column is the weight");
             warning(format!(
-                "column \"{name}\" of {} is not used, and each row counts once",
+                "column \"{name}\" of {} is not used, and each row {reading}",
                 source.name
             ))
             .detail("No column is named \"weight\".")
             .hint(source.hint(
-                purpose,
+                &purpose,
                 &source.point,
                 Some(&format!("{weight} AS weight")),
             ))
@@ -127,7 +146,7 @@ impl Advice {
     /// Measures the projection at the outermost points, where its error is greatest, and amid them.
     pub fn check_scale(
         &self,
-        points: &[Point],
+        positions: &Positions,
         system: &ReferenceSystem,
         source: &Source,
         postgis: &PostGis,
@@ -135,7 +154,7 @@ impl Advice {
         if !(system.is_projection() && self.is_new(Topic::Scale)) {
             return Ok(());
         }
-        let Some(outermost) = outermost(points)? else {
+        let Some(outermost) = positions.outermost()? else {
             return Ok(());
         };
         let middle = outermost
@@ -221,70 +240,6 @@ pub fn angles_hint(system: &ReferenceSystem, source: &Source) -> String {
         Axes::Degrees => source.hint_with_point(&purpose("degrees"), &source.to_geography(point)),
         _ => source.hint_with_wgs84(&purpose("that unit"), &source.transformed(point)),
     }
-}
-
-/// Coordinates with no SRID that are probably degrees, if one shape turns out to cover them all.
-#[derive(Clone, Copy)]
-pub enum LikeDegrees {
-    LongitudeFirst,
-    LatitudeFirst,
-}
-
-impl LikeDegrees {
-    /// `None` unless all points are in the range of degrees. Where the shape is small, full cover
-    /// is no sign of a mistake on whole numbers, on a single place or with `existing`, so those
-    /// give `None` too.
-    pub fn of(points: &[Point], reach: f64, has_existing: bool) -> Option<Self> {
-        let is_position = |longitude, latitude: f64| {
-            (-180.0..=360.0).contains(&longitude) && latitude.abs() <= 90.0
-        };
-        let order = if points.iter().all(|at| is_position(at.x, at.y)) {
-            Self::LongitudeFirst
-        } else if points.iter().all(|at| is_position(at.y, at.x)) {
-            Self::LatitudeFirst
-        } else {
-            return None;
-        };
-        let mut places = points
-            .iter()
-            .filter(|at| at.weight > 0.0)
-            .map(|at| [at.x, at.y]);
-        let first = places.next()?;
-        let has_fractions = points
-            .iter()
-            .any(|at| at.x.fract() != 0.0 || at.y.fract() != 0.0);
-        (reach >= METRIC_REACH || (!has_existing && has_fractions && places.any(|at| at != first)))
-            .then_some(order)
-    }
-}
-
-/// The diagonal of the box around the points that have weight.
-pub fn extent(points: &[Point]) -> Result<f64> {
-    let diagonal = |[east, north, _, _, west, south, ..]: [Coord; 8]| {
-        (east.x - west.x).hypot(north.y - south.y)
-    };
-    Ok(outermost(points)?.map_or(0.0, diagonal))
-}
-
-/// The points with weight that lie farthest in each of eight directions.
-fn outermost(points: &[Point]) -> Result<Option<[Coord; 8]>> {
-    let (mut farthest, mut found) = ([f64::NEG_INFINITY; 8], [Coord::zero(); 8]);
-    for batch in points.chunks(BATCH) {
-        check_for_interrupts()?;
-        for &Point { x, y, weight } in batch {
-            let ways = [x, y, x + y, x - y, -x, -y, -x - y, y - x];
-            // Few points are farther than all before them, and this test has no branches.
-            let is_farther = (0..8).fold(false, |any, way| any | (ways[way] > farthest[way]));
-            if is_farther && weight > 0.0 {
-                for way in 0..8 {
-                    if ways[way] > farthest[way] {
-                        (farthest[way], found[way]) = (ways[way], Coord { x, y });
-                    }
-                }
-            }
-        }
-    }
-    Ok(farthest[0].is_finite().then_some(found))
 }
 
 #[track_caller]

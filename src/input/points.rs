@@ -1,30 +1,40 @@
-//! Checks and collects input points.
+//! Checks and collects input rows: single points, and those that are spread out.
 
 use geo_types::Coord;
-use maxcover_formats::ewkb;
 use maxcover_formats::shape_text::Number;
-use maxcover_formats::state::Skipped;
+use maxcover_formats::state::{Body, Skipped};
 use maxcover_formats::stored_point::{self, Stored};
-use maxcover_solver::Point;
+use maxcover_solver::{Point, Spread};
 
 use super::source::Source;
+use super::spread::{Column, Dimension, Outcome, SpreadReader, SpreadRows, Spreading};
 use super::surface::Space;
 use crate::server::Counted;
 use crate::server::postgis::PostGis;
 use crate::server::{Error, Result, Value, invalid, out_of_range};
 
-/// Valid points in one SRID.
+/// Valid rows in one SRID.
 pub struct Points {
     items: Counted<Point>,
-    /// Its SRID means nothing until there is a point.
+    spread: SpreadReader,
+    /// Its SRID means nothing until there is a row.
     space: Space,
     pub skipped: Skipped,
 }
 
+/// What became of a row.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Added {
+    Nothing,
+    Point,
+    Spread,
+}
+
 impl Points {
-    pub fn new(geography: bool) -> Self {
+    pub fn new(geography: bool, spreading: Spreading) -> Self {
         Self {
             items: Counted::default(),
+            spread: SpreadReader::new(spreading),
             space: Space { geography, srid: 0 },
             skipped: Skipped::default(),
         }
@@ -34,12 +44,27 @@ impl Points {
         self.space
     }
 
+    /// The rows that are single points.
     pub fn as_slice(&self) -> &[Point] {
         &self.items
     }
 
-    pub fn into_items(self) -> Counted<Point> {
-        self.items
+    /// The other rows.
+    pub fn spread(&self) -> Spread<'_> {
+        self.spread.rows.view()
+    }
+
+    /// The highest among the other rows, if there are any.
+    pub fn spread_dimension(&self) -> Option<Dimension> {
+        self.spread.dimension()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty() && self.spread.rows.len() == 0
+    }
+
+    pub fn into_rows(self) -> (Counted<Point>, SpreadRows) {
+        (self.items, self.spread.rows)
     }
 
     /// Adds one row, unless its weight is NULL or its point is NULL or empty.
@@ -50,119 +75,129 @@ impl Points {
         weight: Option<f64>,
         source: &Source,
         postgis: &PostGis,
-    ) -> Result<()> {
+    ) -> Result<Added> {
         let (Some(point), Some(weight)) = (point, weight) else {
             self.skipped.no_point += u64::from(point.is_none());
             self.skipped.no_weight += u64::from(point.is_some());
+            return Ok(Added::Nothing);
+        };
+        let bytes = point.bytes();
+        match stored_point::read(bytes) {
+            Stored::Point { srid, position } => self.add_point(srid, position, weight),
+            Stored::Empty => Ok(self.skip_empty()),
+            Stored::Other => self.add_other(point, bytes, weight, source, postgis),
+        }
+    }
+
+    /// Moves the rows of `other` here.
+    pub fn absorb(&mut self, mut other: Self) -> Result<()> {
+        let size = |rows: &Self| rows.items.len() + rows.spread().vertices.len();
+        if size(&other) > size(self) {
+            std::mem::swap(self, &mut other);
+        }
+        self.skipped.no_point = self.skipped.no_point.saturating_add(other.skipped.no_point);
+        self.skipped.no_weight = self
+            .skipped
+            .no_weight
+            .saturating_add(other.skipped.no_weight);
+        if other.is_empty() {
             return Ok(());
-        };
-        let located = match stored_point::read(point.bytes()) {
-            Stored::Point { srid, position } => Some((srid, position)),
-            Stored::Empty => None,
-            Stored::Other => read_through_postgis(point, self.space.geography, source, postgis)?,
-        };
-        let Some((srid, Coord { x, y })) = located else {
-            self.skipped.no_point += 1;
-            return Ok(());
-        };
+        }
+        self.adopt(other.space.srid)?;
+        self.items.extend(other.items.iter().copied())?;
+        let Spread {
+            vertices,
+            paths,
+            rows,
+            ..
+        } = other.spread();
+        let (vertices, paths) = (vertices.iter().copied(), paths.iter().copied());
+        self.spread
+            .rows
+            .extend(vertices, paths, rows.iter().copied())
+    }
+
+    /// The rows of an aggregate's state, which were checked before.
+    pub fn restore(space: Space, body: Body, skipped: Skipped) -> Result<Self> {
+        let mut spread = SpreadReader::new(Spreading::Weighted);
+        spread
+            .rows
+            .extend(body.vertices(), body.paths(), body.rows())?;
+        Ok(Self {
+            items: Counted::collect(body.points())?,
+            spread,
+            space,
+            skipped,
+        })
+    }
+
+    /// Checks the rows as a whole, and gives back the room that was kept for more.
+    pub fn finish(&mut self, source: &Source) -> Result<()> {
+        self.items.shrink();
+        self.spread.finish(!self.items.is_empty(), source)
+    }
+
+    #[inline(always)]
+    fn add_point(&mut self, srid: i32, Coord { x, y }: Coord, weight: f64) -> Result<Added> {
         if !(x.is_finite() && y.is_finite()) {
             return Err(not_finite(x, y));
         }
+        self.admit(srid, weight)?;
+        // Adding 0 turns -0 into 0, so that equal points have equal bits.
+        let [x, y, weight] = [x, y, weight].map(|number| number + 0.0);
+        self.items.push(Point { x, y, weight })?;
+        Ok(Added::Point)
+    }
+
+    /// `bytes` are those of `value`, which `stored_point` cannot read.
+    #[inline(never)]
+    fn add_other(
+        &mut self,
+        value: Value,
+        bytes: &[u8],
+        weight: f64,
+        source: &Source,
+        postgis: &PostGis,
+    ) -> Result<Added> {
+        let column = Column {
+            geography: self.space.geography,
+            source,
+            postgis,
+        };
+        match self.spread.read(value, bytes, column)? {
+            Outcome::Empty => Ok(self.skip_empty()),
+            Outcome::Point { srid, position } => self.add_point(srid, position, weight),
+            Outcome::Spread { srid } => {
+                self.admit(srid, weight)?;
+                self.spread.keep(weight + 0.0)?;
+                Ok(Added::Spread)
+            }
+        }
+    }
+
+    fn skip_empty(&mut self) -> Added {
+        self.skipped.no_point += 1;
+        Added::Nothing
+    }
+
+    #[inline(always)]
+    fn admit(&mut self, srid: i32, weight: f64) -> Result<()> {
         if !(0.0..f64::INFINITY).contains(&weight) {
             return Err(out_of_range("weight", "finite and not negative", weight).into());
         }
-        self.adopt(srid)?;
-        // Adding 0 turns -0 into 0, so that equal points have equal bits.
-        let [x, y, weight] = [x, y, weight].map(|number| number + 0.0);
-        self.items.push(Point { x, y, weight })
-    }
-
-    /// Adds points that were checked before.
-    pub fn extend(
-        &mut self,
-        srid: i32,
-        points: impl ExactSizeIterator<Item = Point>,
-        skipped: Skipped,
-    ) -> Result<()> {
-        self.skipped.no_point = self.skipped.no_point.saturating_add(skipped.no_point);
-        self.skipped.no_weight = self.skipped.no_weight.saturating_add(skipped.no_weight);
-        if points.len() > 0 {
-            self.adopt(srid)?;
-            self.items.extend(points)?;
-        }
-        Ok(())
-    }
-
-    /// Gives back the room that was kept for more points.
-    pub fn shrink(&mut self) {
-        self.items.shrink();
+        self.adopt(srid)
     }
 
     #[inline]
     fn adopt(&mut self, srid: i32) -> Result<()> {
         if srid != self.space.srid {
-            if !self.items.is_empty() {
+            if !self.is_empty() {
                 return Err(mixed_srids(srid, self.space.srid));
             }
             self.space.srid = srid;
         }
         Ok(())
     }
-}
-
-/// Reads a value that `stored_point` cannot. A geometry with one vertex counts as that point, and
-/// one with more is an error.
-#[cold]
-fn read_through_postgis(
-    point: Value,
-    geography: bool,
-    source: &Source,
-    postgis: &PostGis,
-) -> Result<Option<(i32, Coord)>> {
-    let unreadable = |error| invalid(format!("a point is not usable: {error}"));
-    let header = ewkb::header(postgis.ewkb(point)).map_err(unreadable)?;
-    let count = postgis.vertex_count(point);
-    if count <= 1 {
-        let vertices = postgis.vertices(point);
-        let found = ewkb::features(vertices).map_err(unreadable)?.points.pop();
-        return Ok(found.map(|position| (header.srid, position)));
-    }
-    let geometry = match geography {
-        true => source.to_geometry(&source.point),
-        false => source.point.clone(),
-    };
-    let in_kind = |geometry: String| match geography {
-        true => source.to_geography(&geometry),
-        false => geometry,
-    };
-    let refusal = if header.type_name == "MultiPoint" {
-        let part = in_kind(format!(
-            "({}).geom",
-            source.call("ST_DumpPoints", &geometry)
-        ));
-        let parts = source.call("ST_NPoints", &geometry);
-        let share = source
-            .weight
-            .as_ref()
-            .map(|weight| format!("{weight}::float8 / nullif({parts}, 0) AS weight"));
-        let purpose = match share {
-            Some(_) => "To share each row's weight among its points",
-            None => "To count each of its points",
-        };
-        invalid(format!(
-            "expected a point, not a MultiPoint of {count} points"
-        ))
-        .hint(source.hint(purpose, &format!("{part} AS geom"), share.as_deref()))
-    } else {
-        // On the globe, PostGIS finds no centroid of a collection.
-        let centroid = match header.type_name {
-            "GeometryCollection" => in_kind(source.call("ST_Centroid", &geometry)),
-            _ => source.call("ST_Centroid", &source.point),
-        };
-        invalid(format!("expected a point, not a {}", header.type_name))
-            .hint(source.hint_with_point("To put each row's weight at its centroid", &centroid))
-    };
-    Err(refusal.into())
 }
 
 #[cold]

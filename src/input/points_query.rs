@@ -9,17 +9,21 @@ use crate::server::postgis::PostGis;
 use crate::server::{Result, Row, Value};
 
 pub fn read(query: Value, advice: &Advice, postgis: &PostGis) -> Result<(Points, Source)> {
-    let reader = query::read("points", query, postgis, |mut header| {
+    let mut reader = query::read("points", query, postgis, |mut header| {
         let point = header.required_spatial()?;
+        let weight = Weight::of_points(&mut header, point.index)?;
         Ok(PointReader {
-            weight: Weight::of_points(&mut header, point.index)?,
             point: point.index,
-            points: Points::new(point.kind),
+            points: Points::new(point.kind, weight.spreading()),
+            weight,
             header,
         })
     })?;
-    reader.weight.advise(advice, &reader.header.source)?;
-    Ok((reader.points, reader.header.source))
+    let source = reader.header.source;
+    reader.points.finish(&source)?;
+    let spread = reader.points.spread_dimension();
+    reader.weight.advise(advice, spread, &source)?;
+    Ok((reader.points, source))
 }
 
 struct PointReader {
@@ -40,6 +44,6 @@ impl Reader for PointReader {
             source, postgis, ..
         } = &self.header;
         let (point, weight) = (row.get(self.point), self.weight.get(row));
-        self.points.add(point, weight, source, postgis)
+        self.points.add(point, weight, source, postgis).map(drop)
     }
 }

@@ -113,6 +113,13 @@ impl Source {
         format!("{}{function}({arguments})", self.postgis)
     }
 
+    /// A geometry expression made valid. `kept` is any further arguments of `ST_CollectionExtract`.
+    pub fn repaired(&self, geometry: &str, kept: &str) -> String {
+        // The repair may leave lines, and the members of a collection may still overlap.
+        let merged = self.call("ST_UnaryUnion", &self.call("ST_MakeValid", geometry));
+        self.call("ST_CollectionExtract", &format!("{merged}{kept}"))
+    }
+
     /// A geometry expression as geography in SRID 4326.
     pub fn transformed(&self, geometry: &str) -> String {
         self.to_geography(&self.call("ST_Transform", &format!("{geometry}, 4326")))

@@ -49,6 +49,15 @@ impl<T> Counted<T> {
         Ok(())
     }
 
+    #[inline]
+    pub fn truncate(&mut self, length: usize) {
+        self.items.truncate(length);
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        self.items.retain(keep);
+    }
+
     /// Gives back the room that was kept for more items.
     pub fn shrink(&mut self) {
         self.items.shrink_to_fit();

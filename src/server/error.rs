@@ -21,6 +21,10 @@ impl From<Refusal> for Error {
                 report(ERRCODE_PROGRAM_LIMIT_EXCEEDED)
                     .hint("Project the points with ST_Transform, and pass them as geometry.")
             }
+            Refusal::PolygonTooLarge { .. } => report(ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+                .hint("Cut it into smaller polygons, or project the rows with ST_Transform and pass them as geometry."),
+            Refusal::AntipodalEdge { .. } => report(ERRCODE_INVALID_PARAMETER_VALUE)
+                .hint("Add a vertex between the two, to say which way the edge runs."),
             Refusal::ShapeTooSmall { .. } => report(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE)
                 .hint("Use a larger shape, or move the points toward the origin."),
             Refusal::CoordinateOverflow { .. } | Refusal::WeightOverflow => {

@@ -10,7 +10,8 @@ use pgrx::pg_sys::{self, Datum, Oid, SysCacheIdentifier};
 
 use super::call::Call;
 use super::error::invalid;
-use super::report::{Error, Result, catch};
+use super::report::{Error, Result, catch, check_for_interrupts};
+use super::row_store::float8;
 use super::text::printable;
 use super::value::Value;
 
@@ -99,6 +100,16 @@ impl PostGis {
 
     /// The geometry argument `name` as EWKB, with chords for arcs.
     pub fn stroked_ewkb<'a>(&self, name: &str, geometry: Value<'a>) -> Result<&'a [u8]> {
+        self.finely_stroked_ewkb(name, geometry, CHORDS_PER_QUADRANT)
+    }
+
+    /// The same, with so many chords for a quarter of a circle.
+    pub fn finely_stroked_ewkb<'a>(
+        &self,
+        name: &str,
+        geometry: Value<'a>,
+        chords: f64,
+    ) -> Result<&'a [u8]> {
         let types = [
             self.geometry,
             pg_sys::FLOAT8OID,
@@ -106,7 +117,7 @@ impl PostGis {
             pg_sys::INT4OID,
         ];
         let stroke = self.function(c"st_curvetoline", &types);
-        let per_quadrant = CHORDS_PER_QUADRANT.to_bits().into();
+        let per_quadrant = float8(chords);
         let (tolerance_type, flags) = (0.into(), 0.into());
         let geometry = self.plain_if_empty(geometry);
         // SAFETY: the arguments have the types that the function was looked up with.
@@ -146,17 +157,35 @@ impl PostGis {
     }
 
     /// Why a geometry is invalid, if it is.
-    pub fn invalidity(&self, geometry: Value) -> Option<String> {
-        // SAFETY: the function returns text.
-        let reason = unsafe { Value::new(self.ask(c"st_isvalidreason", geometry)) };
+    pub fn invalidity(&self, geometry: Value) -> Result<Option<String>> {
+        let reason = self.ask_geos(c"st_isvalidreason", geometry)?;
         let reason = String::from_utf8_lossy(reason.bytes());
-        (reason != "Valid Geometry").then(|| reason.into_owned())
+        Ok((reason != "Valid Geometry").then(|| reason.into_owned()))
     }
 
     /// The same for one that is not yet a value.
-    pub fn invalidity_of(&self, geometry: &Geometry) -> Option<String> {
+    pub fn invalidity_of(&self, geometry: Geometry) -> Result<Option<String>> {
+        self.invalidity(self.value_of(geometry))
+    }
+
+    /// The area of a geometry as it is, with its members made valid, and with them merged too.
+    pub fn areas(&self, geometry: Geometry) -> Result<[f64; 3]> {
+        let given = self.value_of(geometry);
+        let valid = self.ask_geos(c"st_makevalid", given)?;
+        let merge = self.function(c"st_unaryunion", &[self.geometry, pg_sys::FLOAT8OID]);
+        let (members, no_grid) = (valid.datum(), float8(-1.0));
+        // SAFETY: the arguments have the types that the function was looked up with.
+        let merged = unsafe {
+            through_geos(|| OidFunctionCall2Coll(merge, Oid::INVALID, members, no_grid))?
+        };
+        // SAFETY: a float8 is passed by value.
+        Ok([given, valid, merged]
+            .map(|one| unsafe { Value::new(self.ask(c"st_area", one)) }.float8()))
+    }
+
+    fn value_of<'a>(&self, geometry: Geometry) -> Value<'a> {
         // SAFETY: the value lives in the current memory context.
-        self.invalidity(unsafe { Value::new(self.make_geometry(geometry, 0)) })
+        unsafe { Value::new(self.make_geometry(&geometry, 0)) }
     }
 
     /// `ST_Distance` on the spheroid of `srid`, in metres.
@@ -181,17 +210,6 @@ impl PostGis {
             ))
             .float8()
         }
-    }
-
-    /// How many vertices a geometry or geography has.
-    pub fn vertex_count(&self, value: Value) -> i32 {
-        self.ask(c"st_npoints", value).value() as i32
-    }
-
-    /// The vertices of a geometry or geography, as the EWKB of a MultiPoint.
-    pub fn vertices<'a>(&self, value: Value<'a>) -> &'a [u8] {
-        // SAFETY: the function returns a geometry.
-        self.ewkb(unsafe { Value::new(self.ask(c"st_points", value)) })
     }
 
     /// `ST_Transform` to longitude and latitude. `spatial_ref_sys` must have both `srid` and
@@ -233,6 +251,13 @@ impl PostGis {
         unsafe { pg_sys::OidFunctionCall1Coll(function, Oid::INVALID, geometry.datum()) }
     }
 
+    /// The same for one that GEOS may spend long on.
+    fn ask_geos<'a>(&self, name: &CStr, geometry: Value<'a>) -> Result<Value<'a>> {
+        let (function, geometry) = (self.function(name, &[self.geometry]), geometry.datum());
+        // SAFETY: the function was looked up as taking a geometry.
+        unsafe { through_geos(|| OidFunctionCall1Coll(function, Oid::INVALID, geometry)) }
+    }
+
     fn function(&self, name: &CStr, types: &[Oid]) -> Oid {
         // SAFETY: the cache's keys are a name, an oidvector and an OID.
         unsafe {
@@ -245,6 +270,19 @@ impl PostGis {
             )
         }
     }
+}
+
+/// On a cancel, PostGIS raises an error of its own or, from 3.5 on, returns NULL, which the server
+/// makes an error of. The cancel is then still pending, and takes that error's place.
+///
+/// # Safety
+/// As for [`catch`], and the result must live in the current memory context.
+unsafe fn through_geos<'a>(call: impl FnOnce() -> Datum + Copy) -> Result<Value<'a>> {
+    check_for_interrupts()?;
+    // SAFETY: by the caller.
+    let result = unsafe { catch(call).map(|datum| Value::new(datum)) };
+    check_for_interrupts()?;
+    result
 }
 
 /// Drops an error that PostGIS passes on from PROJ. A parallel plan allows no subtransaction, and

@@ -22,8 +22,8 @@ const LATER_VERSION: u8 = 0x80;
 /// Of a point with only x and y.
 const PLAIN_LENGTH: usize = 28;
 
-const POINT: u32 = 1;
-const MULTI_POINT: u32 = 4;
+pub(crate) const POINT: u32 = 1;
+pub(crate) const MULTI_POINT: u32 = 4;
 
 /// What a stored value holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +37,7 @@ pub enum Stored {
     },
     /// An empty geometry.
     Empty,
-    /// Any other geometry, or a layout that this reader does not know. PostGIS must be asked.
+    /// Any other geometry, or a layout that this reader does not know.
     Other,
 }
 
@@ -61,10 +61,7 @@ fn read_unusual(bytes: &[u8]) -> Option<Stored> {
 
 #[inline(always)]
 fn read_known(mut reader: Reader) -> Option<Stored> {
-    let [high, middle, low, flags] = reader.array()?;
-    let srid = i32::from_be_bytes([0, high, middle, low]) << 11 >> 11;
-    reader.slice(preamble_length(flags)?)?;
-
+    let (srid, _) = header(&mut reader)?;
     let mut header = (reader.u32()?, reader.u32()?);
     if header == (MULTI_POINT, 1) {
         header = (reader.u32()?, reader.u32()?);
@@ -80,6 +77,20 @@ fn read_known(mut reader: Reader) -> Option<Stored> {
     }
 }
 
+/// Reads up to the type. Gives the SRID, and how many ordinates a vertex has.
+#[inline(always)]
+pub(crate) fn header(reader: &mut Reader) -> Option<(i32, usize)> {
+    let [high, middle, low, flags] = reader.array()?;
+    let srid = i32::from_be_bytes([0, high, middle, low]) << 11 >> 11;
+    reader.slice(preamble_length(flags)?)?;
+    Some((srid, ordinates(flags)))
+}
+
+#[inline(always)]
+fn ordinates(flags: u8) -> usize {
+    2 + (flags & (HAS_Z | HAS_M)).count_ones() as usize
+}
+
 /// The bytes between the flags and the type.
 #[inline(always)]
 fn preamble_length(flags: u8) -> Option<usize> {
@@ -90,7 +101,7 @@ fn preamble_length(flags: u8) -> Option<usize> {
     let box_dimensions = match (has(HAS_BOX), has(GEODETIC)) {
         (false, _) => 0,
         (true, true) => 3,
-        (true, false) => 2 + usize::from(has(HAS_Z)) + usize::from(has(HAS_M)),
+        (true, false) => ordinates(flags),
     };
     Some(8 * (box_dimensions + usize::from(has(VERSION_2 | HAS_EXTENDED_FLAGS))))
 }

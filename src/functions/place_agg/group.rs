@@ -8,6 +8,8 @@ use pgrx::pg_sys::{self, Datum};
 
 use crate::input::arguments::{Blob, Setup};
 use crate::input::points::Points;
+use crate::input::spread::Spreading;
+use crate::input::surface::Space;
 use crate::server::memory::Reservation;
 use crate::server::{Report, Result, invalid, new_varlena};
 
@@ -53,7 +55,7 @@ impl Group {
     pub fn new(request: Request, geography: bool) -> Result<Self> {
         Ok(Self {
             request,
-            points: Points::new(geography),
+            points: Points::new(geography, Spreading::Weighted),
             _memory: Reservation::new(2 * size_of::<Self>())?,
         })
     }
@@ -61,13 +63,9 @@ impl Group {
     /// Moves the points of `other` into this group.
     pub fn absorb(&mut self, other: &mut Self) -> Result<()> {
         self.request.require_same(&other.request)?;
-        let empty = Points::new(other.points.space().geography);
-        let mut fewer = std::mem::replace(&mut other.points, empty);
-        if fewer.as_slice().len() > self.points.as_slice().len() {
-            std::mem::swap(&mut fewer, &mut self.points);
-        }
-        let moved = fewer.as_slice().iter().copied();
-        self.points.extend(fewer.space().srid, moved, fewer.skipped)
+        let empty = Points::new(other.points.space().geography, Spreading::Weighted);
+        self.points
+            .absorb(std::mem::replace(&mut other.points, empty))
     }
 
     pub fn serialize(&self) -> Result<Datum> {
@@ -87,12 +85,12 @@ impl Group {
             srid: self.points.space().srid,
             skipped: self.points.skipped,
         };
-        let points = self.points.as_slice();
-        let length = state::length(&header, points.len());
+        let (points, spread) = (self.points.as_slice(), self.points.spread());
+        let length = state::length(&header, points, spread);
         if length > MAX_STATE_LENGTH {
             let message = format!(
                 "a partial aggregate of {} points exceeds the 1 GB that a value can hold",
-                points.len()
+                points.len() + spread.vertices.len()
             );
             return Err(Report::new(ERRCODE_PROGRAM_LIMIT_EXCEEDED, message)
                 .hint("Use maxcover.place, or set max_parallel_workers_per_gather to 0.")
@@ -100,14 +98,14 @@ impl Group {
         }
         let _memory = Reservation::new(length)?;
         Ok(new_varlena(length, |bytes| {
-            state::write(&header, points, bytes)
+            state::write(&header, points, spread, bytes)
         }))
     }
 
     /// Shares the arguments that are the same as in `like`.
     pub fn deserialize(bytes: &[u8], like: Option<&Setup>) -> Result<Self> {
         let _memory = Reservation::new(bytes.len())?;
-        let (header, points) = state::read(bytes).map_err(|error| match error {
+        let (header, body) = state::read(bytes).map_err(|error| match error {
             state::Error::Corrupt => Report::new(ERRCODE_DATA_CORRUPTED, error.to_string()),
             state::Error::Version(_) => {
                 Report::new(ERRCODE_FEATURE_NOT_SUPPORTED, error.to_string())
@@ -135,7 +133,10 @@ impl Group {
             },
             header.geography,
         )?;
-        group.points.extend(header.srid, points, header.skipped)?;
+        let Header {
+            geography, srid, ..
+        } = header;
+        group.points = Points::restore(Space { geography, srid }, body, header.skipped)?;
         Ok(group)
     }
 }

@@ -170,14 +170,15 @@ fn finish(call: &mut Call) -> Result<Option<Datum>> {
         epsilon,
     } = &group.request;
     let task = solver.prepare(setup)?;
-    if group.points.as_slice().is_empty() {
+    if group.points.is_empty() {
         return solver.advice.no_points(group.points.skipped).map(|()| None);
     }
-    group.points.shrink();
+    group.points.finish(source)?;
     let (points, space) = (Cow::Borrowed(group.points.as_slice()), group.points.space());
     let solution = task.place(
         Input {
             points,
+            spread: group.points.spread(),
             space,
             source: source.clone(),
         },

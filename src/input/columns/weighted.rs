@@ -5,11 +5,12 @@ use super::identifier::has_name_of_id;
 use super::{Field, Header, NumberType, Origin, refusal};
 use crate::input::advice::Advice;
 use crate::input::source::Source;
+use crate::input::spread::{Dimension, Spreading};
 use crate::server::{Result, Row};
 
 /// Where a row holds its weight.
 pub struct Weight {
-    /// With none, each row weighs 1.
+    /// With none, each row weighs 1, or its measure.
     field: Option<Field<NumberType>>,
     doubt: Option<Doubt>,
 }
@@ -102,16 +103,28 @@ impl Weight {
         field.map_or(Ok(Some(1.0)), |field| field.amount(row))
     }
 
+    pub fn spreading(&self) -> Spreading {
+        match self.field {
+            Some(_) => Spreading::Weighted,
+            None => Spreading::ByMeasure,
+        }
+    }
+
     /// Warns of an id that is taken as the weight, or of a number that is not.
-    pub fn advise(&self, advice: &Advice, source: &Source) -> Result<()> {
+    pub fn advise(
+        &self,
+        advice: &Advice,
+        spread: Option<Dimension>,
+        source: &Source,
+    ) -> Result<()> {
         match &self.doubt {
             Some(Doubt::Unnamed { name, origin, rule })
                 if has_name_of_id(name) || origin.is_some_and(Origin::is_key) =>
             {
-                advice.id_as_weight(name, rule, source)
+                advice.id_as_weight(name, rule, spread, source)
             }
             Some(Doubt::Unused { name, as_number }) => {
-                advice.unused_number(name, as_number, source)
+                advice.unused_number(name, as_number, spread, source)
             }
             _ => Ok(()),
         }

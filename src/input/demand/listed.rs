@@ -20,7 +20,7 @@ pub struct Listed {
 impl Listed {
     pub fn read(query: Value, advice: &Advice, postgis: &PostGis) -> Result<Self> {
         let reader = query::read("demand", query, postgis, ListReader::new)?;
-        reader.weight.advise(advice, &reader.header.source)?;
+        reader.weight.advise(advice, None, &reader.header.source)?;
         reader.rows.merged()
     }
 

@@ -1,4 +1,4 @@
-//! Demand that is points on the map.
+//! Demand that lies on the map.
 
 use maxcover_solver::Point;
 
@@ -6,12 +6,13 @@ use super::{Needs, select};
 use crate::input::advice::Advice;
 use crate::input::columns::{Field, Header, Weight};
 use crate::input::ids::{IdType, Ids};
-use crate::input::points::Points;
+use crate::input::points::{Added, Points};
 use crate::input::query::{self, Reader};
 use crate::input::source::Source;
+use crate::input::spread::{SpreadRows, Spreading};
 use crate::input::surface::Space;
 use crate::server::postgis::PostGis;
-use crate::server::{Counted, Error, Result, Row, Value};
+use crate::server::{Counted, Error, Result, Row, Value, check_for_interrupts};
 
 /// What a function does with the ids of points.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,10 +26,12 @@ pub enum Naming {
 
 pub struct Mapped {
     pub points: Counted<Point>,
+    pub spread: SpreadRows,
     pub space: Space,
     pub source: Source,
     /// What a message calls the spatial column.
     pub label: String,
+    /// Those of the points, and then those of the other rows.
     pub ids: Option<Ids>,
     pub needs: Option<Needs>,
     /// Where ids are required.
@@ -44,22 +47,34 @@ pub struct Unplaced {
 }
 
 impl Mapped {
-    pub fn read(query: Value, naming: Naming, advice: &Advice, postgis: &PostGis) -> Result<Self> {
-        let start = |header| MapReader::new(header, naming);
-        let reader = query::read("demand", query, postgis, start)?;
-        reader.weight.advise(advice, &reader.header.source)?;
-        let skipped = reader.points.skipped;
+    /// `has_capacity` is whether the sites have.
+    pub fn read(
+        query: Value,
+        naming: Naming,
+        has_capacity: bool,
+        advice: &Advice,
+        postgis: &PostGis,
+    ) -> Result<Self> {
+        let start = |header| MapReader::new(header, naming, has_capacity);
+        let mut reader = query::read("demand", query, postgis, start)?;
+        let source = &reader.header.source;
+        reader.points.finish(source)?;
+        reader
+            .weight
+            .advise(advice, reader.points.spread_dimension(), source)?;
+        let (space, skipped) = (reader.points.space(), reader.points.skipped);
+        let (points, spread) = reader.points.into_rows();
         let mut mapped = Self {
-            space: reader.points.space(),
-            points: reader.points.into_items(),
+            points,
+            spread,
+            space,
             source: reader.header.source,
             label: reader.point.label,
-            ids: reader.ids.map(|(_, ids)| ids),
+            ids: reader.ids.map(|(_, ids)| joined(ids)).transpose()?,
             needs: reader.needs,
             unplaced: reader.unplaced,
             skipped: skipped.no_point + skipped.no_weight > 0,
         };
-        mapped.points.shrink();
         mapped.sort()?;
         Ok(mapped)
     }
@@ -85,18 +100,27 @@ impl Mapped {
     }
 }
 
+fn joined([mut ids, more]: [Ids; 2]) -> Result<Ids> {
+    for row in 0..more.len() {
+        check_for_interrupts()?;
+        ids.push(more.get(row))?;
+    }
+    Ok(ids)
+}
+
 struct MapReader {
     header: Header,
     point: Field<bool>,
     weight: Weight,
     points: Points,
-    ids: Option<(Field<IdType>, Ids)>,
+    /// Those of the points, and those of the other rows.
+    ids: Option<(Field<IdType>, [Ids; 2])>,
     needs: Option<Needs>,
     unplaced: Option<Unplaced>,
 }
 
 impl MapReader {
-    fn new(mut header: Header, naming: Naming) -> Result<Self> {
+    fn new(mut header: Header, naming: Naming, has_capacity: bool) -> Result<Self> {
         let id = match naming {
             Naming::Required => {
                 let why = "The rows of assign name each demand by its id.";
@@ -108,15 +132,25 @@ impl MapReader {
         let needs = Needs::find(&mut header)?;
         let point = header.required_spatial()?;
         let required = id.as_ref().filter(|_| naming == Naming::Required);
+        let weight = Weight::of_demand(&mut header, point.index, true)?;
+        let spreading = if naming == Naming::Required {
+            Spreading::Refused("assign")
+        } else if has_capacity {
+            Spreading::Refused("column \"capacity\" of sites")
+        } else if needs.is_some() {
+            Spreading::Refused("column \"needs\" of demand")
+        } else {
+            weight.spreading()
+        };
         Ok(Self {
-            weight: Weight::of_demand(&mut header, point.index, true)?,
-            points: Points::new(point.kind),
+            weight,
+            points: Points::new(point.kind, spreading),
             unplaced: required.map(|id| Unplaced {
                 ids: Ids::new(id.kind),
                 weights: Counted::default(),
             }),
             ids: id.map(|id| {
-                let ids = Ids::new(id.kind);
+                let ids = [(); 2].map(|()| Ids::new(id.kind));
                 (id, ids)
             }),
             header,
@@ -154,15 +188,14 @@ impl Reader for MapReader {
     fn add(&mut self, row: Row) -> Result<()> {
         let (source, postgis) = (&self.header.source, &self.header.postgis);
         let (point, weight) = (row.get(self.point.index), self.weight.get(row));
-        let before = self.points.as_slice().len();
         let added = self.points.add(point, weight, source, postgis);
-        added.map_err(|error| self.explain(error, row))?;
-        if self.points.as_slice().len() == before {
+        let added = added.map_err(|error| self.explain(error, row))?;
+        if added == Added::Nothing {
             return self.add_unplaced(row);
         }
         if let Some((field, ids)) = &mut self.ids {
             match field.get(row) {
-                Some(id) => ids.push(id)?,
+                Some(id) => ids[usize::from(added == Added::Spread)].push(id)?,
                 None if self.unplaced.is_some() => return Err(field.is_null().into()),
                 None => self.ids = None,
             }

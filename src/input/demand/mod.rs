@@ -1,4 +1,4 @@
-//! Reads the query `demand`: as points on the map, or as a list of ids for `reach`.
+//! Reads the query `demand`: as rows on the map, or as a list of ids for `reach`.
 
 mod listed;
 mod mapped;

@@ -185,7 +185,7 @@ impl Locations {
             ([], 0, 0) if is_point() => Place::Unknown,
             ([], 0, _) => {
                 self.memory.grow(3 * bytes.len())?;
-                if let Some(reason) = invalidity(&polygons, geography, header) {
+                if let Some(reason) = invalidity(&polygons, geography, header)? {
                     return Err(self.invalid_polygon(&reason, header));
                 }
                 Place::Area(polygons)
@@ -206,9 +206,7 @@ impl Locations {
         if geography {
             area = source.to_geometry(&area);
         }
-        // The repair may leave lines, and the members of a collection may still overlap.
-        area = source.call("ST_UnaryUnion", &source.call("ST_MakeValid", &area));
-        area = source.call("ST_CollectionExtract", &format!("{area}, 3"));
+        area = source.repaired(&area, ", 3");
         if geography {
             area = source.to_geography(&area);
         }
@@ -220,7 +218,7 @@ impl Locations {
 
 /// PostGIS judges validity on the plane only. So geography that crosses the antimeridian is
 /// unwrapped first, and geography that circles a pole is taken on trust.
-fn invalidity(polygons: &[Polygon], geography: bool, header: &Header) -> Option<String> {
+fn invalidity(polygons: &[Polygon], geography: bool, header: &Header) -> Result<Option<String>> {
     let wraps = |polygon: &Polygon| {
         let mut edges = polygon.exterior().lines();
         geography && edges.any(|edge| edge.dx().abs() > 180.0)
@@ -238,5 +236,5 @@ fn invalidity(polygons: &[Polygon], geography: bool, header: &Header) -> Option<
         polygons.retain(|polygon| !wraps(polygon));
     }
     let area = Geometry::MultiPolygon(MultiPolygon(polygons));
-    header.postgis.invalidity_of(&area)
+    header.postgis.invalidity_of(area)
 }

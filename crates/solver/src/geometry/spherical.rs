@@ -9,6 +9,7 @@ use geo_types::{Coord, LineString, Polygon, Rect};
 use super::Features;
 use super::cap::Cap;
 use super::globe::Solid;
+use super::gnomonic::{Gnomonic, position};
 use super::region::Region;
 use crate::base::{Control, Error};
 
@@ -84,8 +85,7 @@ impl Part {
             low = [0, 1, 2].map(|axis| low[axis].min(corner[axis]));
             high = [0, 1, 2].map(|axis| high[axis].max(corner[axis]));
         }
-        let [x, y, z] = [0, 1, 2].map(|axis| low[axis] + high[axis]);
-        let middle = Coord::from((y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()));
+        let middle = position([0, 1, 2].map(|axis| low[axis] + high[axis]));
         let projection = Gnomonic::new(middle);
         let mut widest = 0.0_f64;
         for corner in corners().map(direction) {
@@ -106,25 +106,6 @@ impl Part {
         let region = Box::new(Region::new(&features, control)?);
         let cap = Cap::new(middle, widest.atan());
         Ok(Some(Self::Projected(projection, cap, region)))
-    }
-}
-
-/// From the sphere's centre onto the plane that touches it at `up`.
-struct Gnomonic {
-    east: Solid,
-    north: Solid,
-    up: Solid,
-}
-
-impl Gnomonic {
-    fn new(middle: Coord) -> Self {
-        let (up, east) = (direction(middle), direction((middle.x + 90.0, 0.0).into()));
-        let north = cross(up, east);
-        Self { east, north, up }
-    }
-
-    fn apply(&self, at: Solid) -> Coord {
-        Coord::from((dot(at, self.east), dot(at, self.north))) / dot(at, self.up)
     }
 }
 
@@ -161,6 +142,6 @@ fn minus(a: Solid, b: Solid) -> Solid {
     [0, 1, 2].map(|axis| a[axis] - b[axis])
 }
 
-fn cross(a: Solid, b: Solid) -> Solid {
+pub(super) fn cross(a: Solid, b: Solid) -> Solid {
     [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
 }

@@ -8,12 +8,11 @@ use super::{Parts, PathKind, Projection, clip};
 use crate::base::{Control, Error};
 use crate::geometry::Surface;
 use crate::geometry::globe::Solid;
+use crate::geometry::gnomonic::hemisphere;
 use crate::geometry::spherical::{direction, dot};
 
 /// The vertices that are handled between two checks for a cancel.
 const BATCH: usize = 1 << 14;
-/// A ring's vertices must lie this far within one hemisphere, as the sine of an angle.
-const LEAST_HEIGHT: f64 = 1e-3;
 
 /// A direction from the globe's centre, along the axes of a face.
 #[derive(Clone, Copy)]
@@ -88,7 +87,9 @@ impl<'a> Flattener<'a> {
             _ => (kind, ring),
         });
         let faces = self.load(parts.surface, rings.clone().flat_map(|ring| ring.1))?;
-        if faces.count_ones() > 1 && !self.is_within_hemisphere()? {
+        if faces.count_ones() > 1
+            && hemisphere(&self.directions, || self.control.check())?.is_none()
+        {
             let Coord { x, y } = rings.clone().next().map_or(Coord::zero(), |ring| ring.1[0]);
             return Err(Error::PolygonTooLarge { x, y });
         }
@@ -174,23 +175,6 @@ impl<'a> Flattener<'a> {
             self.directions.push(at);
         }
         Ok(if faces.count_ones() == 1 { faces } else { 0x3f })
-    }
-
-    /// Looks for a direction that all vertices lie around, by Gilbert's algorithm.
-    fn is_within_hemisphere(&self) -> Result<bool, Error> {
-        let mut middle = Ray(self.directions[0]);
-        for _ in 0..200 {
-            self.control.check()?;
-            let heights = self.directions.iter().map(|&at| (dot(at, middle.0), at));
-            let lowest = heights.min_by(|a, b| a.0.total_cmp(&b.0));
-            let (height, farthest) = lowest.expect("a ring has vertices");
-            if height > LEAST_HEIGHT * dot(middle.0, middle.0).sqrt() {
-                return Ok(true);
-            }
-            let step = Ray(farthest) - middle;
-            middle = middle + step * (-dot(middle.0, step.0) / dot(step.0, step.0));
-        }
-        Ok(false)
     }
 
     fn clip_ring(
