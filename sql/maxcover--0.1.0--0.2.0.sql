@@ -50,6 +50,13 @@ END $$;
 
 COMMENT ON TYPE @extschema@.placement[] IS 'the result of place_agg';
 
+-- shapes
+
+CREATE FUNCTION with_margin(shape shape, distance float8) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_with_margin' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+COMMENT ON FUNCTION @extschema@.with_margin(shape, float8) IS 'a shape for points whose true places are within distance of the given ones';
+
 -- choosing among given sites
 
 CREATE FUNCTION choose(

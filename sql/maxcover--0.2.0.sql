@@ -79,6 +79,9 @@ CREATE FUNCTION ellipse(radius_x float8, radius_y float8, rotation float8 DEFAUL
 CREATE FUNCTION polygon(outline geometry, anchor geometry DEFAULT NULL) RETURNS shape
 	AS 'MODULE_PATHNAME', 'maxcover_polygon' LANGUAGE C IMMUTABLE PARALLEL SAFE;
 
+CREATE FUNCTION with_margin(shape shape, distance float8) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_with_margin' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
 COMMENT ON TYPE shape IS 'a shape to place, in the units of the points, or in metres for geography';
 COMMENT ON FUNCTION @extschema@.shape_in IS 'I/O';
 COMMENT ON FUNCTION @extschema@.shape_out IS 'I/O';
@@ -88,6 +91,7 @@ COMMENT ON FUNCTION @extschema@.disk IS 'a disk';
 COMMENT ON FUNCTION @extschema@.rectangle IS 'a rectangle, turned counter-clockwise by rotation radians';
 COMMENT ON FUNCTION @extschema@.ellipse IS 'an ellipse, turned counter-clockwise by rotation radians';
 COMMENT ON FUNCTION @extschema@.polygon(geometry, geometry) IS 'any valid polygon, held by its anchor or else its centroid';
+COMMENT ON FUNCTION @extschema@.with_margin(shape, float8) IS 'a shape for points whose true places are within distance of the given ones';
 
 -- results
 

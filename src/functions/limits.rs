@@ -66,6 +66,8 @@ impl Limits {
             }
             Some(Limit::Memory) => warning("the memory limit was reached", String::new())
                 .hint("Raise maxcover.max_memory."),
+            Some(Limit::Margin) => warning("the margin ended the search", String::new())
+                .hint("The margin alone leaves too wide a gap. If the points are cells of a grid, use a finer one: half the margin leaves about half the gap."),
             None => warning("the search ended", String::new()),
         };
         warning.send(PgLogLevel::WARNING)

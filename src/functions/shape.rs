@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 
 use maxcover_formats::shape_text;
-use maxcover_solver::{Error as Refusal, Features, Shape};
+use maxcover_solver::{Error as Refusal, Features, Shape, Wrapper};
 use pgrx::PgLogLevel;
 use pgrx::PgSqlErrorCode::ERRCODE_WARNING;
 use pgrx::pg_sys::{self, Datum};
@@ -25,6 +25,7 @@ sql_function!(maxcover_disk => disk);
 sql_function!(maxcover_rectangle => rectangle);
 sql_function!(maxcover_ellipse => ellipse);
 sql_function!(maxcover_polygon => polygon);
+sql_function!(maxcover_with_margin => with_margin);
 
 fn store(shape: &Shape) -> Result<Option<Datum>> {
     Ok(Some(varlena_from(shape_text::print(shape).as_bytes())))
@@ -104,6 +105,26 @@ fn polygon(call: &mut Call) -> Result<Option<Datum>> {
     let arguments = arguments.map(|bytes| bytes.map(Box::from));
     last.replace(Some(LastPolygon { arguments, text }));
     Ok(Some(stored))
+}
+
+/// The shape that was last wrapped at a call site, by its text. A polygon is slow to read.
+type LastWrapped = RefCell<Option<(Box<[u8]>, Shape)>>;
+
+/// The first argument inside `wrapper`.
+fn wrap(call: &mut Call, wrapper: Wrapper) -> Result<Option<Datum>> {
+    let text = call.strict_argument(0).bytes();
+    let last = call.cache(LastWrapped::default);
+    let (text, shape) = match last.take() {
+        Some(known) if *known.0 == *text => known,
+        _ => (text.into(), parse(text)?),
+    };
+    last.replace(Some((text, shape.clone())));
+    store(&shape.wrapped(wrapper)?)
+}
+
+fn with_margin(call: &mut Call) -> Result<Option<Datum>> {
+    let distance = call.strict_argument(1).float8();
+    wrap(call, Wrapper::Margin(distance))
 }
 
 fn make_polygon(

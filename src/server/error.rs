@@ -14,6 +14,16 @@ impl From<Refusal> for Error {
                 out_of_range(name, "positive and finite", value)
             }
             Refusal::NotFinite { name, value } => out_of_range(name, "finite", value),
+            Refusal::InvalidMargin(value) => {
+                out_of_range("distance", "finite and not negative", value)
+            }
+            Refusal::NoInside { margin } => invalid(format!(
+                "a margin of {} leaves the shape no inside",
+                Number(margin)
+            ))
+            .hint("No point could be surely covered. Use a smaller margin, in the units of the shape."),
+            Refusal::TooManyWrappers { .. } => report(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+            Refusal::Incompatible { .. } => report(ERRCODE_FEATURE_NOT_SUPPORTED),
             Refusal::TooManyVertices { .. } => {
                 report(ERRCODE_PROGRAM_LIMIT_EXCEEDED).hint("Simplify it with ST_Simplify.")
             }

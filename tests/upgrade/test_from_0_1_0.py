@@ -148,6 +148,14 @@ def test_the_update_brings_the_functions_for_sites(upgraded):
     assert upgraded.execute(assign, queries).fetchall() == [(0, 0, 0), (1, 0, 1), (50, 49, 1)]
 
 
+def test_the_update_brings_margins(upgraded):
+    wrapped = "SELECT maxcover.with_margin(maxcover.disk(3), 1)::text"
+    with pytest.raises(psycopg.errors.UndefinedFunction):
+        upgraded.execute(wrapped)
+    upgraded.execute("ALTER EXTENSION maxcover UPDATE")
+    assert value(upgraded, wrapped) == "with_margin(disk(3), 1)"
+
+
 def test_the_update_refuses_a_schema_that_an_ordinary_role_owns(upgraded, stored):
     upgraded.execute("ALTER SCHEMA maxcover OWNER TO pg_monitor")
     with pytest.raises(psycopg.errors.InsufficientPrivilege, match="is not safe") as refusal:

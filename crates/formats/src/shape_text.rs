@@ -5,6 +5,7 @@
 //! rectangle(200, 100)
 //! ellipse(3, 2, 0.5)
 //! polygon((0 0,4 0,0 3,0 0)) anchor(1 1)
+//! with_margin(disk(15000), 100)
 //! ```
 //!
 //! Numbers are printed with the fewest digits that read back exactly.
@@ -12,7 +13,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use geo_types::{Coord, LineString, Polygon};
-use maxcover_solver::{Form, Shape};
+use maxcover_solver::{Form, MAX_WRAPPERS, Shape, Wrapper};
 
 /// Several times what the largest polygon prints, and a bound on what parsing allocates.
 const MAX_LENGTH: usize = 256 * 1024;
@@ -47,7 +48,7 @@ pub fn cancellable_parse(text: &[u8], is_cancelled: &dyn Fn() -> bool) -> Result
         return Err(Error::TooLong(text.len()));
     }
     let mut parser = Parser { text, rest: text };
-    let shape = parser.shape(is_cancelled)?;
+    let shape = parser.shape(MAX_WRAPPERS, is_cancelled)?;
     match parser.skip_spaces() {
         [] => Ok(shape),
         _ => Err(parser.expected("the end")),
@@ -56,7 +57,14 @@ pub fn cancellable_parse(text: &[u8], is_cancelled: &dyn Fn() -> bool) -> Result
 
 /// Prints a shape. Equal shapes print the same.
 pub fn print(shape: &Shape) -> String {
-    match shape.form() {
+    let wrap = |inner: String, wrapper: &Wrapper| match *wrapper {
+        Wrapper::Margin(distance) => format!("with_margin({inner}, {})", Number(distance)),
+    };
+    shape.wrappers().iter().fold(print_form(shape.form()), wrap)
+}
+
+fn print_form(form: &Form) -> String {
+    match form {
         Form::Disk { radius } => format!("disk({})", Number(*radius)),
         &Form::Rectangle {
             width,
@@ -114,7 +122,15 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn shape(&mut self, is_cancelled: &dyn Fn() -> bool) -> Result<Shape, Error> {
+    /// A shape inside at most `wrappers` of them.
+    fn shape(&mut self, wrappers: usize, is_cancelled: &dyn Fn() -> bool) -> Result<Shape, Error> {
+        let inner = |parser: &mut Self| match wrappers.checked_sub(1) {
+            Some(fewer) => parser.shape(fewer, is_cancelled),
+            None => Err(maxcover_solver::Error::TooManyWrappers {
+                limit: MAX_WRAPPERS,
+            }
+            .into()),
+        };
         let shape = if self.accept("disk") {
             Shape::disk(self.parenthesized(Self::number)?)
         } else if self.accept("rectangle") {
@@ -130,6 +146,12 @@ impl<'a> Parser<'a> {
                 .then(|| self.parenthesized(Self::position));
             let outline = Polygon::new(rings.remove(0), rings);
             Shape::cancellable_polygon(outline, anchor.transpose()?, is_cancelled)
+        } else if self.accept("with_margin") {
+            self.parenthesized(|parser| {
+                let shape = inner(parser)?;
+                parser.require(",", "a comma")?;
+                Ok(shape.wrapped(Wrapper::Margin(parser.number()?)))
+            })?
         } else {
             return Err(self.expected("disk, rectangle, ellipse or polygon"));
         };

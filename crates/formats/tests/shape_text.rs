@@ -16,6 +16,11 @@ fn prints_one_text_for_each_shape() {
             "POLYGON((0 0, 3 0, 0 3))",
             "polygon((0 0,3 0,0 3,0 0)) anchor(1 1)",
         ),
+        ("WITH_MARGIN ( disk(2),-0 )", "with_margin(disk(2), 0)"),
+        (
+            "with_margin(with_margin(polygon((0 0,3 0,0 3)),.1),2e-1)",
+            "with_margin(with_margin(polygon((0 0,3 0,0 3,0 0)) anchor(1 1), 0.1), 0.2)",
+        ),
     ] {
         assert_eq!(print(&parse(given.as_bytes()).unwrap()), canonical);
         property::check(given.as_bytes());
@@ -35,6 +40,7 @@ fn says_where_the_syntax_breaks() {
             "expected a closing parenthesis at character 7",
         ),
         ("ellipse(1)", "expected a comma at character 10"),
+        ("with_margin(disk(1))", "expected a comma at character 20"),
         ("disk(1) x", "expected the end at character 9"),
     ] {
         assert_eq!(parse(given.as_bytes()).unwrap_err().to_string(), message);
@@ -52,6 +58,20 @@ fn the_longest_polygon_reads_back() {
     let text = format!("polygon(({}))", vertices.join(","));
     parse(text.as_bytes()).unwrap();
     property::check(text.as_bytes());
+}
+
+#[test]
+fn wrappers_nest_up_to_a_limit() {
+    let nested = |depth: usize| {
+        let (open, close) = ("with_margin(".repeat(depth), ", 1)".repeat(depth));
+        parse(format!("{open}disk(99){close}").as_bytes())
+    };
+    let limit = maxcover_solver::MAX_WRAPPERS;
+    assert_eq!(nested(limit).unwrap().margin(), limit as f64);
+    for depth in [limit + 1, 15_000] {
+        let refusal = maxcover_solver::Error::TooManyWrappers { limit };
+        assert_eq!(nested(depth), Err(refusal.into()));
+    }
 }
 
 #[test]

@@ -7,6 +7,6 @@ pub fn check(input: &[u8]) {
     };
     let printed = shape_text::print(&shape);
     let read = shape_text::parse(printed.as_bytes()).expect("a printed shape is valid");
-    assert_eq!(read.form(), shape.form());
+    assert_eq!(read, shape);
     assert_eq!(shape_text::print(&read), printed);
 }

@@ -13,6 +13,8 @@ pub enum Limit {
     Time,
     /// The search needed more memory than it may have.
     Memory,
+    /// The shape's margin leaves too wide a gap for a proof.
+    Margin,
 }
 
 /// The widest vector instructions that the kernels may use. All give the same answers.

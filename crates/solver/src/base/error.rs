@@ -12,6 +12,17 @@ pub enum Error {
     InvalidSize { name: &'static str, value: f64 },
     #[error("{name} must be finite, not {value:?}")]
     NotFinite { name: &'static str, value: f64 },
+    #[error("distance must be finite and not negative, not {0:?}")]
+    InvalidMargin(f64),
+    #[error("a margin of {margin} leaves the shape no inside")]
+    NoInside { margin: f64 },
+    #[error("a shape can be wrapped at most {limit} times")]
+    TooManyWrappers { limit: usize },
+    #[error("{wrapper} cannot be used with {other}")]
+    Incompatible {
+        wrapper: &'static str,
+        other: &'static str,
+    },
     #[error("outline is not a valid polygon: {0}")]
     InvalidOutline(String),
     #[error("outline has {found} vertices, and the limit is {limit}")]
@@ -40,6 +51,10 @@ pub enum Error {
     CostOverflow,
     #[error("share {share} is out of reach: the allowed places reach a share of {reachable}")]
     UnreachableShare { share: f64, reachable: f64 },
+    #[error(
+        "share {share} is out of reach: given the margin, the allowed places surely reach a share of {reachable}"
+    )]
+    NotSurelyReached { share: f64, reachable: f64 },
     #[error("share {share} is out of reach: the sites reach a share of {reachable}")]
     SitesFallShort {
         share: f64,

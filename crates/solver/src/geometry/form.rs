@@ -24,3 +24,10 @@ pub enum Form {
         anchor: Coord,
     },
 }
+
+/// A rule that goes with a shape, and leaves its outline as it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wrapper {
+    /// Each point's true place is within this distance of the given one.
+    Margin(f64),
+}

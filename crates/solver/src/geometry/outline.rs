@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::sync::OnceLock;
 
 use geo::{Contains, LinesIter, Orient, orient::Direction};
-use geo_types::{Coord, Polygon};
+use geo_types::{Coord, MultiPolygon};
 
 use super::raster::{CloseRaster, Raster, WideRaster};
 use super::vector::{dot, length};
@@ -67,7 +67,7 @@ struct Entry {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Outline {
-    polygon: Polygon,
+    polygon: MultiPolygon,
     edges: Vec<Edge>,
     entries: Vec<Entry>,
     /// For each entry in turn, the edges that can be nearest to a point in it.
@@ -96,14 +96,15 @@ fn contenders(
 }
 
 impl Outline {
-    pub fn new(polygon: Polygon, control: &Control) -> Result<Self, Error> {
+    pub fn new(polygon: impl Into<MultiPolygon>, control: &Control) -> Result<Self, Error> {
         let bytes = SIDE * SIDE * (size_of::<Entry>() + size_of::<u32>())
             + WideRaster::BYTES
             + CloseRaster::BYTES;
         let (_memory, mut list_memory) = (control.reserve(bytes)?, control.reserve(0)?);
-        let polygon = polygon.orient(Direction::Default);
+        let polygon = polygon.into().orient(Direction::Default);
         let mut edges = Vec::new();
-        for ring in [polygon.exterior()].into_iter().chain(polygon.interiors()) {
+        let parts = polygon.iter();
+        for ring in parts.flat_map(|part| [part.exterior()].into_iter().chain(part.interiors())) {
             let sides: Vec<_> = ring
                 .lines_iter()
                 .filter(|side| length(side.delta()) > 0.0)

@@ -2,27 +2,31 @@
 
 use std::sync::OnceLock;
 
-use geo::{Area, BoundingRect, Centroid, CoordsIter, Intersects, MapCoords};
-use geo_types::{Coord, Polygon};
+use geo::{Area, BoundingRect, Centroid, ConvexHull, CoordsIter, Intersects, MapCoords};
+use geo_types::{Coord, MultiPolygon, Polygon};
 
 use crate::base::{Control, Error};
 use crate::geometry::unit_map::UnitMap;
-use crate::geometry::{Body, Form, Outline, validity};
+use crate::geometry::{Body, Form, Outline, Wrapper, validity};
 
 /// The most vertices that a polygon shape may have, holes included.
 pub const MAX_VERTICES: usize = 1024;
+/// The most wrappers that may nest around a shape.
+pub const MAX_WRAPPERS: usize = 16;
 
 /// A valid, closed shape.
 #[derive(Clone, Debug)]
 pub struct Shape {
     form: Form,
+    /// From the innermost out.
+    wrappers: Vec<Wrapper>,
     /// Built on first use, so that a shape used for many groups pays once.
     outline: OnceLock<Outline>,
 }
 
 impl PartialEq for Shape {
     fn eq(&self, other: &Self) -> bool {
-        self.form == other.form
+        self.form == other.form && self.wrappers == other.wrappers
     }
 }
 
@@ -103,6 +107,63 @@ impl Shape {
         Ok(Self::new(Form::Polygon { outline, anchor }))
     }
 
+    /// Polygons that move together, anchored at the origin, or `None` if there are none. Its form is
+    /// their hull, so it can be searched but not drawn.
+    pub(super) fn of_parts(parts: MultiPolygon, control: &Control) -> Result<Option<Self>, Error> {
+        if parts.0.is_empty() {
+            return Ok(None);
+        }
+        let (outline, anchor) = (parts.convex_hull(), Coord::zero());
+        let mut shape = Self::new(Form::Polygon { outline, anchor });
+        let map = UnitMap::new(&shape.form);
+        let unit = parts.map_coords(|corner| map.unit_of(corner));
+        shape.outline = Outline::new(unit, control)?.into();
+        Ok(Some(shape))
+    }
+
+    /// This shape inside one more wrapper.
+    ///
+    /// A margin must be less than half the shape's width and height. Whether it leaves a polygon any
+    /// inside is slower to tell, so a solve finds that out.
+    pub fn wrapped(mut self, wrapper: Wrapper) -> Result<Self, Error> {
+        if self.wrappers.len() == MAX_WRAPPERS {
+            return Err(Error::TooManyWrappers {
+                limit: MAX_WRAPPERS,
+            });
+        }
+        self.wrappers.push(wrapper);
+        match wrapper {
+            Wrapper::Margin(distance) if !(distance >= 0.0 && distance.is_finite()) => {
+                Err(Error::InvalidMargin(distance))
+            }
+            Wrapper::Margin(_) => {
+                let (margin, half) = (self.margin(), UnitMap::new(&self.form).half_sizes);
+                let has_inside = margin == 0.0 || margin < half.x.min(half.y);
+                has_inside.then_some(self).ok_or(Error::NoInside { margin })
+            }
+        }
+    }
+
+    /// Its wrappers, from the innermost out.
+    pub fn wrappers(&self) -> &[Wrapper] {
+        &self.wrappers
+    }
+
+    /// How far each point may be from its given place. Nested margins add up.
+    pub fn margin(&self) -> f64 {
+        let distances = self.wrappers.iter().map(|&Wrapper::Margin(by)| by);
+        distances.fold(0.0, |sum, by| sum + by)
+    }
+
+    /// Refuses a margin, for use with the `other` thing.
+    pub(crate) fn require_plain(&self, other: &'static str) -> Result<(), Error> {
+        let wrapper = "with_margin";
+        let is_plain = self.margin() == 0.0;
+        is_plain
+            .then_some(())
+            .ok_or(Error::Incompatible { wrapper, other })
+    }
+
     /// The parameters that the shape was made from.
     pub fn form(&self) -> &Form {
         &self.form
@@ -148,6 +209,7 @@ impl Shape {
     fn new(form: Form) -> Self {
         Self {
             form,
+            wrappers: Vec::new(),
             outline: OnceLock::new(),
         }
     }

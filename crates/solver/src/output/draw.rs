@@ -2,6 +2,7 @@
 
 mod globe;
 mod grow;
+pub(super) mod margin;
 mod overlay;
 mod plane;
 #[cfg(test)]

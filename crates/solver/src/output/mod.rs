@@ -2,12 +2,13 @@
 
 mod centring;
 mod draw;
+pub(crate) mod margin;
 mod results;
 mod site_results;
 
 use geo_types::{Coord, Geometry};
 
-use crate::base::{Error, Reservation, parallel};
+use crate::base::{Control, Error, Reservation, parallel};
 use crate::cover::greedy::{LazyQueue, ordered};
 use crate::geometry::{Band, Form, ServiceArea, Site, Surface};
 use crate::spatial::input::Input;
@@ -16,11 +17,28 @@ use crate::spatial::sites::{self, PointTree};
 pub use results::{Curve, CurveRow, Fewest, Placement, Solution};
 pub use site_results::{Assignment, Choice, Opened};
 
-struct Drawn<'a> {
+pub(crate) struct Drawn<'a> {
     center: Coord,
     outline: Geometry,
     members: Vec<u32>,
     _memory: Reservation<'a>,
+}
+
+impl<'a> Drawn<'a> {
+    fn new(
+        center: Coord,
+        outline: Geometry,
+        members: Vec<u32>,
+        control: &'a Control,
+    ) -> Result<Self, Error> {
+        let corners = geo::CoordsIter::coords_count(&outline);
+        Ok(Self {
+            _memory: control.reserve(256 + 4 * members.capacity() + 16 * corners)?,
+            center,
+            outline,
+            members,
+        })
+    }
 }
 
 /// The figures of an answer that covers `fixed_covered` in fixed point and `covered` really.
@@ -55,17 +73,27 @@ pub(crate) fn solution(
     epsilon: f64,
 ) -> Result<Solution, Error> {
     let instance = &input.instance;
-    let (control, points) = (instance.scene.control, &instance.demand.points);
+    let control = instance.scene.control;
     let drawn: Result<Vec<_>, Error> = parallel::map(centers, |&center| {
         let centred = control.optional(centring::centre(instance, center))?;
         drawn(instance, form, surface, centred.unwrap_or(center)).map(Some)
     });
-    let mut drawn = drawn?;
+    let is_served = |index| input.is_served(index);
+    ranked(input, drawn?, is_served, bound, epsilon)
+}
 
+/// Orders the shapes by the weight that each adds, and drops those that add none.
+pub(crate) fn ranked(
+    input: &Input,
+    mut drawn: Vec<Option<Drawn>>,
+    is_served: impl Fn(usize) -> bool,
+    bound: i64,
+    epsilon: f64,
+) -> Result<Solution, Error> {
+    let instance = &input.instance;
+    let (control, points) = (instance.scene.control, &instance.demand.points);
     let _memory = control.reserve(points.len())?;
-    let mut is_counted: Vec<bool> = (0..points.len())
-        .map(|index| input.is_served(index))
-        .collect();
+    let mut is_counted: Vec<bool> = (0..points.len()).map(is_served).collect();
     let mut queue = LazyQueue::new(drawn.len(), u64::MAX, control)?;
     let (mut placements, mut covered_weight, mut fixed_covered) = (Vec::new(), 0.0, 0);
     loop {
@@ -186,12 +214,5 @@ fn drawn<'a>(
         .map(|point| demand.points[point.1 as usize].position())
         .collect();
     let outline = draw::outline(form, surface, center, band, &rim);
-    let memory = control
-        .reserve(256 + 4 * members.capacity() + 16 * geo::CoordsIter::coords_count(&outline))?;
-    Ok(Drawn {
-        center,
-        outline,
-        members,
-        _memory: memory,
-    })
+    Drawn::new(center, outline, members, control)
 }

@@ -1,28 +1,22 @@
 //! How few shapes cover a share of the weight?
 
-use super::{Problem, nothing, with_input};
+use super::reduce_count::{greedy_until, reached_share, reduced, with_least};
+use super::{Problem, check_margin, nothing, with_input};
 use crate::base::{Control, Error};
-use crate::cover::Goal;
-use crate::cover::Rules;
-use crate::geometry::Features;
 use crate::output::{self, Fewest};
-use crate::spatial::candidates::Candidates;
-use crate::spatial::greedy::Greedy;
-use crate::spatial::instance::Instance;
-use crate::spatial::local_search::Answer;
-use crate::spatial::partial_cover;
-use crate::spatial::set_cover::{self, Cover};
-use crate::spatial::solver::Solver;
-use crate::spatial::tuning::{GREEDY_TOLERANCE, fewest as tuning};
 
 /// Covers `share` of the total weight with as few shapes as the search finds. It ends when the
 /// count is within 1% of its lower bound, or when neither has moved for a while.
 pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest, Error> {
+    check_margin(&problem)?;
     if problem.points.is_empty() {
         return Ok(Fewest {
             solution: nothing(),
             count_lower_bound: 0,
         });
+    }
+    if problem.shape.margin() > 0.0 {
+        return super::margin::fewest(problem, share, control);
     }
     let Problem {
         shape,
@@ -32,113 +26,14 @@ pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest,
     } = problem;
     with_input(problem, control, |input, watcher| {
         let (instance, needed) = (&input.instance, input.needed_for(share));
-        let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
-        while greedy.answer.weight < needed {
-            if !greedy.step()? {
-                let reached = input.existing_weight + input.real(greedy.answer.weight);
-                let reachable = reached / input.total_weight;
-                return Err(Error::UnreachableShare { share, reachable });
-            }
+        let greedy = greedy_until(instance, needed)?;
+        if greedy.answer.weight < needed {
+            let reachable = reached_share(input, &greedy);
+            return Err(Error::UnreachableShare { share, reachable });
         }
-        let centers = greedy.answer.chosen.clone();
-        let mut cover = Cover { centers, least: 0 };
-        cover.raise_least(&greedy.bounds, instance.scale(), needed);
-        let mut solver = Solver::new(greedy, cover.centers.len(), watcher);
-        solver.report();
-        control.optional(lower_count(&mut solver, allowed, needed, &mut cover))?;
-        if needed < instance.total && !cover.centers.is_empty() {
-            control.optional(partial_cover::make_heavier(
-                &mut solver.incumbent,
-                needed,
-                &mut cover,
-            ))?;
-        }
-
-        let bound = solver.dual.bounds.at(instance.scale(), cover.centers.len());
-        drop(solver);
-        let mut solution =
-            output::solution(input, shape.form(), surface, &cover.centers, bound, 0.0)?;
-        let count_lower_bound = cover.least.min(solution.placements.len());
-        solution.proven = count_lower_bound == solution.placements.len();
-        solution.limit = control.limit().filter(|_| !solution.proven);
-        Ok(Fewest {
-            solution,
-            count_lower_bound,
-        })
+        let (cover, bounds) = reduced(greedy, allowed, needed, watcher)?;
+        let bound = bounds.at(instance.scale(), cover.centers.len());
+        let solution = output::solution(input, shape.form(), surface, &cover.centers, bound, 0.0)?;
+        Ok(with_least(solution, cover.least, control))
     })
-}
-
-/// Brings the greedy `cover` and its bound together, by the method that suits the input.
-fn lower_count(
-    solver: &mut Solver,
-    allowed: Option<&Features>,
-    needed: i64,
-    cover: &mut Cover,
-) -> Result<(), Error> {
-    let instance = solver.instance();
-    let spare = instance.total - needed;
-    if cover.is_proven() {
-        return Ok(());
-    }
-    // With few sites, or few maximal placements, the whole problem is a matrix.
-    let sites = allowed.map(|allowed| Candidates::of_sites(instance, allowed));
-    let candidates = match sites.transpose()?.flatten() {
-        Some(sites) => Some(sites),
-        None => Candidates::of_map(instance)?,
-    };
-    if candidates.map_or(Ok(false), |candidates| {
-        solve_matrix(&candidates, spare, cover)
-    })? {
-        return Ok(());
-    }
-    if spare == 0 && !instance.weights.contains(&0) {
-        return set_cover::improve(instance, 0, cover);
-    }
-    // Where much stays uncovered, the question is what to leave out. Maximum coverage decides that.
-    if uncovered_points(&solver.incumbent.answer) * tuning::SHAPES_PER_LEFT_OUT
-        > cover.centers.len()
-    {
-        partial_cover::improve(solver, needed, cover)?;
-    }
-    // Where little does, the question is how to cover all the rest.
-    let answer = Answer::new(instance, &cover.centers)?;
-    if !cover.is_close()
-        && uncovered_points(&answer) <= tuning::LEFT_OUT_PER_SHAPE * cover.centers.len()
-    {
-        cover_the_same_points(&answer, needed, cover)?;
-    }
-    Ok(())
-}
-
-/// Tells whether the engine had the memory to run.
-fn solve_matrix(candidates: &Candidates, spare: i64, cover: &mut Cover) -> Result<bool, Error> {
-    let patience = tuning::patience(candidates.matrix.size());
-    let goal = Goal {
-        ambition: patience / 2,
-        patience,
-        ..Goal::within(tuning::CLOSE_ENOUGH)
-    };
-    let Some((centers, least)) = candidates.try_solve(Rules::Cover { spare }, goal)? else {
-        return Ok(false);
-    };
-    cover.least = cover.least.max(least as usize);
-    cover.offer(centers);
-    Ok(true)
-}
-
-fn uncovered_points(answer: &Answer) -> usize {
-    let points = 0..answer.coverage.demand.len();
-    points.filter(|&index| answer.open(index) > 0).count()
-}
-
-/// Covers all that `answer` covers with fewer shapes, and drops those that `needed` can do without.
-fn cover_the_same_points(answer: &Answer, needed: i64, cover: &mut Cover) -> Result<(), Error> {
-    let whole: &Instance = answer.coverage;
-    let covered = |index: usize| (index, whole.weights[index] - answer.open(index));
-    let part = whole.part((0..whole.demand.len()).map(covered), None)?;
-    let improved = set_cover::improve(&part, whole.total - needed, cover);
-    let mut answer = Answer::new(whole, &cover.centers)?;
-    answer.thin_out(|_, weight| weight >= needed)?;
-    cover.offer(answer.chosen);
-    improved
 }

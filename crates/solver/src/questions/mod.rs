@@ -1,16 +1,20 @@
 //! The questions that callers ask, one to a file.
 
+mod among_sites;
 mod assign;
 mod cheapest;
 mod choose;
 mod curve;
 mod fewest;
+mod margin;
 mod place;
 mod problem;
+mod reduce_count;
 mod service;
 mod site_problem;
 mod siting;
 mod spread;
+mod sweep;
 
 pub use assign::assign;
 pub use cheapest::cheapest;
@@ -23,8 +27,9 @@ pub use site_problem::{Allowance, Demand, Pairs, SiteProblem};
 
 use crate::base::{Control, Error, Progress, parallel};
 use crate::geometry::region::Region;
-use crate::geometry::{Space, Surface};
+use crate::geometry::{Features, Space, Surface};
 use crate::output::Solution;
+use crate::spatial::index::DemandIndex;
 use crate::spatial::input::{self, Input};
 use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Kernels;
@@ -34,10 +39,30 @@ use crate::spatial::{index, scheme};
 /// Fewer points are solved before a thread could start.
 const THREADS_FROM: usize = 500;
 
+/// Refuses a margin on demand that is more than points.
+fn check_margin(problem: &Problem) -> Result<(), Error> {
+    if problem.spread.has_extent() {
+        problem.shape.require_plain("lines or areas as demand")?;
+    }
+    Ok(())
+}
+
 /// Gathers the points, of which there is at least one, and calls `ask` with threads to hand.
 fn with_input<T: Send>(
     problem: Problem,
     control: &Control,
+    ask: impl FnOnce(&Input, Watcher) -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let served =
+        |demand: &DemandIndex, existing: &Features| input::served(demand, existing, control);
+    with_served_input(problem, control, served, ask)
+}
+
+/// As [`with_input`], with `served` to tell which points `existing` covers.
+fn with_served_input<T: Send>(
+    problem: Problem,
+    control: &Control,
+    served: impl FnOnce(&DemandIndex, &Features) -> Result<Vec<bool>, Error> + Send,
     ask: impl FnOnce(&Input, Watcher) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     let Problem {
@@ -61,7 +86,7 @@ fn with_input<T: Send>(
     };
     parallel::with_threads(threads, || {
         let extent = index::extent(&points, control)?;
-        let corners = crate::geometry::Features {
+        let corners = Features {
             points: vec![extent.min(), extent.max()],
             ..Default::default()
         };
@@ -77,7 +102,9 @@ fn with_input<T: Send>(
             allowed: allowed.as_ref(),
             kernels: Kernels::new(control.vectors()),
         };
-        let input = Input::new(scene, points, extent, existing)?;
+        let input = Input::new(scene, points, extent, |demand| {
+            existing.map_or(Ok(Vec::new()), |existing| served(demand, existing))
+        })?;
         let watcher = |covered, bound| {
             control.report(Progress {
                 covered_weight: input.real(covered),

@@ -1,14 +1,9 @@
 //! Where do this many shapes cover the most?
 
-use geo_types::Coord;
-
-use super::{Method, Problem, nothing, prove, with_input};
+use super::among_sites::{Found, among_sites};
+use super::{Method, Problem, check_margin, nothing, prove, with_input};
 use crate::base::{Control, Error};
-use crate::cover::Goal;
-use crate::cover::Rules;
-use crate::geometry::Features;
 use crate::output::{self, Solution};
-use crate::spatial::candidates::Candidates;
 use crate::spatial::coarse_start;
 use crate::spatial::greedy::Greedy;
 use crate::spatial::instance::Instance;
@@ -41,8 +36,12 @@ pub fn place(
     epsilon: f64,
     control: &Control,
 ) -> Result<Solution, Error> {
+    check_margin(&problem)?;
     if problem.points.is_empty() {
         return Ok(nothing());
+    }
+    if problem.shape.margin() > 0.0 {
+        return super::margin::place(problem, count, epsilon, control);
     }
     let Problem {
         shape,
@@ -64,30 +63,6 @@ pub fn place(
         };
         output::solution(input, shape.form(), surface, &centers, bound, epsilon)
     })
-}
-
-/// Centres, and a bound on the weight that as many shapes can cover.
-type Found = (Vec<Coord>, i64);
-
-/// Maximum coverage on a matrix, if `allowed` is a list of sites that makes one.
-fn among_sites(
-    instance: &Instance,
-    allowed: &Features,
-    count: usize,
-    epsilon: f64,
-    watcher: Watcher,
-) -> Result<Option<Found>, Error> {
-    let Some(sites) = Candidates::of_sites(instance, allowed)? else {
-        return Ok(None);
-    };
-    let total = instance.total;
-    let goal = Goal {
-        watcher: &|uncovered, least| watcher(total - uncovered, total - least),
-        ..Goal::within(epsilon)
-    };
-    let budget = count.min(allowed.points.len()) as i64;
-    let found = sites.try_solve(Rules::Budget(budget), goal)?;
-    Ok(found.map(|(centers, least)| (centers, total - least)))
 }
 
 /// Greedy, then local search and column generation, then the shifting scheme for any gap left.

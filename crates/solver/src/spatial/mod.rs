@@ -12,6 +12,7 @@ pub(crate) mod input;
 pub(crate) mod instance;
 pub(crate) mod kernels;
 pub(crate) mod local_search;
+pub(crate) mod margin;
 pub(crate) mod partial_cover;
 mod pricing;
 pub(crate) mod scheme;

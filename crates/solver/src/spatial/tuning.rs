@@ -51,6 +51,17 @@ pub(crate) mod pricing {
     pub const MAX_REPAIRS: usize = 4;
 }
 
+/// How far to search under a margin.
+pub(crate) mod margin {
+    /// The fraction of epsilon that the margin must leave, or the search gives up on a proof. Less
+    /// proves a few more calls, and lets more of them run into the time limit.
+    pub const LEAST_ROOM: f64 = 0.2;
+    /// However wide the margin's gap, both searches are this close, unless epsilon allows more.
+    pub const ROUGHEST: f64 = 0.05;
+    /// Up to this many points, an exact search is cheap, and finds a proof if there is one.
+    pub const EXACT_POINTS: usize = 64;
+}
+
 /// When allowed sites become a matrix. It gives better answers, in time that grows with its size.
 pub(crate) mod sites {
     pub const MAX_SITES: usize = 1 << 18;

@@ -18,6 +18,7 @@ mod examples;
 mod extremes;
 mod larger;
 mod limits;
+mod margins;
 mod optimum;
 mod planted;
 mod repeatable;

@@ -36,7 +36,7 @@ pub(super) fn outline(
     let projection = Projection {
         geodesic: Geodesic::new(spheroid.radius, spheroid.flattening),
         center,
-        tolerance: (TOLERANCE * a.min(b)).max(SLENDER_TOLERANCE * a.max(b)),
+        tolerance: tolerance(a, b),
         noise,
     };
     let offsets: Vec<Coord> = counted.iter().map(|&p| projection.offset_of(p)).collect();
@@ -51,6 +51,17 @@ pub(super) fn outline(
         .iter()
         .flat_map(|part| part.interiors().iter().chain([part.exterior()]));
     cut_to_map(rings.map(|ring| projection.trace(ring, &at_risk)))
+}
+
+/// How far the probes of an edge may stray, for a shape with these half sizes.
+fn tolerance(a: f64, b: f64) -> f64 {
+    (TOLERANCE * a.min(b)).max(SLENDER_TOLERANCE * a.max(b))
+}
+
+/// The most by which any part of a drawn edge strays, in unit space.
+pub(super) fn greatest_stray(form: &Form) -> f64 {
+    let Coord { x: a, y: b } = UnitMap::new(form).half_sizes;
+    PROBE_FACTOR * tolerance(a, b) / a.min(b)
 }
 
 /// The azimuthal equidistant projection around a shape's centre.

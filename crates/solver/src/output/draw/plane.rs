@@ -14,14 +14,14 @@ use crate::geometry::orientation::{rounded_side, side};
 use crate::geometry::unit_map::UnitMap;
 
 /// The corners of the polygon inscribed in a disk or an ellipse.
-const ROUND_CORNERS: usize = 128;
+pub(super) const ROUND_CORNERS: usize = 128;
 /// How many rounding errors deep a point must lie for every test to find it inside.
 const SAFE_DEPTH: f64 = 4.0;
 
 pub(super) fn outline(form: &Form, center: Coord, band: Band, counted: &[Coord]) -> MultiPolygon {
     let placed = Placed::new(form, center);
     let room = band.outer - band.inner.max(0.0);
-    let depth = (SAFE_DEPTH * placed.grain).min(room / 3.0);
+    let depth = placed.safe_depth().min(room / 3.0);
     // Points on the edge need no margin if the tests agree on them, as they do on a lattice.
     if band.inner + depth > 0.0
         && let Some(plain) = placed.plain()
@@ -56,6 +56,11 @@ impl<'a> Placed<'a> {
             rounding,
             grain: in_unit_space.x.hypot(in_unit_space.y),
         }
+    }
+
+    /// How deep a point must lie, in unit space, for every test to find it inside.
+    pub fn safe_depth(&self) -> f64 {
+        SAFE_DEPTH * self.grain
     }
 
     /// An outline with every counted point at least `depth` inside it, in unit space.

@@ -43,7 +43,7 @@ pub(crate) fn check_on_map(
 
 /// For each demand point, whether a shape at one of the `existing` points, or one of its polygons,
 /// covers it.
-pub(super) fn served(
+pub(crate) fn served(
     demand: &DemandIndex,
     existing: &Features,
     control: &Control,

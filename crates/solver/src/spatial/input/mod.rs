@@ -12,11 +12,11 @@ use geo_types::Rect;
 
 use crate::base::{Control, Error, Reservation};
 use crate::cover::fixed_point::{TOTAL_BITS, exponent_for, powers, to_fixed};
-use crate::geometry::{Features, Point};
+use crate::geometry::Point;
 use crate::spatial::index::{DemandIndex, sort};
 use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::single::Query;
-pub(crate) use existing::{check_on_map, check_positions};
+pub(crate) use existing::{check_on_map, check_positions, served};
 use fixed_point::fixed_weights;
 
 /// The whole input, with what is needed to report on it in the caller's terms.
@@ -34,12 +34,12 @@ pub(crate) struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// `points` lie within `extent`.
+    /// `points` lie within `extent`. `served` tells which are covered already, and is empty if none is.
     pub fn new(
         scene: Scene<'a>,
         points: Cow<[Point]>,
         extent: Rect,
-        existing: Option<&Features>,
+        served: impl FnOnce(&DemandIndex) -> Result<Vec<bool>, Error>,
     ) -> Result<Self, Error> {
         let control = scene.control;
         let owned = if matches!(points, Cow::Owned(_)) {
@@ -61,10 +61,7 @@ impl<'a> Input<'a> {
         let rows = merge_repeats(&mut sorted, control)?;
         memory.resize(size_of_val(&rows[..]) + sorted.len())?;
         let demand = DemandIndex::new(sorted, scene.space, control)?;
-        let served = existing
-            .map(|existing| existing::served(&demand, existing, control))
-            .transpose()?
-            .unwrap_or_default();
+        let served = served(&demand)?;
 
         let (mut existing_weight, mut uncovered_weight) = (0.0, 0.0);
         for (index, point) in demand.points.iter().enumerate() {

@@ -33,6 +33,9 @@ use tree::Runs;
 pub(crate) fn check(sites: &[Site], surface: Surface, control: &Control) -> Result<(), Error> {
     sites.iter().try_for_each(|site| {
         control.check()?;
+        if let Some(ServiceArea::Shape(shape)) = &site.area {
+            shape.require_plain("the shape of a site")?;
+        }
         let polygons = match &site.area {
             Some(ServiceArea::Polygons { polygons, .. }) => &polygons[..],
             _ => &[],
