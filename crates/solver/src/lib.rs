@@ -15,8 +15,9 @@ mod spatial;
 
 pub use base::{Control, Error, Limit, Progress, Unserved, Vectors};
 pub use geometry::{
-    Features, Form, Gnomonic, MAX_VERTICES, MAX_WRAPPERS, Path, PathKind, Point, ServiceArea, Shape, Site,
-    Spheroid, Spread, SpreadRow, Surface, Wrapper, encloses_nothing, is_plainly_simple,
+    Features, Form, Gnomonic, MAX_VERTICES, MAX_WRAPPERS, Path, PathKind, Point, ServiceArea,
+    Shape, Site, Spheroid, Spread, SpreadRow, Surface, Wrapper, encloses_nothing,
+    is_plainly_simple,
 };
 pub use output::{Assignment, Choice, Curve, CurveRow, Fewest, Opened, Placement, Solution};
 pub use questions::{
