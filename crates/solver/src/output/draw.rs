@@ -30,6 +30,21 @@ pub(crate) fn outline(
     simplest(parts)
 }
 
+/// As [`outline`], but it holds all that lies within `band.inner` of a straight edge.
+pub(super) fn grown_outline(
+    form: &Form,
+    surface: Surface,
+    center: Coord,
+    band: Band,
+    counted: &[Coord],
+) -> Geometry {
+    if surface != Surface::Plane {
+        return outline(form, surface, center, band, counted);
+    }
+    let placed = plane::Placed::new(form, center);
+    simplest(placed.with_depth(placed.depth(band), band, counted))
+}
+
 /// A polygon if there is just one.
 pub(super) fn simplest(parts: MultiPolygon) -> Geometry {
     match <[_; 1]>::try_from(parts.0) {

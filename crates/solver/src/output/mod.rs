@@ -5,6 +5,7 @@ mod draw;
 pub(crate) mod margin;
 mod results;
 mod site_results;
+pub(crate) mod spread;
 
 use geo_types::{Coord, Geometry};
 
@@ -53,14 +54,15 @@ pub(crate) fn upper_bound_and_gap(
     } else {
         input.real(bound).min(input.total_weight).max(covered)
     };
-    (
-        upper_bound,
-        if upper_bound > 0.0 {
-            1.0 - covered / upper_bound
-        } else {
-            0.0
-        },
-    )
+    (upper_bound, gap(covered, upper_bound))
+}
+
+fn gap(covered: f64, upper_bound: f64) -> f64 {
+    if upper_bound > 0.0 {
+        1.0 - covered / upper_bound
+    } else {
+        0.0
+    }
 }
 
 /// `bound` is in fixed point. The result is `proven` if it is within `epsilon`.

@@ -54,7 +54,7 @@ impl Ray {
 }
 
 /// Adds parts of density 0, and keeps its buffers from row to row.
-pub(super) struct Flattener<'a> {
+pub(crate) struct Flattener<'a> {
     control: &'a Control,
     rays: [Vec<Ray>; 2],
     /// The directions of the vertices of the present polygon or line.

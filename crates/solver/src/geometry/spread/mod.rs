@@ -13,13 +13,13 @@ use std::cmp::Ordering;
 use geo::{Distance, Euclidean};
 use geo_types::{Coord, Line, Rect};
 
+pub(crate) use flatten::Flattener;
 pub(crate) use parts::{Part, Parts, bounds};
 pub(crate) use projection::Projection;
 pub use rows::{Path, PathKind, Spread, SpreadRow};
 
 use crate::base::{Control, Error, Reservation, sort};
 use crate::geometry::{Point, Surface};
-use flatten::Flattener;
 
 /// All the rows of a question. It does not depend on the order that they came in.
 pub(crate) struct SpreadDemand<'a> {

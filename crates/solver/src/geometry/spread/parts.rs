@@ -8,7 +8,7 @@ use crate::base::{Control, Error, Reservation};
 use crate::geometry::Surface;
 
 /// One line, or the rings of one area.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Part {
     /// Parts of one row follow one another, and have the same number.
     pub row: u32,

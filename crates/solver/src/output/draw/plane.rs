@@ -20,8 +20,7 @@ const SAFE_DEPTH: f64 = 4.0;
 
 pub(super) fn outline(form: &Form, center: Coord, band: Band, counted: &[Coord]) -> MultiPolygon {
     let placed = Placed::new(form, center);
-    let room = band.outer - band.inner.max(0.0);
-    let depth = placed.safe_depth().min(room / 3.0);
+    let depth = placed.depth(band);
     // Points on the edge need no margin if the tests agree on them, as they do on a lattice.
     if band.inner + depth > 0.0
         && let Some(plain) = placed.plain()
@@ -61,6 +60,12 @@ impl<'a> Placed<'a> {
     /// How deep a point must lie, in unit space, for every test to find it inside.
     pub fn safe_depth(&self) -> f64 {
         SAFE_DEPTH * self.grain
+    }
+
+    /// That, or as much of it as the band has room for.
+    pub fn depth(&self, band: Band) -> f64 {
+        let room = band.outer - band.inner.max(0.0);
+        self.safe_depth().min(room / 3.0)
     }
 
     /// An outline with every counted point at least `depth` inside it, in unit space.

@@ -7,6 +7,7 @@ use crate::base::{Control, Error, parallel};
 use crate::geometry::region::Region;
 use crate::geometry::spread::SpreadDemand;
 use crate::geometry::{Features, Shape, Space, Surface};
+use crate::output::spread::unserved;
 use crate::spatial::input::{check_on_map, check_positions};
 use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Kernels;
@@ -57,13 +58,15 @@ fn with_setting<T: Send>(
             allowed: region.as_ref(),
             kernels: Kernels::new(control.vectors()),
         };
+        let open = existing.map(|existing| unserved(&all, scene, shape.form(), existing));
+        let open = open.transpose()?;
         ask(&Setting {
             scene,
             shape,
             existing,
             allowed,
             all: &all,
-            open: &all,
+            open: open.as_ref().unwrap_or(&all),
         })
     })
 }

@@ -71,12 +71,15 @@ fn in_disk<'a>(center: Coord, radius: f64, points: &PointTree<'a>) -> Result<Run
     Ball::new(points, center, radius).members(|_| true)
 }
 
-fn in_polygons<'a>(
+pub(super) fn in_polygons<'a>(
     polygons: &[Polygon],
     geodesic: bool,
     points: &PointTree<'a>,
 ) -> Result<Runs<'a>, Error> {
     let control = points.control;
+    if points.positions.is_empty() {
+        return Runs::new(control);
+    }
     let corners: usize = polygons.iter().map(Polygon::coords_count).sum();
     let _copy = control.reserve(corners * 3 * size_of::<Coord>())?;
     let features = Features {

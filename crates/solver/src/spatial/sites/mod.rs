@@ -14,11 +14,13 @@ mod tree;
 use std::sync::Arc;
 
 use geo::CoordsIter;
-use geo_types::Coord;
+use geo_types::{Coord, Polygon};
 use rustc_hash::FxHashSet;
 
 pub(crate) use area::edge;
+pub(crate) use build::Order;
 pub(crate) use distance::Distances;
+pub(crate) use placed::{each_within, edge_in};
 pub(crate) use tree::PointTree;
 
 use crate::base::{Control, Error, Reservation, parallel};
@@ -76,6 +78,16 @@ pub(crate) fn columns<'a>(
 ) -> Result<Lists<'a>, Error> {
     let members = |site: usize| area::members(&sites[site], points);
     lists(sites.len(), members, |_| (), control)
+}
+
+/// For each of `count` areas whose edges are straight, the points that it covers.
+pub(crate) fn within_polygons<'a, 'p>(
+    count: usize,
+    polygons: impl Fn(usize) -> &'p [Polygon] + Sync + Send,
+    points: &PointTree<'a>,
+) -> Result<Lists<'a>, Error> {
+    let members = |index: usize| area::in_polygons(polygons(index), false, points);
+    lists(count, members, |_| (), points.control)
 }
 
 /// For each site, the others whose centres are nearer than `separation`. All have centres.

@@ -16,14 +16,41 @@ pub(super) struct Placed<'t, 'a> {
     center: Coord,
 }
 
+/// [`Placed::edge`] with the slack of a given space.
+pub(crate) fn edge_in(
+    space: &Space,
+    center: Coord,
+    points: &PointTree,
+) -> Result<(Band, Vec<Coord>), Error> {
+    Placed::in_space(points, space.clone(), center).edge()
+}
+
+/// Shows `visit` the points within the space's slack of the shape at `center`.
+pub(crate) fn each_within(
+    space: &Space,
+    center: Coord,
+    points: &PointTree,
+    visit: impl FnMut(usize),
+) -> Result<(), Error> {
+    let placed = Placed::in_space(points, space.clone(), center);
+    let runs = placed.within(space.slack, 0.0, |_, _| ())?;
+    runs.indices().for_each(visit);
+    Ok(())
+}
+
 impl<'t, 'a> Placed<'t, 'a> {
     pub fn new(points: &'t PointTree<'a>, shape: &'t Shape, center: Coord) -> Result<Self, Error> {
         let extent = Rect::new(center, center);
-        Ok(Self {
+        let space = Space::new(shape, points.surface, extent, points.control)?;
+        Ok(Self::in_space(points, space, center))
+    }
+
+    fn in_space(points: &'t PointTree<'a>, space: Space<'t>, center: Coord) -> Self {
+        Self {
             points,
-            space: Space::new(shape, points.surface, extent, points.control)?,
+            space,
             center,
-        })
+        }
     }
 
     /// Of the shape's tables.

@@ -128,7 +128,7 @@ pub(super) struct Runs<'a> {
 }
 
 impl<'a> Runs<'a> {
-    fn new(control: &'a Control) -> Result<Self, Error> {
+    pub fn new(control: &'a Control) -> Result<Self, Error> {
         Ok(Self {
             ranges: Vec::new(),
             count: 0,
@@ -147,6 +147,11 @@ impl<'a> Runs<'a> {
             }
         }
         Ok(())
+    }
+
+    pub fn indices(&self) -> impl Iterator<Item = usize> {
+        let indices = self.ranges.iter().cloned().flatten();
+        indices.map(|index| index as usize)
     }
 
     pub fn write(&self, mut place: &mut [u32], control: &Control) -> Result<(), Error> {

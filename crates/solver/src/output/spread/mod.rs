@@ -1,0 +1,54 @@
+//! Answers about lines and areas: drawn, and then counted by clipping the rows with the outlines.
+
+mod draw;
+mod faces;
+mod overlay;
+mod points;
+mod regions;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod unserved;
+
+pub(crate) use draw::draw;
+pub(crate) use tally::tally;
+pub(crate) use unserved::unserved;
+
+use super::{Placement, Solution};
+use crate::base::Control;
+use crate::geometry::spread::SpreadDemand;
+
+/// The fraction of a weight that two orders of adding up its pieces may differ by.
+const ROUNDING: f64 = 1e-12;
+
+/// `bound` is on what as many shapes can add. The result is `proven` if it is within `epsilon`.
+pub(crate) fn solution(
+    all: &SpreadDemand,
+    open: &SpreadDemand,
+    placements: Vec<Placement>,
+    bound: f64,
+    epsilon: f64,
+    control: &Control,
+) -> Solution {
+    let mut covered_weight = placements.iter().fold(0.0, |sum, one| sum + one.weight);
+    // Equal weights round alike, so their errors add up.
+    let terms = open.points.len() + open.parts.list.len();
+    if covered_weight >= open.total_weight * (1.0 - ROUNDING - terms as f64 * f64::EPSILON) {
+        covered_weight = open.total_weight;
+    }
+    let mut upper_bound = bound.min(open.total_weight);
+    if upper_bound <= covered_weight * (1.0 + ROUNDING) {
+        upper_bound = covered_weight;
+    }
+    let gap = super::gap(covered_weight, upper_bound);
+    Solution {
+        placements,
+        covered_weight,
+        existing_weight: all.total_weight - open.total_weight,
+        total_weight: all.total_weight,
+        upper_bound,
+        gap,
+        proven: gap <= epsilon,
+        limit: control.limit().filter(|_| gap > epsilon),
+    }
+}
