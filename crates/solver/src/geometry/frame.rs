@@ -6,7 +6,7 @@
 use geo_types::Coord;
 
 use super::globe::{Globe, Solid, Tangent, wrap};
-use super::vector::length;
+use super::vector::{dot, length};
 use super::{Area, Space};
 
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +64,31 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// A short step from a point. On the plane it is in unit space already, and on the globe it is
+    /// in Earth-centred metres.
+    #[inline(always)]
+    pub fn vector(&self, step: [f32; 3]) -> Coord {
+        let step = step.map(f64::from);
+        match &self.curved {
+            None => (step[0], step[1]).into(),
+            Some((_, tangent)) => self.space.map.shrink.apply(tangent.components(&step)),
+        }
+    }
+
+    /// The most by which [`Self::vector`] is off, for all these steps from `point` together.
+    #[inline(always)]
+    pub fn distortion(&self, point: Coord, steps: &[[f32; 3]]) -> f64 {
+        let Some((globe, _)) = self.curved else {
+            return 0.0;
+        };
+        let metres = |&[x, y, z]: &[f32; 3]| (x * x + y * y + z * z).sqrt();
+        let size = f64::from(steps.iter().map(metres).sum::<f32>());
+        let (offset, curvature) = (self.space.map.offset_of(point), 1.0 / globe.least_radius);
+        // The surface curves away under the steps, and the frame stretches far from its origin.
+        let stretch = dot(offset, offset) * curvature * curvature;
+        self.space.in_units(size * (3.0 * size * curvature + stretch))
+    }
+
     /// What to subtract from points to see them from `center`.
     pub fn shift(&self, center: Coord) -> Coord {
         let solid = || {
@@ -102,9 +127,30 @@ impl<'a> Frame<'a> {
     #[inline]
     pub fn radius_of_part(&self, area: Area, half: Coord) -> f64 {
         let space = self.space;
-        let Some((globe, _)) = self.curved else {
+        let Some((extent, skew)) = self.on_ground(area, half) else {
             return space.body.norm(half);
         };
+        let corner = |side: f64| {
+            space
+                .body
+                .norm(space.map.shrink.apply((extent.x, side * extent.y).into()))
+        };
+        corner(1.0).max(corner(-1.0)) + skew
+    }
+
+    /// As [`Self::radius`], along each axis.
+    #[inline]
+    pub fn half_of(&self, area: Area) -> Coord {
+        self.on_ground(area, area.half).map_or(area.half, |(extent, skew)| {
+            self.space.map.shrink.spread(extent) + (skew, skew).into()
+        })
+    }
+
+    /// On the globe, the half sides in metres of a box within `area`, and how far the frame can
+    /// move its corners in unit space.
+    #[inline]
+    fn on_ground(&self, area: Area, half: Coord) -> Option<(Coord, f64)> {
+        let (space, (globe, _)) = (self.space, self.curved?);
         let scale = space
             .extent(Area {
                 half: (1.0, area.half.y).into(),
@@ -115,14 +161,9 @@ impl<'a> Frame<'a> {
             x: half.x * scale,
             y: half.y * globe.greatest_radius.to_radians(),
         };
-        let corner = |side: f64| {
-            space
-                .body
-                .norm(space.map.shrink.apply((extent.x, side * extent.y).into()))
-        };
         let (distance, turn) = self.remoteness(area);
         let skew = turn + (distance / globe.least_radius).powi(2);
-        corner(1.0).max(corner(-1.0)) + space.in_units(length(extent) * skew)
+        Some((extent, space.in_units(length(extent) * skew)))
     }
 
     /// The most by which a point's excess can be off, for any centre in `area`.

@@ -109,22 +109,25 @@ pub(crate) struct Tangent {
 }
 
 impl Tangent {
+    /// The parts of a vector that point east and north here.
+    #[inline(always)]
+    pub fn components(&self, vector: &Solid) -> Coord {
+        let along = |axis: &Solid| vector[0] * axis[0] + vector[1] * axis[1] + vector[2] * axis[2];
+        (along(&self.east), along(&self.north)).into()
+    }
+
     #[inline(always)]
     pub fn offset(&self, to: &Solid) -> Coord {
         let chord = [0, 1, 2].map(|axis| to[axis] - self.origin[axis]);
-        let along = |axis: &Solid| chord[0] * axis[0] + chord[1] * axis[1] + chord[2] * axis[2];
         // The series of angle / sin(angle) in the squared chord.
-        let q = along(&chord) * self.curvature;
+        let q = squared_chord(&self.origin, to) * self.curvature;
         if q > 2.0 {
             // The far side of the globe would fold back onto the near one.
             return (1.6 / self.curvature.sqrt(), 0.0).into();
         }
         let tail = 1.0 / 140.0 + q * (1.0 / 630.0 + q * (1.0 / 2772.0));
         let stretch = 1.0 + q * (1.0 / 6.0 + q * (1.0 / 30.0 + q * tail));
-        Coord {
-            x: along(&self.east),
-            y: along(&self.north),
-        } * stretch
+        self.components(&chord) * stretch
     }
 }
 

@@ -31,6 +31,7 @@ mod site;
 pub(crate) mod space;
 pub(crate) mod spherical;
 pub(crate) mod spread;
+pub(crate) mod supports;
 mod surface;
 #[cfg(test)]
 mod tests;

@@ -284,6 +284,14 @@ impl Outline {
         }
     }
 
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    pub fn is_convex(&self) -> bool {
+        self.edges.iter().all(|edge| edge.convex[0])
+    }
+
     /// Visits the edges within `radius` of `point`.
     pub fn edges_near(&self, point: Coord, radius: f64, visit: impl FnMut(&Edge)) {
         let is_near = |edge: &&Edge| edge.distance(point).abs() <= radius;

@@ -189,6 +189,16 @@ impl Shape {
         }
     }
 
+    /// Its area on the plane, which that on the globe never exceeds.
+    pub(crate) fn area(&self) -> f64 {
+        let Coord { x, y } = UnitMap::new(&self.form).half_sizes;
+        match &self.form {
+            Form::Disk { .. } | Form::Ellipse { .. } => std::f64::consts::PI * x * y,
+            Form::Rectangle { .. } => 4.0 * x * y,
+            Form::Polygon { outline, .. } => outline.unsigned_area(),
+        }
+    }
+
     /// A polygon's tables stay with the shape, and [`Body::bytes`] is what they take.
     pub(crate) fn body(&self, control: &Control) -> Result<Body<'_>, Error> {
         Ok(match &self.form {

@@ -29,6 +29,8 @@ pub(crate) struct Space<'a> {
     pub slack: f64,
     /// How far the shape extends from its centre, in the surface's units.
     pub reach: f64,
+    /// The shape's area, in those units.
+    pub area: f64,
     /// Whether turning the shape changes it.
     pub oriented: bool,
 }
@@ -103,6 +105,7 @@ impl<'a> Space<'a> {
             grid,
             slack: 0.0,
             reach,
+            area: shape.area(),
             oriented,
         };
         Ok(space.with_slack(LEAST_SLACK + rounding))
@@ -110,12 +113,7 @@ impl<'a> Space<'a> {
 
     /// This space with another slack, and a grid to match.
     pub fn with_slack(mut self, slack: f64) -> Self {
-        let on_chart = |excess: f64| match &self.globe {
-            None => 1.0 + excess,
-            Some(globe) => ((self.reach + excess * length(self.map.half_sizes))
-                / globe.least_radius)
-                .to_degrees(),
-        };
+        let on_chart = |excess: f64| self.on_chart(excess);
         // Drawing looks for a gap between points up to eight times the slack away.
         let spare = (12.0 * slack).min(slack + 12.0 * GREATEST_SLACK);
         (self.grid.reach, self.grid.side) = (
@@ -124,6 +122,23 @@ impl<'a> Space<'a> {
         );
         self.slack = slack;
         self
+    }
+
+    /// This space with a grid that finds points up to a further `excess` outside the shape.
+    pub fn reaching_farther(mut self, excess: f64) -> Self {
+        let more = self.on_chart(excess) - self.on_chart(0.0);
+        (self.grid.reach, self.grid.side) = (self.grid.reach + more, self.grid.side + more);
+        self
+    }
+
+    /// How far from the shape's centre a point with this excess can lie on the chart.
+    fn on_chart(&self, excess: f64) -> f64 {
+        match &self.globe {
+            None => 1.0 + excess,
+            Some(globe) => ((self.reach + excess * length(self.map.half_sizes))
+                / globe.least_radius)
+                .to_degrees(),
+        }
     }
 
     /// Where a point lies on the chart.

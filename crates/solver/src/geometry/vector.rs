@@ -18,6 +18,12 @@ pub(crate) fn distance(from: Coord, to: Coord) -> f64 {
     }
 }
 
+/// Positive if `b` points to the left of `a`.
+#[inline(always)]
+pub(crate) fn cross(a: Coord, b: Coord) -> f64 {
+    a.x * b.y - a.y * b.x
+}
+
 #[inline(always)]
 pub(crate) fn dot(a: Coord, b: Coord) -> f64 {
     a.x * b.x + a.y * b.y

@@ -4,45 +4,98 @@
 //! smallest enclosing circle for a disk or an ellipse, that of the bounding box for a rectangle,
 //! and a local optimum of the distance to the edges for a polygon.
 
+mod on_pieces;
+
 use geo_types::Coord;
 
-use crate::base::Error;
+pub(crate) use on_pieces::centre_on_pieces;
+
+use crate::base::{Control, Error};
 use crate::geometry::vector::{dot, length};
 use crate::geometry::{Body, Frame, Outline};
-use crate::spatial::instance::Instance;
+use crate::spatial::index::DemandIndex;
+use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::local_search::vicinity;
 
 /// On the globe the middle is found in a flat frame, and again from there.
 const PASSES_ON_GLOBE: usize = 3;
 
+/// The positions that a shape is to be in the middle of.
+trait Members {
+    fn len(&self) -> usize;
+
+    fn position(&self, rank: usize) -> Coord;
+
+    fn local(&self, frame: &Frame, rank: usize) -> Coord;
+
+    /// The centres to try in turn if the middle will not do.
+    fn short_of(&self, frame: &Frame, middle: Coord) -> [Coord; 2];
+}
+
+/// Points of the demand, by their index.
+struct Covered<'a>(&'a DemandIndex<'a>, &'a [u32]);
+
+impl Members for Covered<'_> {
+    fn len(&self) -> usize {
+        self.1.len()
+    }
+
+    fn position(&self, rank: usize) -> Coord {
+        self.0.points[self.1[rank] as usize].position()
+    }
+
+    fn local(&self, frame: &Frame, rank: usize) -> Coord {
+        self.0.local(frame, self.1[rank] as usize)
+    }
+
+    fn short_of(&self, frame: &Frame, middle: Coord) -> [Coord; 2] {
+        [0.5, 0.2].map(|fraction| frame.center(frame.shift(middle) * fraction))
+    }
+}
+
 /// An allowed centre that still covers all the weight that `center` does, with as much room as
 /// could be found.
-pub(super) fn centre(instance: &Instance, mut center: Coord) -> Result<Coord, Error> {
+pub(super) fn centre(instance: &Instance, center: Coord) -> Result<Coord, Error> {
     let (scene, demand) = (instance.scene, &instance.demand);
-    let space = scene.space;
     let (mut members, mut memory) = (Vec::new(), scene.control.reserve(0)?);
     demand.covered(center, |index| {
         members.extend((instance.weights[index] > 0).then_some(index as u32))
     });
-    memory.resize(28 * members.len())?;
-    let position = |rank: usize| demand.points[members[rank] as usize].position();
+    memory.resize(12 * members.len())?;
+    let keeps_all = |goal: Coord| {
+        let mut missing = &members[..];
+        demand.covered(goal, |index| {
+            missing = missing.strip_prefix(&[index as u32]).unwrap_or(missing)
+        });
+        Ok(missing.is_empty())
+    };
+    toward_middle(scene, center, &Covered(demand, &members), keeps_all)
+}
+
+fn toward_middle(
+    scene: Scene,
+    mut center: Coord,
+    members: &impl Members,
+    keeps_all: impl Fn(Coord) -> Result<bool, Error>,
+) -> Result<Coord, Error> {
+    let (space, control) = (scene.space, scene.control);
+    let _memory = control.reserve(size_of::<Coord>() * members.len())?;
+    let position = |rank: usize| members.position(rank);
     for _ in 0..if space.grid.wraps { PASSES_ON_GLOBE } else { 1 } {
-        scene.control.check()?;
+        control.check()?;
         let frame = Frame::new(space, center);
-        let mut points: Vec<Coord> = members
-            .iter()
-            .map(|&index| demand.local(&frame, index as usize))
+        let mut points: Vec<Coord> = (0..members.len()).map(|rank| members.local(&frame, rank))
             .collect();
         let is_upright = !space.grid.wraps && space.map.shrink.x.y == 0.0;
         // Where the middle is a plain mean, it is taken from the input, so that round figures stay
         // round.
         let middle = match (space.body, &points[..]) {
             (_, []) => break,
-            (Body::Polygon(outline), _) => frame.center(roomiest(outline, &mut points, instance)?),
+            (Body::Polygon(outline), _) => frame.center(roomiest(outline, &mut points, control)?),
             (_, [_]) => position(0),
             (Body::Square, _) if is_upright => box_middle((0..members.len()).map(position)),
             (Body::Square, _) => frame.center(box_middle(points.iter().copied())),
-            (Body::Disk, _) => match smallest_circle(&points, instance)? {
+            (Body::Disk, _) => match smallest_circle(&points, control)? {
                 (_, Some([a, b])) if !space.grid.wraps => position(a) / 2.0 + position(b) / 2.0,
                 (shift, _) => frame.center(shift),
             },
@@ -51,22 +104,10 @@ pub(super) fn centre(instance: &Instance, mut center: Coord) -> Result<Coord, Er
             Some(allowed) => allowed.snap(goal, space.centers(vicinity(space, center, 2.0))),
             None => Some(goal),
         };
-        let keeps_all = |&goal: &Coord| {
-            let mut missing = &members[..];
-            demand.covered(goal, |index| {
-                missing = missing.strip_prefix(&[index as u32]).unwrap_or(missing)
-            });
-            missing.is_empty()
-        };
-        let partway = [0.5, 0.2]
-            .into_iter()
-            .map(|fraction| frame.center(frame.shift(middle) * fraction));
-        match [middle]
-            .into_iter()
-            .chain(partway)
-            .filter_map(allowed)
-            .find(keeps_all)
-        {
+        let others = std::iter::once_with(|| members.short_of(&frame, middle)).flatten();
+        let mut goals = [middle].into_iter().chain(others).filter_map(allowed);
+        let kept = |goal: Coord| keeps_all(goal).map(|keeps| keeps.then_some(goal)).transpose();
+        match goals.find_map(kept).transpose()? {
             Some(better) if length(frame.shift(better)) > 0.01 => center = better,
             Some(better) => return Ok(better),
             None => break,
@@ -87,11 +128,11 @@ fn box_middle(points: impl Iterator<Item = Coord> + Clone) -> Coord {
 /// fix it. Each round takes in the farthest point, and keeps the two or three that matter.
 fn smallest_circle(
     points: &[Coord],
-    instance: &Instance,
+    control: &Control,
 ) -> Result<(Coord, Option<[usize; 2]>), Error> {
     let (mut center, mut radius, mut support) = (points[0], 0.0, vec![0]);
     for _ in 0..64 {
-        instance.scene.control.check()?;
+        control.check()?;
         let distances = points
             .iter()
             .map(|&point| dot(point - center, point - center))
@@ -145,7 +186,7 @@ fn smallest_circle(
 }
 
 /// A nearby shift that keeps `points` farther from the polygon's edges, by pattern search.
-fn roomiest(outline: &Outline, points: &mut [Coord], instance: &Instance) -> Result<Coord, Error> {
+fn roomiest(outline: &Outline, points: &mut [Coord], control: &Control) -> Result<Coord, Error> {
     const DIRECTIONS: u32 = 12;
     let mut worst_below = |shift: Coord, limit: f64| {
         let mut worst = f64::MIN;
@@ -164,7 +205,7 @@ fn roomiest(outline: &Outline, points: &mut [Coord], instance: &Instance) -> Res
     let (mut shift, mut stride) = (Coord::zero(), 0.5);
     let mut worst = worst_below(shift, f64::MAX).unwrap_or(0.0);
     for round in 0..64 {
-        instance.scene.control.check()?;
+        control.check()?;
         let angles = (0..DIRECTIONS).map(|step| {
             (f64::from(step) + 0.38 * f64::from(round)) * std::f64::consts::TAU
                 / f64::from(DIRECTIONS)

@@ -15,6 +15,7 @@ use crate::geometry::{Band, Form, ServiceArea, Site, Surface};
 use crate::spatial::input::Input;
 use crate::spatial::instance::Instance;
 use crate::spatial::sites::{self, PointTree};
+pub(crate) use centring::centre_on_pieces;
 pub use results::{Curve, CurveRow, Fewest, Placement, Solution};
 pub use site_results::{Assignment, Choice, Opened};
 

@@ -13,6 +13,9 @@ pub fn curve(
     control: &Control,
 ) -> Result<Curve, Error> {
     check_margin(&problem)?;
+    if problem.spread.has_extent() && max_count > 0 {
+        return super::spread::curve(problem, max_count, epsilon, control);
+    }
     if problem.points.is_empty() || max_count == 0 {
         return Ok(Curve {
             rows: Vec::new(),

@@ -37,6 +37,9 @@ pub fn place(
     control: &Control,
 ) -> Result<Solution, Error> {
     check_margin(&problem)?;
+    if problem.spread.has_extent() {
+        return super::spread::place(problem, count, epsilon, control);
+    }
     if problem.points.is_empty() {
         return Ok(nothing());
     }

@@ -95,17 +95,7 @@ pub(super) fn rows(
 
 fn row(input: &Input, covered: i64, bound: i64, epsilon: f64) -> CurveRow {
     let covered_weight = input.real(covered).min(input.total_weight);
-    let (upper_bound, gap) = output::upper_bound_and_gap(input, covered_weight, covered, bound);
-    let share = if input.total_weight > 0.0 {
-        ((input.existing_weight + covered_weight) / input.total_weight).min(1.0)
-    } else {
-        0.0
-    };
-    CurveRow {
-        covered_weight,
-        share,
-        upper_bound,
-        gap,
-        proven: gap <= epsilon,
-    }
+    let (upper_bound, _) = output::upper_bound_and_gap(input, covered_weight, covered, bound);
+    let (existing, total) = (input.existing_weight, input.total_weight);
+    CurveRow::new(covered_weight, upper_bound, existing, total, epsilon)
 }

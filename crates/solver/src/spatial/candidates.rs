@@ -25,6 +25,10 @@ impl<'b> Candidates<'b> {
         Ok(Self { centers, matrix })
     }
 
+    pub fn len(&self) -> usize {
+        self.centers.len()
+    }
+
     /// The allowed places, if they are all single sites and their matrix is of moderate size.
     /// Otherwise the search of the map generates only the columns that matter.
     pub fn of_sites(instance: &'b Instance, allowed: &Features) -> Result<Option<Self>, Error> {

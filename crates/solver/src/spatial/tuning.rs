@@ -277,3 +277,87 @@ pub(crate) mod scheme {
     /// Rounds of column generation on a reduced copy. More may spare work on the real demand.
     pub const REDUCED_ROUNDS: usize = 12;
 }
+
+/// The pieces that lines and areas are cut into.
+pub(crate) mod pieces {
+    /// Half the longer side of a piece outside the focus, in unit space. Larger makes fewer pieces,
+    /// but wider grid cells.
+    pub const COARSE: f64 = 0.11;
+    /// The same in the focus, over the square root of the error that is allowed.
+    pub const CONVEX: f64 = 0.8;
+    /// `CONVEX` for a shape with reflex corners.
+    pub const CONCAVE: f64 = 0.4;
+    /// Short lines are cut more finely than areas, into about this many pieces. More make a truer
+    /// sample, and a slower search.
+    pub const LINE_PIECES: f64 = 20_000.0;
+    /// The side of the smallest box of a window, in reaches. Smaller boxes have lower ceilings, and
+    /// more of their surroundings in common.
+    pub const WINDOW_SIDE: f64 = 6.0;
+}
+
+/// The schedule on lines and areas.
+pub(crate) mod spread {
+    /// With fewer coarse pieces than this, all are cut finely.
+    pub const FEW_PIECES: usize = 3000;
+    /// Places worth this fraction of a shape's price are in focus. Lower cuts more, and spares a
+    /// second pass more often.
+    pub const FOCUS_LEVEL: f64 = 0.8;
+    /// How far from those places the focus reaches, beyond the shape and in its reaches.
+    pub const FOCUS_LEEWAY: f64 = 0.4;
+    /// How closely greedy finds them.
+    pub const FOCUS_TOLERANCE: f64 = 0.1;
+    /// Each further cut allows this many times less error.
+    pub const REFINEMENT: f64 = 3.0;
+    /// No cut allows less. Here a shape holds about a hundred thousand pieces.
+    pub const LEAST_ERROR: f64 = 3e-4;
+    /// Rounds of column generation on the sample. Each is cheap, and may save one on the pieces.
+    pub const SAMPLE_ROUNDS: usize = 8;
+    /// Rounds on the pieces search as closely as if this many had gone before.
+    pub const ROUNDS_SPARED: u32 = 8;
+    /// Sweeps of the polish. Later ones move few shapes.
+    pub const SWEEPS: usize = 12;
+    /// Sets the pieces and the searches where a share is to be reached.
+    pub const REACH_EPSILON: f64 = 0.02;
+
+    /// If shapes on all sample points in reach miss a share by less than this, finer ones are tried.
+    pub const MISSED_BY_SAMPLE: f64 = 0.02;
+
+    /// The coarse pieces in the first window for this many shapes.
+    pub fn first_window(shapes: f64) -> f64 {
+        60_000.0 + 300.0 * shapes
+    }
+
+    /// The error that the first cut allows. The rest of `epsilon` is for the linear program.
+    pub fn first_error(epsilon: f64) -> f64 {
+        (epsilon / 4.0).clamp(0.002, 0.0125)
+    }
+
+    /// The most places in the first focus, for this many shapes.
+    pub fn focus_count(shapes: usize) -> usize {
+        3 * shapes + 16
+    }
+
+    /// The sample is solved no more closely than its own error warrants.
+    pub fn sample_epsilon(epsilon: f64) -> f64 {
+        0.7 * epsilon.max(0.03)
+    }
+
+    /// How closely one shape is placed. The last fraction of a percent is cheap for it.
+    pub fn single_tolerance(epsilon: f64) -> f64 {
+        (epsilon / 4.0).clamp(1e-4, 4e-3)
+    }
+}
+
+/// The continuous moves on pieces. Lengths are in unit space.
+pub(crate) mod polish {
+    /// The farthest that one move goes. More reads a wider band of pieces along the edge.
+    pub const LEEWAY: f64 = 0.1;
+    /// The first step of the compass search, which is about the sample's error.
+    pub const FIRST_STRIDE: f64 = 0.032;
+    /// A shape has settled once its steps are shorter than this.
+    pub const LAST_STRIDE: f64 = 2.5e-4;
+    /// The most neighbours that a shape takes into account. It caps the time in a crowd.
+    pub const NEIGHBOURS: usize = 24;
+    /// A neighbour is seen in a shape's own frame up to this error.
+    pub const FRAME_ERROR: f64 = 0.002;
+}

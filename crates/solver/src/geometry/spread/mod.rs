@@ -21,6 +21,9 @@ pub use rows::{Path, PathKind, Spread, SpreadRow};
 use crate::base::{Control, Error, Reservation, sort};
 use crate::geometry::{Point, Surface};
 
+/// The fraction of a weight that two orders of adding up its pieces may differ by.
+pub(crate) const ROUNDING: f64 = 1e-12;
+
 /// All the rows of a question. It does not depend on the order that they came in.
 pub(crate) struct SpreadDemand<'a> {
     /// The rows that are points, and the members of those that are several.
@@ -168,6 +171,16 @@ impl<'a> SpreadDemand<'a> {
             .for_each(|part| part.density = density(measure));
         self.total_weight += weight * if spread.by_measure { measure } else { 1.0 };
         Ok(())
+    }
+
+    /// The total weight, if only rounding parts a `covered` weight from it.
+    pub fn whole_if_near(&self, covered: f64) -> f64 {
+        // Equal weights round alike, so their errors add up.
+        let terms = self.points.len() + self.parts.list.len();
+        match covered >= self.total_weight * (1.0 - ROUNDING - terms as f64 * f64::EPSILON) {
+            true => self.total_weight,
+            false => covered,
+        }
     }
 
     /// A box around the demand. On the globe, only its farthest latitude from the equator is true,

@@ -81,6 +81,13 @@ impl<'a> Parts<'a> {
         paths.map(|path| &self.vertices[run(&self.path_ends, path, |&end| end)])
     }
 
+    /// Whether an area is so thin that rounding may be all that a cut leaves of its width.
+    pub fn is_needle(&self, part: usize) -> bool {
+        let Part { bounds, face, measure, .. } = self.list[part];
+        let size = bounds.width() + bounds.height();
+        measure < 1e-9 * size * size * self.projection(face).area_scale(bounds.center())
+    }
+
     /// Adds a line or a ring to the part that [`Self::close`] will end.
     pub fn push_path(&mut self, path: impl ExactSizeIterator<Item = Coord>) -> Result<(), Error> {
         self.reserve(0, 1, path.len())?;

@@ -81,6 +81,24 @@ impl Projection {
         [scale * x, scale * y, scale * squash * z]
     }
 
+    /// A short step from `flat`, in Earth-centred coordinates.
+    #[inline]
+    pub fn tangent(self, flat: Coord, step: Coord) -> Solid {
+        if step == Coord::zero() {
+            return [0.0; 3];
+        }
+        let (from, to) = (self.solid(flat - step), self.solid(flat + step));
+        [0, 1, 2].map(|axis| (to[axis] - from[axis]) / 2.0)
+    }
+
+    /// The same in metres east and north.
+    pub fn on_ground(self, flat: Coord, step: Coord) -> Coord {
+        let ([x, y, _], step) = (self.ray(flat), self.tangent(flat, step));
+        let east = (x * step[1] - y * step[0]) / (x * x + y * y).sqrt().max(f64::MIN_POSITIVE);
+        let north = (dot(step, step) - east * east).max(0.0).sqrt();
+        (east, north.copysign(step[2])).into()
+    }
+
     /// The real area of a unit of flat area.
     #[inline]
     pub fn area_scale(self, flat: Coord) -> f64 {

@@ -16,10 +16,7 @@ pub(crate) use unserved::unserved;
 
 use super::{Placement, Solution};
 use crate::base::Control;
-use crate::geometry::spread::SpreadDemand;
-
-/// The fraction of a weight that two orders of adding up its pieces may differ by.
-const ROUNDING: f64 = 1e-12;
+use crate::geometry::spread::{ROUNDING, SpreadDemand};
 
 /// `bound` is on what as many shapes can add. The result is `proven` if it is within `epsilon`.
 pub(crate) fn solution(
@@ -30,12 +27,7 @@ pub(crate) fn solution(
     epsilon: f64,
     control: &Control,
 ) -> Solution {
-    let mut covered_weight = placements.iter().fold(0.0, |sum, one| sum + one.weight);
-    // Equal weights round alike, so their errors add up.
-    let terms = open.points.len() + open.parts.list.len();
-    if covered_weight >= open.total_weight * (1.0 - ROUNDING - terms as f64 * f64::EPSILON) {
-        covered_weight = open.total_weight;
-    }
+    let covered_weight = open.whole_if_near(placements.iter().fold(0.0, |sum, one| sum + one.weight));
     let mut upper_bound = bound.min(open.total_weight);
     if upper_bound <= covered_weight * (1.0 + ROUNDING) {
         upper_bound = covered_weight;

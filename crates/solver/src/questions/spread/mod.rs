@@ -1,16 +1,25 @@
 //! The questions on the map, where demand includes lines or areas.
 
+mod curve;
+mod place;
+
 use geo_types::Coord;
+
+pub(super) use curve::curve;
+pub(super) use place::place;
 
 use super::Problem;
 use crate::base::{Control, Error, parallel};
 use crate::geometry::region::Region;
 use crate::geometry::spread::SpreadDemand;
 use crate::geometry::{Features, Shape, Space, Surface};
-use crate::output::spread::unserved;
+use crate::output::spread::{draw, solution, tally, unserved};
+use crate::output::{Placement, Solution, centre_on_pieces};
 use crate::spatial::input::{check_on_map, check_positions};
 use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Kernels;
+use crate::spatial::pieces::Pieces;
+use crate::spatial::spread::Task;
 
 /// A problem whose rows are checked and projected.
 pub(super) struct Setting<'a> {
@@ -21,6 +30,46 @@ pub(super) struct Setting<'a> {
     pub all: &'a SpreadDemand<'a>,
     /// What `existing` leaves uncovered. Rows keep their numbers.
     pub open: &'a SpreadDemand<'a>,
+}
+
+impl<'a> Setting<'a> {
+    fn task(&self, count: usize, enough: f64, epsilon: f64) -> Task<'a> {
+        Task {
+            scene: self.scene,
+            demand: self.open,
+            allowed: self.allowed,
+            count,
+            enough,
+            epsilon,
+        }
+    }
+
+    /// Centres, draws and counts each answer that the search offers, and hands its rows to `keep`.
+    fn recounter(
+        &self,
+        mut keep: impl FnMut(Vec<Placement>) + Send,
+    ) -> impl FnMut(&Pieces, &[Coord]) -> Result<Vec<(Coord, f64)>, Error> + Send {
+        let (&Self { scene, all, open, .. }, form) = (self, self.shape.form());
+        move |pieces, centers| {
+            let centred: Result<Vec<Coord>, Error> = parallel::map(centers, |&center| {
+                let centred = centre_on_pieces(pieces, &open.parts, center);
+                Ok(scene.control.optional(centred)?.unwrap_or(center))
+            });
+            crate::spatial::spread::search::trace("centred", 0.0, 0.0, 0.0);
+            let placements = tally(all, open, draw(open, scene, form, &centred?)?, scene.control)?;
+            let ranked = placements.iter().map(|one| (one.center, one.weight)).collect();
+            keep(placements);
+            Ok(ranked)
+        }
+    }
+
+    fn solution(&self, placements: Vec<Placement>, bound: f64, epsilon: f64) -> Solution {
+        solution(self.all, self.open, placements, bound, epsilon, self.scene.control)
+    }
+}
+
+fn weight_of(placements: &[Placement]) -> f64 {
+    placements.iter().map(|one| one.weight).sum()
 }
 
 /// Calls `ask` with threads to hand.

@@ -54,6 +54,18 @@ impl Kernels {
         Self::Portable
     }
 
+    /// Runs `work` with the vector instructions switched on. It must be inlined.
+    #[inline(always)]
+    pub fn vectorize<T>(self, work: impl FnOnce() -> T) -> T {
+        match self {
+            Self::Portable => work(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => simd.vectorize(work),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => simd.vectorize(work),
+        }
+    }
+
     fn run<K: Kernel>(self, body: crate::geometry::Body, kernel: K) -> K::Output {
         match self {
             Self::Portable => membership::dispatch(pulp::Scalar::new(), body, kernel),

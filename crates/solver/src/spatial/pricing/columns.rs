@@ -185,7 +185,10 @@ impl Prices<'_, '_> {
         } else {
             query
         };
-        let outcome = instance.search_noticing(&query, |index| self.of(index), notice)?;
+        let outcome = match self.pieces {
+            None => instance.search_noticing(&query, |index| self.of(index), notice),
+            Some(pieces) => pieces.search_noticing(&query, |index| self.of(index), notice),
+        }?;
         priced.peak = priced.peak.min(outcome.bound);
         if is_full_price {
             priced.ceiling = priced.ceiling.min(outcome.bound);

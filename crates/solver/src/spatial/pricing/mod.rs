@@ -14,6 +14,9 @@ use crate::cover::bounds::Line;
 use crate::cover::relaxation::{self, Budget, Column, Covering, Master};
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
+use crate::spatial::pieces::Pieces;
+use crate::spatial::pieces::kernel::ROUNDING;
+use crate::spatial::pieces::list::Reading;
 
 use crate::spatial::tuning::pricing::{IDLE_ROUNDS, SOFTNESS, UPDATES_PER_ROUND};
 
@@ -38,6 +41,8 @@ impl Covering for Footprint {
 
 pub(crate) struct Prices<'a, 'b> {
     instance: &'b Instance<'a>,
+    /// What the instance's points stand for, if the bound is to hold for lines and areas.
+    pieces: Option<&'b Pieces<'a>>,
     /// Neighbouring points share one factor.
     group_of: Vec<u32>,
     /// Its rows are the groups.
@@ -142,6 +147,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         }
         Ok(Self {
             instance,
+            pieces: None,
             group_of,
             master: Master {
                 factors: vec![1.0; group_weights.len()],
@@ -158,6 +164,15 @@ impl<'a, 'b> Prices<'a, 'b> {
             _memory: memory,
             column_memory: control.reserve(0)?,
         })
+    }
+
+    /// Goes on with the pieces that the points are samples of.
+    pub fn on_pieces(mut self, pieces: &'b Pieces<'a>) -> Result<Self, Error> {
+        let support = self.support();
+        self.pieces = Some(pieces);
+        self.ceilings = Vec::from_iter(self.instance.tiles.iter().map(|tile| tile.ceiling));
+        self.master.columns.clear();
+        self.add_columns(&support).map(|()| self)
     }
 
     /// Takes smaller steps, which suits prices that end far below the weights.
@@ -214,7 +229,7 @@ impl<'a, 'b> Prices<'a, 'b> {
             let columns: Result<Vec<_>, Error> = parallel::map(centers, |&(center, amount)| {
                 control.check()?;
                 Ok(Column {
-                    covering: self.footprint(center),
+                    covering: self.footprint(center)?,
                     amount,
                 })
             });
@@ -226,14 +241,21 @@ impl<'a, 'b> Prices<'a, 'b> {
         Ok(())
     }
 
-    fn footprint(&self, center: Coord) -> Footprint {
-        let mut covered: Vec<(u32, i64)> = Vec::with_capacity(64);
-        self.instance.demand.covered(center, |index| {
-            match (covered.last_mut(), self.group_of[index]) {
-                (Some(last), group) if last.0 == group => last.1 += self.instance.weights[index],
-                (_, group) => covered.push((group, self.instance.weights[index])),
+    fn footprint(&self, center: Coord) -> Result<Footprint, Error> {
+        let (mut covered, weights) = (Vec::<(u32, i64)>::with_capacity(64), &self.instance.weights);
+        let mut add = |index: usize, weight: i64| match (covered.last_mut(), self.group_of[index]) {
+            (Some(last), group) if last.0 == group => last.1 += weight,
+            (_, group) => covered.push((group, weight)),
+        };
+        match self.pieces {
+            None => (self.instance.demand).covered(center, |index| add(index, weights[index])),
+            Some(pieces) => {
+                for &(index, fraction) in &*pieces.covered(center, Reading::Bound, ROUNDING)? {
+                    let index = index as usize;
+                    add(index, (weights[index] as f64 * f64::from(fraction)) as i64);
+                }
             }
-        });
+        }
         covered.retain(|&(_, weight)| weight > 0);
         let fraction = |&(group, weight): &(u32, i64)| {
             (
@@ -241,11 +263,11 @@ impl<'a, 'b> Prices<'a, 'b> {
                 (weight as f64 / self.master.caps[group as usize]) as f32,
             )
         };
-        Footprint {
+        Ok(Footprint {
             center,
             entries: covered.iter().map(fraction).collect(),
             idle_rounds: 0,
-        }
+        })
     }
 
     /// Improves the prices for `count` shapes, and certifies them. The searches go no closer than

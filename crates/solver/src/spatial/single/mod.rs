@@ -57,7 +57,7 @@ impl Query {
     }
 
     /// The bound at which the search may end, once it has found `best`.
-    fn cutoff(&self, best: i64) -> i64 {
+    pub fn cutoff(&self, best: i64) -> i64 {
         let loose = scale_up(best.max(self.floor), tuning::LOOSE_TOLERANCE).min(self.enough);
         scale_up(best, self.tolerance).max(self.floor).max(loose)
     }

@@ -1,0 +1,31 @@
+//! Where do this many shapes cover the most of lines and areas?
+
+use super::{weight_of, with_setting};
+use crate::base::{Control, Error};
+use crate::output::Solution;
+use crate::questions::Problem;
+use crate::spatial::spread::{Aim, Record, refine};
+
+pub(in crate::questions) fn place(
+    problem: Problem,
+    count: usize,
+    epsilon: f64,
+    control: &Control,
+) -> Result<Solution, Error> {
+    with_setting(problem, control, |setting| {
+        let mut best = Vec::new();
+        let mut recount = setting.recounter(|placements| {
+            if weight_of(&placements) > weight_of(&best) {
+                best = placements;
+            }
+        });
+        let mut record = Record::new(setting.open, &mut recount);
+        if count > 0 {
+            let task = setting.task(count, f64::INFINITY, epsilon);
+            refine(task, &mut record, |search| search.solve(count, Aim::Within(epsilon)))?;
+        }
+        let bound = record.bound(count);
+        drop(recount);
+        Ok(setting.solution(best, bound, epsilon))
+    })
+}

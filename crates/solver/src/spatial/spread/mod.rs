@@ -1,0 +1,178 @@
+//! Covering lines and areas, on pieces that get finer until they prove the answer.
+//!
+//! Coarse pieces show where shapes may go, and only there are they cut finely. Any pieces give true
+//! bounds, so these choices cost nothing but time.
+
+mod polish;
+mod record;
+pub(crate) mod search;
+
+pub(crate) use record::Record;
+pub(crate) use search::{Aim, Search, Verdict};
+use search::{env, trace};
+
+use crate::base::Error;
+use crate::geometry::Features;
+use crate::geometry::spread::SpreadDemand;
+use crate::spatial::candidates::Candidates;
+use crate::spatial::greedy::Greedy;
+use crate::spatial::instance::Scene;
+use crate::spatial::pieces::{Cut, Fineness, Focus, Pieces, Plan, Rim, Window};
+use crate::spatial::single::scale_up;
+use crate::spatial::tuning::spread as tuning;
+
+/// What the pieces must be good for.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub scene: Scene<'a>,
+    pub demand: &'a SpreadDemand<'a>,
+    pub allowed: Option<&'a Features>,
+    /// Answers have at most this many shapes, and no more than it takes to cover `enough`.
+    pub count: usize,
+    pub enough: f64,
+    pub epsilon: f64,
+}
+
+/// Calls `work` with ever better pieces, for as long as it asks for them and they can be had. It is
+/// called at least once, unless no weight is in reach.
+pub(crate) fn refine(
+    task: Task,
+    record: &mut Record,
+    mut work: impl FnMut(&mut Search) -> Result<Verdict, Error>,
+) -> Result<(), Error> {
+    let Task { scene, demand, .. } = task;
+    trace("start", 0.0, 0.0, 0.0);
+    let rim = Rim::new(scene.space.body, scene.control)?;
+    record.bounds.add(0.0, Window::whole_ceiling(demand, scene.space));
+    let mut budget = tuning::first_window(task.shapes_at_least(record));
+    let mut error = tuning::first_error(task.epsilon) * env("ERR", 1.0);
+    let mut is_first = true;
+    loop {
+        let mut attempt = || {
+            let window = Window::new(demand, scene, budget)?;
+            if let Some(window) = &window {
+                record.bounds.add(0.0, window.ceiling);
+            }
+            within(task, window.as_ref(), &rim, &mut error, record, &mut work)
+        };
+        let verdict = match std::mem::take(&mut is_first) {
+            true => Some(attempt()?),
+            false => scene.control.optional(attempt())?,
+        };
+        // Without an answer there is no stopping for time.
+        let is_over = scene.control.stopped() && record.most() > 0;
+        if verdict != Some(Verdict::TooNarrow) || is_over {
+            return scene.control.check();
+        }
+        budget *= 4.0;
+    }
+}
+
+impl Task<'_> {
+    fn shapes_at_least(&self, record: &Record) -> f64 {
+        (self.count as f64).min(self.enough / record.bound(1))
+    }
+
+    /// Indexes a cut, on a grid that is wide enough for it.
+    fn with_pieces<T>(
+        &self,
+        cut: Cut,
+        rim: &Rim,
+        work: impl FnOnce(&Pieces) -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        let space = self.scene.space.clone().reaching_farther(cut.radius);
+        let scene = Scene {
+            space: &space,
+            ..self.scene
+        };
+        let pieces = Pieces::new(scene, rim, cut)?;
+        pieces.as_ref().map(work).transpose()
+    }
+}
+
+/// As [`refine`], within one window.
+fn within(
+    task: Task,
+    window: Option<&Window>,
+    rim: &Rim,
+    error: &mut f64,
+    record: &mut Record,
+    work: &mut impl FnMut(&mut Search) -> Result<Verdict, Error>,
+) -> Result<Verdict, Error> {
+    let Scene { space, control, .. } = task.scene;
+    let outside = window.map_or(0.0, |window| window.outside);
+    let cut = |error: f64, focus: Option<&Focus>| {
+        let plan = Plan {
+            demand: task.demand,
+            window,
+            fineness: Fineness::new(error, space, &task.demand.parts),
+            focus,
+        };
+        Cut::new(plan, space, control)
+    };
+    let mut focus = Focus::new(task.scene)?;
+    let mut solve = |cut: Cut, focus: &mut Focus, record: &mut Record| {
+        trace("cut", cut.len() as f64, 0.0, 0.0);
+        let verdict = task.with_pieces(cut, rim, |pieces| {
+            trace("index", 0.0, 0.0, 0.0);
+            let sites = task.allowed.map(|sites| Candidates::of_sites(&pieces.instance, sites));
+            let mut search = Search::new(pieces, record, outside, sites.transpose()?.flatten());
+            let verdict = work(&mut search)?;
+            search.widen(focus).map(|()| verdict)
+        })?;
+        Ok(verdict.unwrap_or_else(|| {
+            record.bounds.add(0.0, outside);
+            Verdict::TooNarrow
+        }))
+    };
+
+    let coarse = cut(*error, Some(&focus))?;
+    trace("coarse", coarse.len() as f64, 0.0, 0.0);
+    let is_small = coarse.len() < tuning::FEW_PIECES;
+    let mut verdict = None;
+    if coarse.is_fine {
+        verdict = Some(solve(coarse, &mut focus, record)?);
+    } else if !is_small {
+        task.with_pieces(coarse, rim, |pieces| aim_focus(task, pieces, &mut focus))?;
+        trace("focus", 0.0, 0.0, 0.0);
+    }
+    loop {
+        match verdict {
+            Some(Verdict::TooCoarse) if *error <= tuning::LEAST_ERROR || control.stopped() => {
+                return Ok(Verdict::Stalled);
+            }
+            Some(Verdict::TooCoarse) => *error /= tuning::REFINEMENT,
+            Some(Verdict::TooNarrow) if outside == 0.0 => return Ok(Verdict::Stalled),
+            Some(verdict) => return Ok(verdict),
+            None => {}
+        }
+        let finer = cut(*error, Some(&focus).filter(|_| !is_small));
+        let outcome = finer.and_then(|finer| solve(finer, &mut focus, record));
+        verdict = control.optional(outcome)?;
+        if verdict.is_none() {
+            // Fine pieces do not fit in memory, and coarse ones must do.
+            if record.most() == 0 {
+                let nowhere = Focus::new(task.scene)?;
+                solve(cut(*error, Some(&nowhere))?, &mut focus, record)?;
+            }
+            return Ok(Verdict::Done);
+        }
+    }
+}
+
+/// Puts in focus where greedy places shapes on the coarse pieces, and where it nearly does.
+fn aim_focus(task: Task, pieces: &Pieces, focus: &mut Focus) -> Result<(), Error> {
+    let (instance, enough) = (&pieces.instance, pieces.fixed(task.enough));
+    let mut greedy = Greedy::new(instance, tuning::FOCUS_TOLERANCE)?;
+    while greedy.answer.chosen.len() < task.count && greedy.answer.weight < enough && greedy.step()? {}
+    let (level, placed) = (scale_up(greedy.last_gain(), tuning::FOCUS_LEVEL - 1.0), greedy.answer.chosen.len());
+    // On even demand everything is nearly as good, and a later pass can add what it needs.
+    while greedy.last_gain() > level
+        && greedy.answer.chosen.len() < tuning::focus_count(placed)
+        && !instance.scene.control.stopped()
+        && greedy.step()?
+    {}
+    let space = instance.scene.space;
+    let around = |&center| space.grid.widen(space.spot(center), tuning::FOCUS_LEEWAY);
+    greedy.answer.chosen.iter().map(around).try_for_each(|area| focus.add(area))
+}
