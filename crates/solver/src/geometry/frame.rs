@@ -86,7 +86,8 @@ impl<'a> Frame<'a> {
         let (offset, curvature) = (self.space.map.offset_of(point), 1.0 / globe.least_radius);
         // The surface curves away under the steps, and the frame stretches far from its origin.
         let stretch = dot(offset, offset) * curvature * curvature;
-        self.space.in_units(size * (3.0 * size * curvature + stretch))
+        self.space
+            .in_units(size * (3.0 * size * curvature + stretch))
     }
 
     /// What to subtract from points to see them from `center`.
@@ -141,9 +142,10 @@ impl<'a> Frame<'a> {
     /// As [`Self::radius`], along each axis.
     #[inline]
     pub fn half_of(&self, area: Area) -> Coord {
-        self.on_ground(area, area.half).map_or(area.half, |(extent, skew)| {
-            self.space.map.shrink.spread(extent) + (skew, skew).into()
-        })
+        self.on_ground(area, area.half)
+            .map_or(area.half, |(extent, skew)| {
+                self.space.map.shrink.spread(extent) + (skew, skew).into()
+            })
     }
 
     /// On the globe, the half sides in metres of a box within `area`, and how far the frame can

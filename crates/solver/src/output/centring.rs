@@ -84,7 +84,8 @@ fn toward_middle(
     for _ in 0..if space.grid.wraps { PASSES_ON_GLOBE } else { 1 } {
         control.check()?;
         let frame = Frame::new(space, center);
-        let mut points: Vec<Coord> = (0..members.len()).map(|rank| members.local(&frame, rank))
+        let mut points: Vec<Coord> = (0..members.len())
+            .map(|rank| members.local(&frame, rank))
             .collect();
         let is_upright = !space.grid.wraps && space.map.shrink.x.y == 0.0;
         // Where the middle is a plain mean, it is taken from the input, so that round figures stay
@@ -106,7 +107,11 @@ fn toward_middle(
         };
         let others = std::iter::once_with(|| members.short_of(&frame, middle)).flatten();
         let mut goals = [middle].into_iter().chain(others).filter_map(allowed);
-        let kept = |goal: Coord| keeps_all(goal).map(|keeps| keeps.then_some(goal)).transpose();
+        let kept = |goal: Coord| {
+            keeps_all(goal)
+                .map(|keeps| keeps.then_some(goal))
+                .transpose()
+        };
         match goals.find_map(kept).transpose()? {
             Some(better) if length(frame.shift(better)) > 0.01 => center = better,
             Some(better) => return Ok(better),

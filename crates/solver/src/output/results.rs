@@ -66,11 +66,21 @@ pub struct CurveRow {
 
 impl CurveRow {
     /// `upper_bound` is at least `covered_weight`, and the two other weights are as in [`Solution`].
-    pub(crate) fn new(covered_weight: f64, upper_bound: f64, existing: f64, total: f64, epsilon: f64) -> Self {
+    pub(crate) fn new(
+        covered_weight: f64,
+        upper_bound: f64,
+        existing: f64,
+        total: f64,
+        epsilon: f64,
+    ) -> Self {
         let gap = super::gap(covered_weight, upper_bound);
         Self {
             covered_weight,
-            share: if total > 0.0 { ((existing + covered_weight) / total).min(1.0) } else { 0.0 },
+            share: if total > 0.0 {
+                ((existing + covered_weight) / total).min(1.0)
+            } else {
+                0.0
+            },
             upper_bound,
             gap,
             proven: gap <= epsilon,

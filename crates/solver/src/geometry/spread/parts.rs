@@ -83,7 +83,12 @@ impl<'a> Parts<'a> {
 
     /// Whether an area is so thin that rounding may be all that a cut leaves of its width.
     pub fn is_needle(&self, part: usize) -> bool {
-        let Part { bounds, face, measure, .. } = self.list[part];
+        let Part {
+            bounds,
+            face,
+            measure,
+            ..
+        } = self.list[part];
         let size = bounds.width() + bounds.height();
         measure < 1e-9 * size * size * self.projection(face).area_scale(bounds.center())
     }

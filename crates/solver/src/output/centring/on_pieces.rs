@@ -27,17 +27,26 @@ impl Members for Positions<'_> {
 
     fn local(&self, frame: &Frame, rank: usize) -> Coord {
         let (position, globe) = (self.1[rank], self.0.globe.as_ref());
-        frame.point(position, || globe.map_or([0.0; 3], |globe| globe.solid(position)))
+        frame.point(position, || {
+            globe.map_or([0.0; 3], |globe| globe.solid(position))
+        })
     }
 
     /// A line that crosses a rectangle leaves it free along one axis.
     fn short_of(&self, frame: &Frame, middle: Coord) -> [Coord; 2] {
-        [(frame.origin.x, middle.y).into(), (middle.x, frame.origin.y).into()]
+        [
+            (frame.origin.x, middle.y).into(),
+            (middle.x, frame.origin.y).into(),
+        ]
     }
 }
 
 /// As [`super::centre`], for pieces that were cut from `parts`.
-pub(crate) fn centre_on_pieces(pieces: &Pieces, parts: &Parts, center: Coord) -> Result<Coord, Error> {
+pub(crate) fn centre_on_pieces(
+    pieces: &Pieces,
+    parts: &Parts,
+    center: Coord,
+) -> Result<Coord, Error> {
     let (instance, scene) = (&pieces.instance, pieces.instance.scene);
     let held = pieces.covered(center, Reading::Estimate, ROUNDING)?;
     let weight = |&(index, fraction): &(u32, f32)| {
@@ -63,7 +72,10 @@ pub(crate) fn centre_on_pieces(pieces: &Pieces, parts: &Parts, center: Coord) ->
             }
         } else {
             memory.grow(&mut positions, run.len())?;
-            positions.extend(run.iter().map(|one| instance.demand.points[one.0 as usize].position()));
+            positions.extend(
+                run.iter()
+                    .map(|one| instance.demand.points[one.0 as usize].position()),
+            );
         }
     }
     let rounding = 8.0 * f64::from(ROUNDING) * held.iter().map(weight).sum::<f64>();

@@ -27,7 +27,8 @@ pub(crate) fn solution(
     epsilon: f64,
     control: &Control,
 ) -> Solution {
-    let covered_weight = open.whole_if_near(placements.iter().fold(0.0, |sum, one| sum + one.weight));
+    let covered_weight =
+        open.whole_if_near(placements.iter().fold(0.0, |sum, one| sum + one.weight));
     let mut upper_bound = bound.min(open.total_weight);
     if upper_bound <= covered_weight * (1.0 + ROUNDING) {
         upper_bound = covered_weight;

@@ -48,7 +48,9 @@ pub(in crate::questions) fn curve(
             CurveRow::new(record.covered(count), bound, existing, total, epsilon)
         };
         let rows: Vec<CurveRow> = (1..=most).map(row).collect();
-        let limit = control.limit().filter(|_| rows.iter().any(|row| !row.proven));
+        let limit = control
+            .limit()
+            .filter(|_| rows.iter().any(|row| !row.proven));
         Ok(Curve { rows, limit })
     })
 }

@@ -49,22 +49,42 @@ impl<'a> Setting<'a> {
         &self,
         mut keep: impl FnMut(Vec<Placement>) + Send,
     ) -> impl FnMut(&Pieces, &[Coord]) -> Result<Vec<(Coord, f64)>, Error> + Send {
-        let (&Self { scene, all, open, .. }, form) = (self, self.shape.form());
+        let (
+            &Self {
+                scene, all, open, ..
+            },
+            form,
+        ) = (self, self.shape.form());
         move |pieces, centers| {
             let centred: Result<Vec<Coord>, Error> = parallel::map(centers, |&center| {
                 let centred = centre_on_pieces(pieces, &open.parts, center);
                 Ok(scene.control.optional(centred)?.unwrap_or(center))
             });
             crate::spatial::spread::search::trace("centred", 0.0, 0.0, 0.0);
-            let placements = tally(all, open, draw(open, scene, form, &centred?)?, scene.control)?;
-            let ranked = placements.iter().map(|one| (one.center, one.weight)).collect();
+            let placements = tally(
+                all,
+                open,
+                draw(open, scene, form, &centred?)?,
+                scene.control,
+            )?;
+            let ranked = placements
+                .iter()
+                .map(|one| (one.center, one.weight))
+                .collect();
             keep(placements);
             Ok(ranked)
         }
     }
 
     fn solution(&self, placements: Vec<Placement>, bound: f64, epsilon: f64) -> Solution {
-        solution(self.all, self.open, placements, bound, epsilon, self.scene.control)
+        solution(
+            self.all,
+            self.open,
+            placements,
+            bound,
+            epsilon,
+            self.scene.control,
+        )
     }
 }
 

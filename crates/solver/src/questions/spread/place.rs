@@ -22,7 +22,9 @@ pub(in crate::questions) fn place(
         let mut record = Record::new(setting.open, &mut recount);
         if count > 0 {
             let task = setting.task(count, f64::INFINITY, epsilon);
-            refine(task, &mut record, |search| search.solve(count, Aim::Within(epsilon)))?;
+            refine(task, &mut record, |search| {
+                search.solve(count, Aim::Within(epsilon))
+            })?;
         }
         let bound = record.bound(count);
         drop(recount);

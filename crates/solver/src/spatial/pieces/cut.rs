@@ -54,15 +54,20 @@ impl<'a> Cut<'a> {
     pub fn new(plan: Plan, space: &Space, control: &'a Control) -> Result<Self, Error> {
         let (points, parts) = (&plan.demand.points, &plan.demand.parts.list);
         let size = CHUNK.max(parts.len() / 256);
-        let cutters: Result<Vec<_>, Error> = parallel::map(0..parts.len().div_ceil(size), |chunk| {
-            let mut cutter = Cutter::new(plan, space, control)?;
-            let indices = chunk * size..parts.len().min((chunk + 1) * size);
-            cutter.memory.grow(&mut cutter.pieces, indices.len())?;
-            for index in indices.filter(|&index| parts[index].density > 0.0) {
-                cutter.part(index)?;
-            }
-            Ok(((cutter.pieces, cutter.memory), cutter.radius, cutter.is_fine))
-        });
+        let cutters: Result<Vec<_>, Error> =
+            parallel::map(0..parts.len().div_ceil(size), |chunk| {
+                let mut cutter = Cutter::new(plan, space, control)?;
+                let indices = chunk * size..parts.len().min((chunk + 1) * size);
+                cutter.memory.grow(&mut cutter.pieces, indices.len())?;
+                for index in indices.filter(|&index| parts[index].density > 0.0) {
+                    cutter.part(index)?;
+                }
+                Ok((
+                    (cutter.pieces, cutter.memory),
+                    cutter.radius,
+                    cutter.is_fine,
+                ))
+            });
         let mut cut = Self {
             chunks: Vec::new(),
             radius: 0.0,
@@ -76,7 +81,12 @@ impl<'a> Cut<'a> {
             control.check()?;
             let memory = control.reserve(points.len() * size_of::<Piece>())?;
             let mut pieces = Vec::with_capacity(points.len());
-            pieces.extend(points.iter().filter(|point| point.weight > 0.0).map(Piece::of_point));
+            pieces.extend(
+                points
+                    .iter()
+                    .filter(|point| point.weight > 0.0)
+                    .map(Piece::of_point),
+            );
             cut.chunks.push((pieces, memory));
         }
         Ok(cut)
@@ -116,7 +126,10 @@ impl Cell {
     fn of_box(area: Rect) -> Self {
         Self {
             middle: area.center(),
-            axes: [(area.width() / 2.0, 0.0).into(), (0.0, area.height() / 2.0).into()],
+            axes: [
+                (area.width() / 2.0, 0.0).into(),
+                (0.0, area.height() / 2.0).into(),
+            ],
         }
     }
 
@@ -232,11 +245,19 @@ impl<'a, 'b> Cutter<'a, 'b> {
         }
         let sizes = cell.axes.map(|axis| match self.space.globe {
             None => length(axis),
-            Some(_) => length(self.space.map.shrink.apply(projection.on_ground(middle, axis))),
+            Some(_) => length(
+                self.space
+                    .map
+                    .shrink
+                    .apply(projection.on_ground(middle, axis)),
+            ),
         });
         if is_fine.is_none() && sizes[0].max(sizes[1]) <= COARSE {
             let holds = |focus: &Focus| focus.holds(self.space.chart(projection.position(middle)));
-            *is_fine = self.plan.focus.map(|focus| !focus.is_empty() && holds(focus));
+            *is_fine = self
+                .plan
+                .focus
+                .map(|focus| !focus.is_empty() && holds(focus));
         }
         Ok(Some(sizes))
     }
@@ -267,16 +288,24 @@ impl<'a, 'b> Cutter<'a, 'b> {
         }
         let boxed = Cell::of_box(around);
         let corners = <[Coord; 4]>::try_from(self.rings.vertices(rings.clone())).ok();
-        let skewed = corners.filter(|_| boxed.area() > area * FULL).and_then(Cell::around);
-        let cell = skewed.filter(|cell| cell.area() < boxed.area()).unwrap_or(boxed);
+        let skewed = corners
+            .filter(|_| boxed.area() > area * FULL)
+            .and_then(Cell::around);
+        let cell = skewed
+            .filter(|cell| cell.area() < boxed.area())
+            .unwrap_or(boxed);
         if cell.area() <= area * FULL && area > 1e4 * noise {
             return self.even(cell, is_fine);
         }
         let Some(sizes) = self.measure(&boxed, &mut is_fine)? else {
             return Ok(());
         };
-        let (longer, peak) = (sizes[0].max(sizes[1]), (cell.area() / (area + noise).max(noise)).max(1.0));
-        let fits = |limit: Fineness| longer <= limit.area && longer * (1.0 - 1.0 / peak) <= limit.void;
+        let (longer, peak) = (
+            sizes[0].max(sizes[1]),
+            (cell.area() / (area + noise).max(noise)).max(1.0),
+        );
+        let fits =
+            |limit: Fineness| longer <= limit.area && longer * (1.0 - 1.0 / peak) <= limit.void;
         let axis = usize::from(sizes[1] > sizes[0]);
         let [low, high] = [around.min(), around.max()].map(|at| [at.x, at.y][axis]);
         let at = low + (high - low) * first_share(longer, self.fineness(is_fine).area);
@@ -304,7 +333,13 @@ impl<'a, 'b> Cutter<'a, 'b> {
             return Ok(());
         };
         let is_area = self.current().is_area;
-        let limit = |fineness: Fineness| if is_area { fineness.area } else { fineness.line };
+        let limit = |fineness: Fineness| {
+            if is_area {
+                fineness.area
+            } else {
+                fineness.line
+            }
+        };
         let axis = usize::from(sizes[1] > sizes[0]);
         if sizes[axis] <= limit(self.fineness(is_fine)) {
             self.is_fine &= sizes[axis] <= limit(self.plan.fineness);
@@ -332,7 +367,11 @@ impl<'a, 'b> Cutter<'a, 'b> {
         let at = self.space.chart(self.current().bounds.min()) + cell.middle;
         let shift = |along: Coord| {
             let turns = (GOLDEN * dot(at, along) / (2.0 * dot(along, along))).rem_euclid(1.0);
-            if turns.is_finite() { 2.0 * turns - 1.0 } else { 0.0 }
+            if turns.is_finite() {
+                2.0 * turns - 1.0
+            } else {
+                0.0
+            }
         };
         cell.middle + cell.axes[0] * shift(cell.axes[1]) + cell.axes[1] * shift(cell.axes[0])
     }
@@ -350,7 +389,8 @@ impl<'a, 'b> Cutter<'a, 'b> {
                 true => area * half_sizes.x * half_sizes.y,
                 false => 2.0 * step.x.hypot(step.y),
             };
-            radius = length(steps[0]) + length(steps[1] + steps[2]).max(length(steps[1] - steps[2]));
+            radius =
+                length(steps[0]) + length(steps[1] + steps[2]).max(length(steps[1] - steps[2]));
         } else {
             let tangents = steps.map(|step| projection.tangent(middle, step));
             let lengths = tangents.map(|[x, y, z]| (x * x + y * y + z * z).sqrt());
@@ -360,10 +400,17 @@ impl<'a, 'b> Cutter<'a, 'b> {
             peak *= 1.0 + 3.0 * size;
             measure = (1.0 + 2.0 * size * size)
                 * match part.is_area {
-                    true => area * projection.area_scale(self.flat(if peak > FULL + 3.0 * size { sample } else { cell.middle })),
+                    true => {
+                        area * projection.area_scale(self.flat(if peak > FULL + 3.0 * size {
+                            sample
+                        } else {
+                            cell.middle
+                        }))
+                    }
                     false => 2.0 * lengths[1],
                 };
-            radius = lengths.iter().sum::<f64>() * (1.0 + 3.0 * size) / length(space.map.half_sizes);
+            radius =
+                lengths.iter().sum::<f64>() * (1.0 + 3.0 * size) / length(space.map.half_sizes);
         }
         self.radius = self.radius.max(radius);
         self.memory.grow(&mut self.pieces, 1)?;

@@ -67,7 +67,8 @@ impl<'a> Focus<'a> {
             (self.cells).extend((first..=last).map(|column| Slot { row, column }));
         });
         // The table doubles when it is full.
-        self.memory.resize(4 * size_of::<Slot>() * self.cells.capacity())
+        self.memory
+            .resize(4 * size_of::<Slot>() * self.cells.capacity())
     }
 
     pub fn is_empty(&self) -> bool {

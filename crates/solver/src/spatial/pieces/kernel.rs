@@ -202,17 +202,28 @@ impl Profile {
     /// slope of a straight line that no fraction exceeds.
     #[inline(always)]
     fn above(self, depth: f32, sway: f32) -> [f32; 3] {
-        let (low, uncapped) = (least(self.behind(depth - sway), 1.0), self.behind(depth + sway));
+        let (low, uncapped) = (
+            least(self.behind(depth - sway), 1.0),
+            self.behind(depth + sway),
+        );
         let high = least(uncapped, 1.0);
         let (rise, steepest) = (high - low, self.peak * self.per_long);
         let slope = rise * 0.5 / sway;
         // The line is the chord, raised by what the limit on the slope or on the curvature allows.
         let by_slope = rise * most(1.0 - slope / most(steepest, TINY), 0.0);
         let is_convex = depth + sway <= self.long - self.short;
-        let by_curvature = if is_convex { 0.0 } else { steepest * self.per_short * sway * sway };
+        let by_curvature = if is_convex {
+            0.0
+        } else {
+            steepest * self.per_short * sway * sway
+        };
         let lift = least(by_slope, by_curvature + (uncapped - high));
         let is_smooth = lift < 0.35 * rise;
-        let level = if is_smooth { low + 0.5 * rise + lift } else { high };
+        let level = if is_smooth {
+            low + 0.5 * rise + lift
+        } else {
+            high
+        };
         [high, level, if is_smooth { slope } else { 0.0 }]
     }
 }

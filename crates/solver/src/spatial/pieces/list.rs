@@ -132,7 +132,9 @@ impl Pieces<'_> {
             for start in run.clone().step_by(1 << 14) {
                 if status.is_ok() {
                     let mut batch = start..run.end.min(start + (1 << 14));
-                    status = control.check().and_then(|()| batch.try_for_each(&mut visit));
+                    status = control
+                        .check()
+                        .and_then(|()| batch.try_for_each(&mut visit));
                 }
             }
         });
@@ -141,7 +143,10 @@ impl Pieces<'_> {
 
     #[inline(always)]
     pub fn placed(&self, frame: &Frame, index: usize, weight: f32, reading: Reading) -> One {
-        let (extent, sample) = (&self.extents[index], self.instance.demand.local(frame, index));
+        let (extent, sample) = (
+            &self.extents[index],
+            self.instance.demand.local(frame, index),
+        );
         let (mut axes, mut peak) = (extent.axes.map(|axis| frame.vector(axis)), extent.peak);
         let mut at = sample + frame.vector(extent.offset);
         let mut blur = frame.distortion(sample, &[extent.offset, extent.axes[0], extent.axes[1]]);

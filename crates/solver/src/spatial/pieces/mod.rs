@@ -23,8 +23,8 @@ pub(crate) use window::Window;
 use crate::base::{Error, Reservation};
 use crate::cover::fixed_point::{exponent_for, powers, to_fixed};
 use crate::geometry::Frame;
-use crate::spatial::instance::{Instance, Scene, from_points};
 use crate::geometry::vector::length;
+use crate::spatial::instance::{Instance, Scene, from_points};
 use crate::spatial::tuning::pieces::COARSE;
 use list::{LANES, List, One, Reading};
 
@@ -72,16 +72,24 @@ impl<'a> Pieces<'a> {
         }
         let exponent = exponent_for(total);
         let scale = powers(exponent);
-        let mut memory = control.reserve(count * (size_of::<(Coord, i64)>() + size_of::<Extent>()))?;
+        let mut memory =
+            control.reserve(count * (size_of::<(Coord, i64)>() + size_of::<Extent>()))?;
         let (mut points, mut unsorted) = (Vec::with_capacity(count), Vec::with_capacity(count));
         for chunk in cut.chunks() {
             control.check()?;
-            points.extend(chunk.iter().map(|one| (one.sample, to_fixed(one.weight, scale))));
+            points.extend(
+                chunk
+                    .iter()
+                    .map(|one| (one.sample, to_fixed(one.weight, scale))),
+            );
             unsorted.extend(chunk.iter().map(|one| one.extent));
         }
         let radius = match scene.space.globe {
             None => cut.radius,
-            Some(_) => (scene.space.in_units(cut.radius * length(scene.space.map.half_sizes))).min(3.0 * COARSE),
+            Some(_) => (scene
+                .space
+                .in_units(cut.radius * length(scene.space.map.half_sizes)))
+            .min(3.0 * COARSE),
         };
         drop(cut);
         let mut instance = from_points(scene, &points)?;
@@ -120,7 +128,12 @@ impl<'a> Pieces<'a> {
     /// The pieces that the shape at `center` meets if it is larger by `growth`, in order, and the
     /// fraction of each.
     pub fn covered(&self, center: Coord, reading: Reading, growth: f32) -> Result<Held<'a>, Error> {
-        let Scene { space, control, kernels, .. } = self.instance.scene;
+        let Scene {
+            space,
+            control,
+            kernels,
+            ..
+        } = self.instance.scene;
         let (frame, mut rim) = (Frame::new(space, center), List::new(control)?);
         let (mut held, mut memory) = (Vec::new(), control.reserve(0)?);
         self.each_near(space.spot(center), |index| {
@@ -128,7 +141,10 @@ impl<'a> Pieces<'a> {
             if space.body.holds(at, self.radius + 0.01) {
                 if !space.body.holds(at, -self.radius) {
                     let indices = held.len() as u32;
-                    rim.push(One { indices, ..self.placed(&frame, index, 1.0, reading) })?;
+                    rim.push(One {
+                        indices,
+                        ..self.placed(&frame, index, 1.0, reading)
+                    })?;
                 }
                 memory.grow(&mut held, 1)?;
                 held.push((index as u32, 1.0));

@@ -29,7 +29,11 @@ impl<'a> Rings<'a> {
             vertices: Vec::new(),
             starts: vec![0],
             scratch: Vec::new(),
-            memory: [control.reserve(0)?, control.reserve(0)?, control.reserve(0)?],
+            memory: [
+                control.reserve(0)?,
+                control.reserve(0)?,
+                control.reserve(0)?,
+            ],
         })
     }
 

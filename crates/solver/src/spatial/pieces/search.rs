@@ -188,7 +188,10 @@ impl<'a, F: FnMut(Hit)> Search<'a, '_, F> {
         if let Some(allowed) = self.scene.allowed.filter(|_| !node.free) {
             let within = space.centers(node.area);
             let nearest = (sums.possible > floor).then(|| allowed.snap(center, within));
-            let Some(nearest) = nearest.flatten().filter(|at| geo::Intersects::intersects(&within, at)) else {
+            let Some(nearest) = nearest
+                .flatten()
+                .filter(|at| geo::Intersects::intersects(&within, at))
+            else {
                 return Ok(());
             };
             center = nearest;
@@ -232,7 +235,12 @@ impl<'a, F: FnMut(Hit)> Search<'a, '_, F> {
             for lane in (0..LANES).filter(|&lane| sides[lane] == 1) {
                 let mut one = self.list.blocks()[block].lane(lane);
                 if let Some(frame) = nearer.as_ref().filter(|_| one.weight > 0.0) {
-                    one = (self.pieces).placed(frame, one.indices as usize, one.weight, Reading::Bound);
+                    one = (self.pieces).placed(
+                        frame,
+                        one.indices as usize,
+                        one.weight,
+                        Reading::Bound,
+                    );
                 }
                 self.list.push(one)?;
             }

@@ -68,11 +68,17 @@ impl<'a> Window<'a> {
             true => part.density * part.measure.min(space.area),
             false => part.weight(),
         });
-        parts.chain(demand.points.iter().map(|point| point.weight)).sum()
+        parts
+            .chain(demand.points.iter().map(|point| point.weight))
+            .sum()
     }
 
     /// The heaviest boxes that hold about `budget` coarse pieces. `None` if all the demand does.
-    pub fn new(demand: &SpreadDemand, scene: Scene<'a>, budget: f64) -> Result<Option<Self>, Error> {
+    pub fn new(
+        demand: &SpreadDemand,
+        scene: Scene<'a>,
+        budget: f64,
+    ) -> Result<Option<Self>, Error> {
         let (space, control, parts) = (scene.space, scene.control, &demand.parts);
         let weighted = parts.list.iter().filter(|part| part.density > 0.0);
         let count = weighted.map(|part| pieces_in(part.measure, part.is_area, space));
@@ -128,7 +134,8 @@ impl<'a> Window<'a> {
 
     /// False only if no centre in the window reaches the box.
     pub fn meets(&self, face: u8, area: Rect) -> bool {
-        let [low, high] = [area.min() - self.reach, area.max() + self.reach].map(|at| self.slot(at));
+        let [low, high] =
+            [area.min() - self.reach, area.max() + self.reach].map(|at| self.slot(at));
         let span = (high[0] - low[0]).max(high[1] - low[1]).max(1);
         let level = span.ilog2().min(self.top_level);
         let slots = |axis: usize| low[axis] >> level..=high[axis] >> level;
@@ -198,7 +205,10 @@ impl<'a> Tree<'a, '_> {
             }
             if let Some(around) = root.rings.bounds(0..root.rings.len()) {
                 let slots = [around.min(), around.max()].map(|at| window.slot(at));
-                let farthest = slots.as_flattened().iter().fold(0, |most, at| at.abs().max(most));
+                let farthest = slots
+                    .as_flattened()
+                    .iter()
+                    .fold(0, |most, at| at.abs().max(most));
                 window.top_level = window.top_level.max((farthest + 2).ilog2() + 1);
                 roots.push(root);
             }
@@ -238,9 +248,17 @@ impl<'a> Tree<'a, '_> {
                     .sum(),
             };
             if measure > 0.0 {
-                ceiling += item.density * if is_area { measure.min(space.area) } else { measure };
+                ceiling += item.density
+                    * if is_area {
+                        measure.min(space.area)
+                    } else {
+                        measure
+                    };
                 total += item.density * measure;
-                size += 1.0 + item.part.map_or(0.0, |_| pieces_in(measure, is_area, space));
+                size += 1.0
+                    + item
+                        .part
+                        .map_or(0.0, |_| pieces_in(measure, is_area, space));
                 node.push(item.part, item.density, rings())?;
             }
         }
@@ -248,19 +266,38 @@ impl<'a> Tree<'a, '_> {
             // A shape at the border of a face reaches demand that this box knows nothing of.
             let farthest = [area.min(), area.max()].map(|at| at.x.abs().max(at.y.abs()));
             let is_at_border = space.globe.is_some() && farthest[0].max(farthest[1]) >= 1.0;
-            let ceiling = if is_at_border { f64::INFINITY } else { ceiling * (1.0 + 1e-6) };
-            self.memory.resize((self.nodes.len() + 1) * (128 + size_of::<Node>()))?;
+            let ceiling = if is_at_border {
+                f64::INFINITY
+            } else {
+                ceiling * (1.0 + 1e-6)
+            };
+            self.memory
+                .resize((self.nodes.len() + 1) * (128 + size_of::<Node>()))?;
             let index = self.nodes.len();
-            self.queue.push((ordered(ceiling), Reverse(key.1), ordered(total), ordered(size), index));
+            self.queue.push((
+                ordered(ceiling),
+                Reverse(key.1),
+                ordered(total),
+                ordered(size),
+                index,
+            ));
             self.nodes.push(Some(Box::new(node)));
         }
         Ok(())
     }
 
     /// Puts what lies of `rings` within `area` on the scratch stack.
-    fn clipped(&mut self, from: &Rings, rings: Range<usize>, area: Rect) -> Result<Range<usize>, Error> {
+    fn clipped(
+        &mut self,
+        from: &Rings,
+        rings: Range<usize>,
+        area: Rect,
+    ) -> Result<Range<usize>, Error> {
         self.scratch.truncate(0);
-        let Some(around) = from.bounds(rings.clone()).filter(|around| around.intersects(&area)) else {
+        let Some(around) = from
+            .bounds(rings.clone())
+            .filter(|around| around.intersects(&area))
+        else {
             return Ok(0..0);
         };
         for ring in from.each(rings) {

@@ -43,7 +43,9 @@ pub(crate) fn refine(
     let Task { scene, demand, .. } = task;
     trace("start", 0.0, 0.0, 0.0);
     let rim = Rim::new(scene.space.body, scene.control)?;
-    record.bounds.add(0.0, Window::whole_ceiling(demand, scene.space));
+    record
+        .bounds
+        .add(0.0, Window::whole_ceiling(demand, scene.space));
     let mut budget = tuning::first_window(task.shapes_at_least(record));
     let mut error = tuning::first_error(task.epsilon) * env("ERR", 1.0);
     let mut is_first = true;
@@ -115,7 +117,9 @@ fn within(
         trace("cut", cut.len() as f64, 0.0, 0.0);
         let verdict = task.with_pieces(cut, rim, |pieces| {
             trace("index", 0.0, 0.0, 0.0);
-            let sites = task.allowed.map(|sites| Candidates::of_sites(&pieces.instance, sites));
+            let sites = task
+                .allowed
+                .map(|sites| Candidates::of_sites(&pieces.instance, sites));
             let mut search = Search::new(pieces, record, outside, sites.transpose()?.flatten());
             let verdict = work(&mut search)?;
             search.widen(focus).map(|()| verdict)
@@ -164,8 +168,14 @@ fn within(
 fn aim_focus(task: Task, pieces: &Pieces, focus: &mut Focus) -> Result<(), Error> {
     let (instance, enough) = (&pieces.instance, pieces.fixed(task.enough));
     let mut greedy = Greedy::new(instance, tuning::FOCUS_TOLERANCE)?;
-    while greedy.answer.chosen.len() < task.count && greedy.answer.weight < enough && greedy.step()? {}
-    let (level, placed) = (scale_up(greedy.last_gain(), tuning::FOCUS_LEVEL - 1.0), greedy.answer.chosen.len());
+    while greedy.answer.chosen.len() < task.count
+        && greedy.answer.weight < enough
+        && greedy.step()?
+    {}
+    let (level, placed) = (
+        scale_up(greedy.last_gain(), tuning::FOCUS_LEVEL - 1.0),
+        greedy.answer.chosen.len(),
+    );
     // On even demand everything is nearly as good, and a later pass can add what it needs.
     while greedy.last_gain() > level
         && greedy.answer.chosen.len() < tuning::focus_count(placed)
@@ -174,5 +184,10 @@ fn aim_focus(task: Task, pieces: &Pieces, focus: &mut Focus) -> Result<(), Error
     {}
     let space = instance.scene.space;
     let around = |&center| space.grid.widen(space.spot(center), tuning::FOCUS_LEEWAY);
-    greedy.answer.chosen.iter().map(around).try_for_each(|area| focus.add(area))
+    greedy
+        .answer
+        .chosen
+        .iter()
+        .map(around)
+        .try_for_each(|area| focus.add(area))
 }

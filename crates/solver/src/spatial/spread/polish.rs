@@ -17,7 +17,11 @@ use crate::spatial::pieces::list::{LANES, List, Reading};
 use crate::spatial::tuning::polish as tuning;
 
 /// Returns the centres, in their order. It sweeps them at most `sweeps` times.
-pub(crate) fn polish(pieces: &Pieces, centers: &[Coord], sweeps: usize) -> Result<Vec<Coord>, Error> {
+pub(crate) fn polish(
+    pieces: &Pieces,
+    centers: &[Coord],
+    sweeps: usize,
+) -> Result<Vec<Coord>, Error> {
     let control = pieces.instance.scene.control;
     let mut memory = control.reserve(centers.len() * 160)?;
     let neighbours = neighbours(pieces.instance.scene, centers)?;
@@ -57,18 +61,24 @@ fn neighbours(scene: Scene, centers: &[Coord]) -> Result<Vec<Vec<usize>>, Error>
         scene.control.check()?;
         let (frame, mut near) = (Frame::new(space, centers[shape]), Vec::new());
         let around = space.grid.widen(space.spot(centers[shape]), 1.0);
-        space.grid.spans(Lattice::Tiles, around, |row, first, last| {
-            let slots = (first..=last).filter_map(|column| tiles.get(&Slot { row, column }));
-            let others = slots.flat_map(|shapes| shapes.iter().take(4 * tuning::NEIGHBOURS));
-            for &other in others.filter(|&&other| other != shape) {
-                let apart = frame.shift(centers[other]);
-                if apart.x.abs().max(apart.y.abs()) < 2.0 + 2.0 * tuning::LEEWAY {
-                    near.push((length(apart).to_bits(), other));
+        space
+            .grid
+            .spans(Lattice::Tiles, around, |row, first, last| {
+                let slots = (first..=last).filter_map(|column| tiles.get(&Slot { row, column }));
+                let others = slots.flat_map(|shapes| shapes.iter().take(4 * tuning::NEIGHBOURS));
+                for &other in others.filter(|&&other| other != shape) {
+                    let apart = frame.shift(centers[other]);
+                    if apart.x.abs().max(apart.y.abs()) < 2.0 + 2.0 * tuning::LEEWAY {
+                        near.push((length(apart).to_bits(), other));
+                    }
                 }
-            }
-        });
+            });
         near.sort_unstable();
-        Ok(near.iter().take(tuning::NEIGHBOURS).map(|one| one.1).collect())
+        Ok(near
+            .iter()
+            .take(tuning::NEIGHBOURS)
+            .map(|one| one.1)
+            .collect())
     })
 }
 
@@ -76,7 +86,11 @@ fn neighbours(scene: Scene, centers: &[Coord]) -> Result<Vec<Vec<usize>>, Error>
 fn colouring(neighbours: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let (mut batches, mut colours) = (Vec::<Vec<usize>>::new(), Vec::new());
     for (shape, others) in neighbours.iter().enumerate() {
-        let is_taken = |colour: &usize| others.iter().any(|&other| colours.get(other) == Some(colour));
+        let is_taken = |colour: &usize| {
+            others
+                .iter()
+                .any(|&other| colours.get(other) == Some(colour))
+        };
         let colour = (0..batches.len()).find(|colour| !is_taken(colour));
         let colour = colour.unwrap_or(batches.len());
         batches.resize(batches.len().max(colour + 1), Vec::new());
@@ -101,7 +115,12 @@ impl<'a, 'b> Surroundings<'a, 'b> {
         others: impl Iterator<Item = Coord>,
     ) -> Result<Self, Error> {
         let (instance, band) = (&pieces.instance, tuning::LEEWAY + pieces.radius);
-        let Scene { space, control, kernels, .. } = instance.scene;
+        let Scene {
+            space,
+            control,
+            kernels,
+            ..
+        } = instance.scene;
         let (frame, mut list) = (Frame::new(space, center), List::new(control)?);
         pieces.each_near(vicinity(space, center, tuning::LEEWAY), |index| {
             let at = instance.demand.local(&frame, index);
@@ -125,7 +144,11 @@ impl<'a, 'b> Surroundings<'a, 'b> {
                 }
                 shift = Coord::zero();
             }
-            let blocks = if theirs.blocks().is_empty() { list.blocks() } else { theirs.blocks() };
+            let blocks = if theirs.blocks().is_empty() {
+                list.blocks()
+            } else {
+                theirs.blocks()
+            };
             let shift = [shift.x as f32, shift.y as f32];
             kernels.vectorize(
                 #[inline(always)]
@@ -164,7 +187,12 @@ impl<'a, 'b> Surroundings<'a, 'b> {
 
     /// The best allowed centre found nearby, and how far away it is.
     fn climb(&self, mut stride: f64) -> Result<(Coord, f64), Error> {
-        let Scene { space, allowed, control, .. } = self.pieces.instance.scene;
+        let Scene {
+            space,
+            allowed,
+            control,
+            ..
+        } = self.pieces.instance.scene;
         let within = space.centers(vicinity(space, self.frame.origin, tuning::LEEWAY));
         // A point on the very edge counts where the shape stands, and no move may risk it.
         let (mut best, mut best_gain) = (Coord::zero(), self.gain(Coord::zero(), ROUNDING));
@@ -192,7 +220,10 @@ impl<'a, 'b> Surroundings<'a, 'b> {
         Ok(match length(best) {
             0.0 if last > tuning::LAST_STRIDE => (self.frame.origin, last),
             0.0 => (self.frame.origin, 0.0),
-            distance => (snapped.unwrap_or_else(|| self.frame.center(best)), distance.max(last)),
+            distance => (
+                snapped.unwrap_or_else(|| self.frame.center(best)),
+                distance.max(last),
+            ),
         })
     }
 }
@@ -202,17 +233,29 @@ impl<'a, 'b> Surroundings<'a, 'b> {
 #[inline(always)]
 fn added(old: &Covered, new: &Covered, lane: usize) -> f32 {
     let (theirs, mine) = (old.fractions[lane], new.fractions[lane]);
-    let cosine = old.normal[0][lane] * new.normal[0][lane] + old.normal[1][lane] * new.normal[1][lane];
-    let extreme = if cosine > 0.0 { least(theirs, mine) } else { most(theirs + mine - 1.0, 0.0) };
+    let cosine =
+        old.normal[0][lane] * new.normal[0][lane] + old.normal[1][lane] * new.normal[1][lane];
+    let extreme = if cosine > 0.0 {
+        least(theirs, mine)
+    } else {
+        most(theirs + mine - 1.0, 0.0)
+    };
     mine - (theirs * mine + cosine.abs() * (extreme - theirs * mine))
 }
 
 #[inline(always)]
 fn unite(old: &mut Covered, new: &Covered) {
     for lane in 0..LANES {
-        let (gain, leads) = (added(old, new, lane), new.fractions[lane] > old.fractions[lane]);
+        let (gain, leads) = (
+            added(old, new, lane),
+            new.fractions[lane] > old.fractions[lane],
+        );
         for axis in 0..2 {
-            old.normal[axis][lane] = if leads { new.normal[axis][lane] } else { old.normal[axis][lane] };
+            old.normal[axis][lane] = if leads {
+                new.normal[axis][lane]
+            } else {
+                old.normal[axis][lane]
+            };
         }
         old.fractions[lane] += gain;
     }

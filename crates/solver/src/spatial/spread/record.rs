@@ -24,14 +24,21 @@ impl Bounds {
     }
 
     pub fn at(&self, count: usize) -> f64 {
-        let lines = self.lines.iter().map(|[base, slope]| base + slope * count as f64);
+        let lines = self
+            .lines
+            .iter()
+            .map(|[base, slope]| base + slope * count as f64);
         lines.fold(if count == 0 { 0.0 } else { self.total }, f64::min)
     }
 
     /// No fewer shapes cover `needed`.
     pub fn least_for(&self, needed: f64) -> usize {
-        let least = |&[base, slope]: &[f64; 2]| ((needed - base) / slope * (1.0 - 1e-9)).ceil() as usize;
-        self.lines.iter().map(least).fold(usize::from(needed > 0.0), usize::max)
+        let least =
+            |&[base, slope]: &[f64; 2]| ((needed - base) / slope * (1.0 - 1e-9)).ceil() as usize;
+        self.lines
+            .iter()
+            .map(least)
+            .fold(usize::from(needed > 0.0), usize::max)
     }
 }
 
@@ -49,7 +56,11 @@ pub(crate) struct Record<'r> {
 impl<'r> Record<'r> {
     pub fn new(demand: &'r SpreadDemand<'r>, recount: Recount<'r>) -> Self {
         Self {
-            demand, bounds: Bounds { total: demand.total_weight, lines: Vec::new() },
+            demand,
+            bounds: Bounds {
+                total: demand.total_weight,
+                lines: Vec::new(),
+            },
             covered: vec![0.0],
             centers: Vec::new(),
             recount,
@@ -73,7 +84,8 @@ impl<'r> Record<'r> {
     pub fn offer(&mut self, pieces: &Pieces, centers: &[Coord]) -> Result<(), Error> {
         let ranked = (self.recount)(pieces, centers)?;
         let before = self.covered(centers.len());
-        self.covered.resize(self.covered.len().max(ranked.len() + 1), 0.0);
+        self.covered
+            .resize(self.covered.len().max(ranked.len() + 1), 0.0);
         let mut sum = 0.0;
         for count in 1..self.covered.len() {
             sum += ranked.get(count - 1).map_or(0.0, |one| one.1);

@@ -94,7 +94,7 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
             sample: None,
             prices: None,
             rounds: 0,
- contenders: Vec::new(),
+            contenders: Vec::new(),
         }
     }
 
@@ -104,7 +104,8 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         let (mut wanted, mut has_more) = (enough, true);
         while has_more && self.record.covered(count) < enough {
             let (goal, before) = (self.pieces.fixed(wanted), greedy.answer.chosen.len());
-            while has_more && (greedy.answer.weight < goal || greedy.answer.chosen.len() == before) {
+            while has_more && (greedy.answer.weight < goal || greedy.answer.chosen.len() == before)
+            {
                 has_more = greedy.answer.chosen.len() < count && greedy.step()?;
             }
             self.offer(&greedy.answer.chosen)?;
@@ -125,7 +126,11 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         };
         let verdict = control.optional(verdict)?.unwrap_or(Verdict::Done);
         control.check()?;
-        Ok(if self.is_done(count, aim) { Verdict::Done } else { verdict })
+        Ok(if self.is_done(count, aim) {
+            Verdict::Done
+        } else {
+            verdict
+        })
     }
 
     /// Why greedy fell short of `needed`.
@@ -162,7 +167,8 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         let control = self.pieces.instance.scene.control;
         let polished = control.optional(polish(self.pieces, centers, tuning::SWEEPS))?;
         trace("polished", 0.0, 0.0, 0.0);
-        self.record.offer(self.pieces, polished.as_deref().unwrap_or(centers))
+        self.record
+            .offer(self.pieces, polished.as_deref().unwrap_or(centers))
     }
 
     fn add_line(&mut self, line: Line) {
@@ -182,16 +188,27 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         if let Some(sites) = self.sites.as_ref().filter(|_| count > 1) {
             let budget = count.min(sites.len()) as i64;
             let goal = crate::cover::Goal::within(tuning::sample_epsilon(epsilon));
-            if let Some((centers, _)) = sites.try_solve(crate::cover::Rules::Budget(budget), goal)? {
+            if let Some((centers, _)) =
+                sites.try_solve(crate::cover::Rules::Budget(budget), goal)?
+            {
                 sample.incumbent.answer.consider(&centers)?;
             }
         }
-        let rounds = if self.prices.is_some() { 0 } else { tuning::SAMPLE_ROUNDS };
+        let rounds = if self.prices.is_some() {
+            0
+        } else {
+            tuning::SAMPLE_ROUNDS
+        };
         sample.run(tuning::sample_epsilon(epsilon), rounds)?;
         for _ in 0..env("PASSES", 0.0) as usize {
             control.optional(sample.incumbent.improve(count, epsilon))?;
         }
-        trace("sample", instance.demand.len() as f64, self.pieces.real(sample.covered()), self.pieces.real(sample.bound()));
+        trace(
+            "sample",
+            instance.demand.len() as f64,
+            self.pieces.real(sample.covered()),
+            self.pieces.real(sample.bound()),
+        );
         self.offer(&sample.incumbent.answer.chosen)?;
         trace("offer", 0.0, self.record.covered(count), 0.0);
         self.sample = Some(sample);
@@ -211,13 +228,21 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         let ceiling = pieces.fixed(self.record.bound(1));
         let mut slope = 0;
         for tiles in tiles.chunks(BATCH) {
-            let (floor, highest) = (scale_up(best.0, tolerance), instance.tiles[tiles[0]].ceiling);
+            let (floor, highest) = (
+                scale_up(best.0, tolerance),
+                instance.tiles[tiles[0]].ceiling,
+            );
             if highest.min(ceiling) <= floor || instance.scene.control.stopped() {
                 slope = highest.max(slope);
                 break;
             }
             let outcomes: Result<Vec<_>, Error> = parallel::map(tiles, |&tile| {
-                let query = Query { area: instance.area(tile), floor, tolerance, enough: 0 };
+                let query = Query {
+                    area: instance.area(tile),
+                    floor,
+                    tolerance,
+                    enough: 0,
+                };
                 pieces.search_noticing(&query, weight, |_| ())
             });
             for outcome in outcomes? {
@@ -273,7 +298,9 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
                 (sample.incumbent).follow(prices.support(), prices.of_shape(), count, epsilon)?;
                 if sample.covered() > before {
                     self.offer(&sample.incumbent.answer.chosen)?;
-                    prices.add_columns(&Vec::from_iter(self.record.centers.iter().map(|&at| (at, 0.0))))?;
+                    prices.add_columns(&Vec::from_iter(
+                        self.record.centers.iter().map(|&at| (at, 0.0)),
+                    ))?;
                 }
             }
             let target = aim.target(self.record.covered(count));
@@ -317,18 +344,33 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         let pieces = self.pieces;
         let sums: Result<Vec<f64>, Error> = parallel::map(placements, |&(center, amount)| {
             let part = |one: &(u32, f32)| weight(one.0 as usize) as f64 * f64::from(one.1);
-            Ok(amount * pieces.covered(center, reading, ROUNDING)?.iter().map(part).sum::<f64>())
+            Ok(amount
+                * pieces
+                    .covered(center, reading, ROUNDING)?
+                    .iter()
+                    .map(part)
+                    .sum::<f64>())
         });
         Ok(sums?.iter().sum())
     }
 }
 
 pub(crate) fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
 }
 pub(crate) fn trace(what: &str, a: f64, b: f64, c: f64) {
     static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
     if env("TRACE", 0.0) > 0.0 {
-        eprintln!("{:7.3} {what} {a:.5} {b:.1} {c:.1} gap {:.4}", START.get_or_init(std::time::Instant::now).elapsed().as_secs_f64(), 1.0 - b / c);
+        eprintln!(
+            "{:7.3} {what} {a:.5} {b:.1} {c:.1} gap {:.4}",
+            START
+                .get_or_init(std::time::Instant::now)
+                .elapsed()
+                .as_secs_f64(),
+            1.0 - b / c
+        );
     }
 }
