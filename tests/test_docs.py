@@ -174,6 +174,14 @@ def test_recipes_agree_with_the_answers_that_they_explain(run_page):
     (worst,) = execute("SELECT weight FROM worst_circle").fetchone()
     assert execute("SELECT sum(sum_insured) FROM exposed").fetchone() == (worst,)
 
+    (people,) = execute("SELECT sum(population * share) FROM tract_shares").fetchone()
+    (covered,) = execute("SELECT covered_weight FROM clinics").fetchone()
+    assert covered == pytest.approx(people, rel=1e-3)
+
+    for shapes, line, count in (("sheets", "river", 11), ("masts", "highway", 9)):
+        cover = f"""SELECT count(*), ST_Covers(ST_Union(geom), (TABLE {line})) FROM {shapes}"""
+        assert execute(cover).fetchone() == (count, True)
+
 
 class Island:
     """The tables of the page on sites, with drives that pgRouting had no part in."""

@@ -7,13 +7,20 @@ import pytest
 from psycopg.rows import namedtuple_row
 
 from tests.answers.database import Database
-from tools.bench.known_answers import read_benchmarks, read_fewest, read_optima, read_sites
+from tools.bench.known_answers import (
+    read_benchmarks,
+    read_fewest,
+    read_optima,
+    read_sites,
+    read_square_covers,
+)
 from tools.bench.sites import known_answers as choices
 from tools.scripts.server import Server
 
 TABLES = {
     "benchmark": read_benchmarks,
     "fewest": read_fewest,
+    "square_cover": read_square_covers,
     "sites": read_sites,
     "sites_optimum": lambda folder: [k for k in read_sites(folder) if k.best == k.ceiling],
     "optimum": read_optima,

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from tools.bench import command_line, machine, report
 from tools.bench.sections import (
+    areas,
     defaults,
     exact,
     features,
@@ -39,6 +40,10 @@ SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Blocks]] = {
     "sites": lambda session, _: sites.run(session),
     "sites-peers": lambda session, options: sites_peers.run(session, options.highs_seconds),
     "sites-scale": lambda session, _: sites_scale.run(session),
+    "areas": lambda session, _: areas.run(session),
+    "areas-sampling": lambda session, _: areas.run_beside_sampling(session),
+    "areas-scale": lambda session, _: areas.run_at_scale(session),
+    "areas-fewest": lambda session, _: areas.run_fewest(session),
     "features": lambda session, _: features.run(session),
     "peers": lambda session, _: peers.run(session),
     "scaling": lambda session, options: scaling.run(session, _images(options)),
@@ -62,6 +67,9 @@ def main() -> None:
             if options.sections and name not in options.sections:
                 continue
             print(f"\n## {name}", flush=True)
+            if name.startswith("areas") and not options.data:
+                print("This section needs the data folder.")
+                continue
             blocks = run(session, options)
             headline = blocks.pop("headline", None)
             for block in blocks.values():

@@ -1,6 +1,7 @@
 """Questions to put to the extension, and the SQL that asks them."""
 
 import ast
+import math
 from dataclasses import dataclass
 
 from psycopg import sql
@@ -81,6 +82,14 @@ def shape_call(shape: str) -> sql.Composed:
     return sql.SQL("{}({})").format(
         sql.Identifier("maxcover", name), sql.SQL(", ").join(map(sql.Literal, arguments))
     )
+
+
+def star(area: float) -> str:
+    """Six points, with notches half as far out as the tips."""
+    tip = math.sqrt(area / 1.5)
+    corners = [(tip / (1 + i % 2), math.pi / 6 * (i % 12)) for i in range(13)]
+    ring = ",".join(f"{r * math.cos(angle):.3f} {r * math.sin(angle):.3f}" for r, angle in corners)
+    return f"polygon('POLYGON(({ring}))')"
 
 
 # Dense, even inputs, where the price bound is at its weakest.

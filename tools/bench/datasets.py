@@ -12,7 +12,12 @@ from tools.bench.generated import GENERATED, STAND_INS, Points
 
 LONLAT = 4326
 SRIDS = {
+    "areas/boston_tracts": 26986,
+    "areas/coquimbo_streets": 32719,
+    "areas/coquimbo_zones": 32719,
+    "areas/ny8_tracts": 26718,
     "germany_buildings": 3035,
+    "germany_population": 3035,
     "groningen": 28992,
     "houston_crime": 32615,
     "us_blockgroups": 5070,
@@ -27,6 +32,10 @@ FROM_RAW = sql.SQL("SELECT ST_SetSRID(ST_Point(x, y), {})::{} AS geom, weight FR
 # Data sets that are made from another, by the ending of their name.
 DERIVED = {
     r"(.+)_unweighted": sql.SQL("SELECT geom, 1::float8 AS weight FROM {}"),
+    r"(.+)_geography": sql.SQL(
+        "SELECT ST_Transform(geom, 4326)::geography AS geom, weight FROM {}"
+    ),
+    r"(.+)_squares": sql.SQL("SELECT ST_Expand(geom, 500) AS geom, weight FROM {}"),
     r"(.+)_every_(\d+)": sql.SQL("""
         SELECT geom, weight FROM (
             SELECT geom, sum(weight) AS weight,
@@ -45,7 +54,8 @@ GROUPS = sql.SQL("""
 UNIFORM_MILLIONS = sql.SQL("""
     SELECT ST_Point(30 * random(), 30 * random()) AS geom, ceil(100 * random()) AS weight
     FROM generate_series(1, 10000000)""")
-RANDOM_ROWS = {"groups": GROUPS, "uniform_millions": UNIFORM_MILLIONS}
+UNIT_SQUARE = sql.SQL("SELECT ST_MakeEnvelope(0, 0, 1, 1) AS geom, 1::float8 AS weight")
+FROM_QUERY = {"groups": GROUPS, "uniform_millions": UNIFORM_MILLIONS, "unit_square": UNIT_SQUARE}
 
 
 def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) -> bool:
@@ -60,14 +70,17 @@ def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) ->
                 connection, name, derived.format(sql.Identifier(source), *map(int, numbers))
             )
             return True
-    if name in RANDOM_ROWS:
+    if name in FROM_QUERY:
         connection.execute("SELECT setseed(0)")
-        create_table(connection, name, RANDOM_ROWS[name])
+        create_table(connection, name, FROM_QUERY[name])
         return True
     if folder is None and name == "us_blockgroups_lonlat":
         load(connection, "us_blockgroups", None)
         rows = "SELECT ST_Transform(geom, 4326)::geography AS geom, weight FROM us_blockgroups"
         create_table(connection, name, sql.SQL(rows))
+        return True
+    if folder and name.startswith("areas/"):
+        _load_wkt(connection, name, folder)
         return True
 
     connection.execute("CREATE TEMPORARY TABLE raw_points (x float8, y float8, weight float8)")
@@ -104,6 +117,16 @@ def copy_file(connection: psycopg.Connection[Any], table: str, path: Path) -> No
     with gzip.open(path) as file, connection.cursor().copy(statement) as copy:
         while block := file.read(1 << 20):
             copy.write(block)
+
+
+def _load_wkt(connection: psycopg.Connection[Any], name: str, folder: Path) -> None:
+    connection.execute("CREATE TEMPORARY TABLE raw_rows (wkt text, weight float8)")
+    try:
+        copy_file(connection, "raw_rows", folder / f"{name}.csv.gz")
+        rows = sql.SQL("SELECT ST_GeomFromText(wkt, {}) AS geom, weight FROM raw_rows")
+        create_table(connection, name, rows.format(SRIDS[name]))
+    finally:
+        connection.execute("DROP TABLE raw_rows")
 
 
 def _copy_array(connection: psycopg.Connection[Any], points: Points) -> None:

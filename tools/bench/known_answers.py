@@ -65,6 +65,14 @@ def read_fewest(folder: Path) -> list[KnownFewest]:
     ]
 
 
+def read_square_covers(folder: Path) -> list[Case]:
+    """Disks of which `count` cover the unit square, with a radius 1% above the least known."""
+    return [
+        Case("unit_square", f"disk({1.01 * float(row['radius'])})", int(row["count"]))
+        for row in read_rows(folder / "answers/square_covers.csv")
+    ]
+
+
 def read_sites(folder: Path) -> list[Known]:
     """Cases that choose a number of sites under no further rule, at the default epsilon."""
     known = []

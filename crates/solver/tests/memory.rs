@@ -5,6 +5,8 @@
 mod assign;
 #[path = "memory/choice.rs"]
 mod choice;
+#[path = "memory/spread.rs"]
+mod spread;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -220,5 +222,6 @@ fn the_peak_stays_within_the_limit() {
     each_kind_of_table(&mut tally);
     choice::each_rule(&mut tally);
     assign::each_kind_of_site(&mut tally);
+    spread::each_kind_of_row(&mut tally);
     assert!(tally.excesses.is_empty(), "{:#?}", tally.excesses);
 }

@@ -6,24 +6,15 @@ from dataclasses import replace
 from psycopg import sql
 
 from tools.bench import calls, report
-from tools.bench.cases import Case
+from tools.bench.cases import Case, star
 from tools.bench.datasets import GROUP_COUNT, GROUP_SIZE
 from tools.bench.sections.defaults import HUNDRED_DISKS
 from tools.bench.session import Session, timed
 
-
-def _star(area: float) -> str:
-    """Six points, with notches half as far out as the tips."""
-    tip = math.sqrt(area / 1.5)
-    corners = [(tip / (1 + i % 2), math.pi / 6 * (i % 12)) for i in range(13)]
-    ring = ",".join(f"{r * math.cos(angle):.3f} {r * math.sin(angle):.3f}" for r, angle in corners)
-    return f"polygon('POLYGON(({ring}))')"
-
-
 ELLIPSES = replace(
     HUNDRED_DISKS, shape=f"ellipse({HUNDRED_DISKS.size * 1.6:g},{HUNDRED_DISKS.size / 1.6:g})"
 )
-STARS = replace(HUNDRED_DISKS, shape=_star(math.pi * HUNDRED_DISKS.size**2))
+STARS = replace(HUNDRED_DISKS, shape=star(math.pi * HUNDRED_DISKS.size**2))
 PROJECTED = Case("us_blockgroups", "disk(10000)", 100)
 LONLAT = replace(PROJECTED, data="us_blockgroups_lonlat")
 GROUPS = calls.Call(

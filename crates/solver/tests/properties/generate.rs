@@ -58,15 +58,15 @@ pub fn pick<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
     choices[rng.usize(..choices.len())]
 }
 
-fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
+pub fn between(rng: &mut Rng, low: f64, high: f64) -> f64 {
     low + (high - low) * rng.f64()
 }
 
-fn in_square(rng: &mut Rng, half: f64) -> Coord {
+pub fn in_square(rng: &mut Rng, half: f64) -> Coord {
     (between(rng, -half, half), between(rng, -half, half)).into()
 }
 
-fn star(rng: &mut Rng, center: Coord, radii: Range<f64>, corners: usize) -> LineString {
+pub fn star(rng: &mut Rng, center: Coord, radii: Range<f64>, corners: usize) -> LineString {
     let corner = |i: usize| {
         center + direction(TAU * i as f64 / corners as f64) * between(rng, radii.start, radii.end)
     };
@@ -286,7 +286,7 @@ pub fn anything(rng: &mut Rng, counts: Range<usize>) -> Case {
 
 /// Features among the points. Positions repeat the points' ordinates at times, which on a lattice
 /// puts them exactly at a shape's reach.
-fn features(rng: &mut Rng, case: &Case, places: Places) -> Features {
+pub fn features(rng: &mut Rng, case: &Case, places: Places) -> Features {
     let model = Model::new(case);
     let aligned = case.surface == Surface::Plane && rng.bool();
     let any_point = |rng: &mut Rng| position(&pick(rng, &case.points));

@@ -10,7 +10,7 @@ use crate::case::Case;
 
 const SHRINKING_TIME: Duration = Duration::from_secs(10);
 
-fn seeds(default: u64) -> Range<u64> {
+pub fn seeds(default: u64) -> Range<u64> {
     let Ok(range) = std::env::var("MAXCOVER_SEEDS") else {
         return 0..default;
     };
