@@ -24,6 +24,7 @@ WARNED = {
     "SELECT ST_SetSRID(lonlat, 990002), pop FROM homes": BY_WEIGHT,
     "SELECT ST_Transform(geom, 4807)::geography, pop FROM homes": BY_WEIGHT,
     "SELECT geom, id FROM homes": BY_COUNT,
+    "SELECT ST_Transform(ST_Expand(geom, 9), 3857), pop FROM homes": BY_WEIGHT,
 }
 REFUSED = {
     "SELECT lonlat, pop FROM homes": BY_WEIGHT,
@@ -45,14 +46,10 @@ REFUSED = {
     "SELECT ST_AsBinary(geom), pop FROM homes": BY_WEIGHT,
     "SELECT ST_AsGeoJSON(lonlat), pop FROM homes": BY_WEIGHT,
     "SELECT geom::point, pop FROM homes": BY_WEIGHT,
-    "SELECT ST_Buffer(geom, 9), pop FROM homes": BY_WEIGHT,
-    "SELECT ST_Buffer(lonlat::geography, 9), pop FROM homes": BY_WEIGHT,
-    "SELECT ST_ForceCollection(ST_Buffer(lonlat, 1e-5))::geography, pop FROM homes": BY_WEIGHT,
-    # The first two homes share a weight of 35 evenly, and an empty row is left out.
-    """SELECT ST_Collect(geom), sum(pop) + 5 * (count(*) - 1) FROM homes GROUP BY id / 3
-       UNION ALL SELECT 'MULTIPOINT EMPTY', 1""": (35, 60),
-    "SELECT ST_Collect(lonlat)::geography, 9 FROM homes": (6, 9),
-    "SELECT ST_Collect(geom) FROM homes": BY_COUNT,
+    "SELECT ST_Collect(ST_Expand(geom, 9), geom), pop FROM homes": BY_WEIGHT,
+    "SELECT ST_Collect(ST_Expand(lonlat, 1e-5), lonlat)::geography, pop FROM homes": BY_WEIGHT,
+    "SELECT ST_Collect(ST_Expand(geom, 9), ST_Expand(geom, 5)), pop FROM homes": BY_WEIGHT,
+    "SELECT CASE id WHEN 1 THEN ST_Expand(geom, 9) ELSE geom END FROM homes": BY_COUNT,
 }
 
 

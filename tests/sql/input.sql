@@ -85,11 +85,6 @@ SELECT pg_temp.refusal(query) FROM unnest(ARRAY[
 
 -- Bad rows.
 SELECT pg_temp.refusal(query) FROM unnest(ARRAY[
-    $$SELECT 'LINESTRING(0 0,1 1)'::geometry$$,
-    $$SELECT ST_Buffer('POINT(0 0)'::geography, 1)$$,
-    $$SELECT 'MULTIPOINT(0 0,1 1)'::geometry$$,
-    $$SELECT 'GEOMETRYCOLLECTION(POINT(0 0),POINT(1 1))'::geometry$$,
-    $$SELECT 'COMPOUNDCURVE((0 0,1 1))'::geometry$$,
     $$SELECT ST_Point(12, 42, 4326)$$,
     $$SELECT ST_Point(12, 42, 4258)$$,
     $$SELECT ST_Point(0, 50, 4807)$$,

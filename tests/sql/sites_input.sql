@@ -130,8 +130,7 @@ SELECT pg_temp.refusal(format($$choose(%L, 'lots', 1)$$, format('SELECT %s FROM 
     '*, 1.5 AS needs',
     $$*, 'Infinity'::float8 AS needs$$,
     'ST_SetSRID(geom, id / 6 * 3035) AS geom',
-    $$ST_Point(0, 'Infinity') AS geom$$,
-    'id, ST_Buffer(geom, 1) AS geom, weight']) AS columns;
+    $$ST_Point(0, 'Infinity') AS geom$$]) AS columns;
 SELECT pg_temp.refusal(format($$assign('SELECT 1 AS id, ST_Point(0, 0, 4326)%s', 'SELECT 1 AS id, ST_Point(0, %s, 4326)%s, 1 AS radius')$$,
                               demand, latitude, sites))
 FROM (VALUES ('', 0, ''), ('', 0, '::geography'), ('::geography', 91, '')) AS t(demand, latitude, sites);

@@ -33,7 +33,10 @@ const HOLE_OUTSIDE: &str = "Hole lies outside shell";
 pub fn check(row: &mut Draft, found: Found, column: Column) -> Result<()> {
     if !column.geography
         && let [ring] = &row.runs[..]
-        && cancellable(|is_cancelled| is_plainly_simple(row.vertices_of(ring), is_cancelled))?
+        && let ring = row.vertices_of(ring)
+        && cancellable(|is_cancelled| {
+            is_plainly_simple(ring, is_cancelled) && !encloses_nothing(ring, 0.0, is_cancelled)
+        })?
     {
         return Ok(());
     }
@@ -148,12 +151,8 @@ impl Check<'_> {
         if !shows_on_plane && self.has_one_area(group)? {
             return Ok(());
         }
-        let fault = Fault {
-            reason: &reason,
-            at: at.map_or(self.start(&rings[0]), |at| projection.invert(at)),
-            shows_on_plane,
-        };
-        Err(refusal::invalid_polygon(fault, self.found, self.column))
+        let at = at.map_or(self.start(&rings[0]), |at| projection.invert(at));
+        Err(self.refusal(&reason, at, shows_on_plane))
     }
 
     fn require_no_overlap(&self, polygons: Vec<Polygon>, first: &Run) -> Result<()> {
@@ -187,10 +186,17 @@ impl Check<'_> {
     }
 
     fn refuse(&self, reason: &str, at: Coord) -> Error {
+        self.refusal(reason, at, true)
+    }
+
+    fn refusal(&self, reason: &str, at: Coord, shows_on_plane: bool) -> Error {
+        let longitudes = || self.row.vertices.iter().map(|at| at.x);
+        let width = longitudes().fold(f64::MIN, f64::max) - longitudes().fold(f64::MAX, f64::min);
+        let is_planar = !self.column.geography || (shows_on_plane && width <= 180.0);
         let fault = Fault {
             reason,
             at,
-            shows_on_plane: true,
+            is_planar,
         };
         refusal::invalid_polygon(fault, self.found, self.column)
     }

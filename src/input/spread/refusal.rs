@@ -13,8 +13,8 @@ use crate::server::{Error, Report, invalid};
 pub struct Fault<'a> {
     pub reason: &'a str,
     pub at: Coord,
-    /// Whether straight edges between the row's coordinates show a fault too.
-    pub shows_on_plane: bool,
+    /// Whether a repair that takes the row's edges as straight will do.
+    pub is_planar: bool,
 }
 
 #[cold]
@@ -29,14 +29,22 @@ pub fn invalid_polygon(fault: Fault, found: Found, column: Column) -> Error {
         "a polygon is invalid: {} at POINT({x} {y})",
         fault.reason
     ));
-    if fault.shows_on_plane {
-        let repaired = changed(found, column, |geometry| source.repaired(geometry, ""));
+    let (srid, row) = (found.srid, &source.point);
+    let only_if =
+        |test: &str, repaired: &str| format!("CASE WHEN {test} THEN {repaired} ELSE {row} END");
+    if fault.is_planar {
+        let mut repaired = changed(found, column, |geometry| source.repaired(geometry, ""));
+        if column.geography {
+            // It would spoil the valid rows that cross the antimeridian.
+            let [east, west] =
+                ["ST_XMax", "ST_XMin"].map(|end| source.call(end, &source.to_geometry(row)));
+            repaired = only_if(&format!("{east} - {west} <= 180"), &repaired);
+        }
         return report
             .hint(source.hint_with_point("To repair it", &repaired))
             .into();
     }
     // ST_MakeValid needs straight edges, which a projection gives only to the rows nearby.
-    let (srid, row) = (found.srid, &source.point);
     let projection = format!("'+proj=gnom +lon_0={x} +lat_0={y} +ellps=sphere'");
     let repaired = changed(found, column, |geometry| {
         let flat = source.call("ST_Transform", &format!("{geometry}, {projection}"));
@@ -45,7 +53,7 @@ pub fn invalid_polygon(fault: Fault, found: Found, column: Column) -> Error {
     });
     let place = source.to_geography(&format!("'SRID={srid};POINT({x} {y})'"));
     let is_near = source.call("ST_DWithin", &format!("{row}, {place}, 1"));
-    let repaired = format!("CASE WHEN {is_near} THEN {repaired} ELSE {row} END");
+    let repaired = only_if(&is_near, &repaired);
     report
         .detail("The edges of geography follow great circles.")
         .hint(source.hint_with_point("To repair it", &repaired))

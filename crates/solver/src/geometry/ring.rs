@@ -16,14 +16,27 @@ pub fn is_plainly_simple(ring: &[Coord], is_cancelled: &dyn Fn() -> bool) -> boo
         && (is_convex(ring, is_cancelled) || (ring.len() <= FEW_EDGES + 1 && is_simple(ring)))
 }
 
-/// Whether a ring only retraces its own steps. A vertex that is within `tolerance` of a line
-/// counts as on it. This may take a copy of the ring.
+/// Whether a ring only retraces its own steps. A vertex counts as on a line if it is within
+/// `tolerance` of it, plus the rounding of its coordinates. This may take a copy of the ring.
 pub fn encloses_nothing(ring: &[Coord], tolerance: f64, is_cancelled: &dyn Fn() -> bool) -> bool {
+    let (mut twice_area, mut perimeter, mut largest) = (0.0, 0.0, 0.0);
+    for edge in ring.windows(2) {
+        if is_cancelled() {
+            return false;
+        }
+        twice_area += Line::new(edge[0] - ring[0], edge[1] - ring[0]).determinant();
+        perimeter += size(edge[1] - edge[0]);
+        largest = size(edge[0]).max(largest);
+    }
+    let tolerance = tolerance + f64::EPSILON * largest;
+    // Far beyond what the tolerance and the rounding of the sum can explain.
+    if twice_area.abs() > perimeter * (8.0 * tolerance + 1e-9 * perimeter) {
+        return false;
+    }
     let is_straight = |a: Coord, b: Coord, c: Coord| {
         let (u, v) = (a - b, c - b);
         let cross = (u.x * v.y - u.y * v.x).abs();
-        cross < tolerance * (u.x.abs() + u.y.abs() + v.x.abs() + v.y.abs())
-            || (cross.is_finite() && turn(a, b, c) == Orientation::Collinear)
+        cross.is_finite() && cross <= tolerance * (size(u) + size(v))
     };
     // Dropping a vertex that is in line with its neighbours changes no area.
     let mut corners: Vec<Coord> = Vec::with_capacity(ring.len());
@@ -70,6 +83,10 @@ fn is_simple(ring: &[Coord]) -> bool {
             let mut others = usize::from(second == count - 1)..second - 1;
             others.all(|first| !meet(edge(first), edge(second)))
         })
+}
+
+fn size(vector: Coord) -> f64 {
+    vector.x.abs() + vector.y.abs()
 }
 
 fn ascends(from: Coord, to: Coord) -> bool {
@@ -132,6 +149,21 @@ mod tests {
             empty += usize::from(is_empty && ring.len() > 4);
         }
         assert!(convex > 500 && simple > convex + 500 && empty > 50);
+    }
+
+    #[test]
+    fn rounding_gives_a_flat_ring_no_area_and_takes_none_from_a_sliver() {
+        let mut random = Rng::with_seed(1);
+        for _ in 0..2000 {
+            let origin = Coord::from((random.f64(), -random.f64())) * [1.0, 4e6][random.usize(..2)];
+            let way = Coord::from((random.f64() + 0.1, random.f64() - 0.5));
+            let mut ring: Vec<Coord> = (0..6).map(|_| origin + way * 90.0 * random.f64()).collect();
+            ring.push(ring[0]);
+            assert!(encloses_nothing(&ring, 0.0, &|| false), "{ring:?}");
+            let aside = origin + way * 45.0 + (0.0, 1e-7).into();
+            let sliver = [origin, origin + way * 90.0, aside, origin];
+            assert!(!encloses_nothing(&sliver, 0.0, &|| false), "{sliver:?}");
+        }
     }
 
     #[test]
