@@ -15,6 +15,7 @@ mod band;
 mod body;
 pub(crate) mod cap;
 pub(crate) mod critical;
+pub(crate) mod enclosing;
 mod form;
 mod frame;
 pub(crate) mod globe;

@@ -171,6 +171,10 @@ impl Outline {
         Ok(outline)
     }
 
+    pub fn polygon(&self) -> &MultiPolygon {
+        &self.polygon
+    }
+
     fn nearby(&self, index: usize) -> &[u16] {
         &self.nearby[self.starts[index] as usize..self.starts[index + 1] as usize]
     }

@@ -128,13 +128,13 @@ fn is_on_arc(start: Solid, end: Solid, at: Solid) -> bool {
         || (is_between && dot(a, normal).abs() <= ON_EDGE * dot(normal, normal).sqrt())
 }
 
-pub(super) fn direction(position: Coord) -> Solid {
+pub(crate) fn direction(position: Coord) -> Solid {
     let (sin_lon, cos_lon) = position.x.to_radians().sin_cos();
     let (sin_lat, cos_lat) = position.y.to_radians().sin_cos();
     [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
 }
 
-pub(super) fn dot(a: Solid, b: Solid) -> f64 {
+pub(crate) fn dot(a: Solid, b: Solid) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 

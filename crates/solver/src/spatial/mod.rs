@@ -6,6 +6,7 @@ pub(crate) mod candidates;
 pub(crate) mod catalogue;
 pub(crate) mod coarse_start;
 mod coarsen;
+pub(crate) mod full_cover;
 pub(crate) mod greedy;
 pub(crate) mod index;
 pub(crate) mod input;

@@ -361,3 +361,48 @@ pub(crate) mod polish {
     /// A neighbour is seen in a shape's own frame up to this error.
     pub const FRAME_ERROR: f64 = 0.002;
 }
+
+/// Covering lines and areas whole. Lengths are in unit space.
+pub(crate) mod full_cover {
+    /// The longest side of a tile. Larger tiles are fewer, and each meets more shapes.
+    pub const TILE: f64 = 1.5;
+    /// A cell with up to this many edges is cut into exact pieces.
+    pub const FEW_EDGES: usize = 8;
+    /// A cell this small with more edges counts as their hull. Finer wastes less, and is slower.
+    pub const DETAIL: f64 = 0.2;
+    /// The same where centres are restricted, after the hulls before proved out of reach.
+    pub const FINER_DETAILS: [f64; 2] = [1.0 / 64.0, 1.0 / 16384.0];
+    /// Moves aim to hold the demand this far inside the shapes, so that gaps close in finite time.
+    pub const AIM: f64 = 0.002;
+    /// The room that a start leaves for moves.
+    pub const ROOM: f64 = 1.5 * AIM;
+    /// How far a shape may move before the tiles that it meets are listed again.
+    pub const SKIN: f64 = 0.15;
+    /// How many neighbours move to make up for a shape. More find fewer shapes, more slowly.
+    pub const WINDOW: usize = 24;
+    /// How much of its last move a shape repeats.
+    pub const MOMENTUM: f64 = 0.85;
+    /// Moves end once this many steps leave more than this fraction of the penalty.
+    pub const STALL: (u32, f64) = (8, 0.85);
+    /// How often a removal that nearly succeeds is shaken and tried again.
+    pub const HOPS: usize = 6;
+    /// The penalty below which it has nearly succeeded.
+    pub const PROMISING: f64 = 0.05;
+    /// The work of trying offsets and angles for a lattice, or for rows.
+    pub const START_WORK: usize = 3_000_000;
+    /// The work of finding a lattice that a polygon covers with.
+    pub const BASIS_WORK: u64 = 10_000_000;
+    /// The bound prices a sample of up to this many points.
+    pub const SAMPLE: usize = 6000;
+    /// The slices of column generation over which the bound must make progress.
+    pub const BOUND_WINDOW: usize = 3;
+    /// Up to this count, the sample is solved as a set cover, which may prove the count.
+    pub const SMALL: usize = 16;
+    /// How often the points that a cover of the sample misses are added to it.
+    pub const ROW_GENERATIONS: usize = 8;
+
+    /// The work that the search may spend without saving a shape in 200.
+    pub fn patience(count: usize) -> u64 {
+        (3_000_000 * count as u64).min(40_000_000 + 30_000 * count as u64)
+    }
+}

@@ -10,6 +10,7 @@ use crate::base::{Error, Reservation, parallel};
 use crate::geometry::spread::SpreadDemand;
 use crate::geometry::{Band, Body, Form, Surface};
 use crate::output::draw::{grown_outline, outline};
+use crate::spatial::full_cover::Member;
 use crate::spatial::instance::Scene;
 use crate::spatial::sites;
 
@@ -38,6 +39,33 @@ pub(crate) fn draw(
         Ok(grown_outline(form, surface, center, band, &rim))
     })?;
     Ok(centers.iter().copied().zip(outlines).collect())
+}
+
+/// The outlines of a full cover, whose search says what each must hold.
+pub(crate) fn draw_cover(
+    scene: Scene,
+    form: &Form,
+    surface: Surface,
+    members: &[Member],
+) -> Result<Vec<(Coord, Geometry)>, Error> {
+    let (outlines, _memory) = outlines(scene, members.len(), |index| {
+        let Member {
+            center,
+            band,
+            ref counted,
+        } = members[index];
+        let draw = if band.inner > 0.0 {
+            grown_outline
+        } else {
+            outline
+        };
+        Ok(draw(form, surface, center, band, counted))
+    })?;
+    Ok(members
+        .iter()
+        .map(|member| member.center)
+        .zip(outlines)
+        .collect())
 }
 
 /// Draws side by side, and counts the memory as it goes.

@@ -10,7 +10,7 @@ mod tally;
 mod tests;
 mod unserved;
 
-pub(crate) use draw::draw;
+pub(crate) use draw::{draw, draw_cover};
 pub(crate) use tally::tally;
 pub(crate) use unserved::unserved;
 

@@ -1,6 +1,7 @@
 //! The questions on the map, where demand includes lines or areas.
 
 mod curve;
+mod full_cover;
 mod place;
 
 use geo_types::Coord;
@@ -20,6 +21,7 @@ use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Kernels;
 use crate::spatial::pieces::Pieces;
 use crate::spatial::spread::Task;
+pub(super) use full_cover::full_cover;
 
 /// A problem whose rows are checked and projected.
 pub(super) struct Setting<'a> {
@@ -93,7 +95,7 @@ fn weight_of(placements: &[Placement]) -> f64 {
 }
 
 /// Calls `ask` with threads to hand.
-fn with_setting<T: Send>(
+pub(super) fn with_setting<T: Send>(
     problem: Problem,
     control: &Control,
     ask: impl FnOnce(&Setting) -> Result<T, Error> + Send,

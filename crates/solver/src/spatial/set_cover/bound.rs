@@ -15,7 +15,7 @@ use crate::spatial::tuning::fewest as tuning;
 /// The price of a shape, and so the highest of a point. Any number of points can hold it.
 const SHAPE: i64 = 1 << 28;
 
-pub(super) struct CoverBound<'a, 'b> {
+pub(crate) struct CoverBound<'a, 'b> {
     prices: Prices<'a, 'b>,
     /// The real weight of each point.
     weights: Vec<i64>,

@@ -21,7 +21,7 @@ use crate::spatial::candidates::Candidates;
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 use crate::spatial::tuning::fewest as tuning;
-use bound::CoverBound;
+pub(crate) use bound::CoverBound;
 use moves::Moves;
 
 /// An answer to how few shapes will do.

@@ -1,0 +1,139 @@
+//! Takes a shape out of a cover, and lets its neighbours close the gap. Where they get stuck they
+//! are shaken, and go on from the lowest penalty (monotonic basin hopping).
+
+use fastrand::Rng;
+use geo_types::Coord;
+
+use super::layout::Layout;
+use crate::base::Error;
+use crate::spatial::tuning::full_cover as tuning;
+
+/// Removes shapes until `enough` are left, or until `patience` work has saved next to none.
+/// `layout` is a cover before and after.
+pub(super) fn thin_out(
+    layout: &mut Layout,
+    enough: usize,
+    patience: u64,
+    random: &mut Rng,
+) -> Result<(), Error> {
+    let control = layout.task.scene.control;
+    let (mut count, mut since) = (layout.len(), layout.work());
+    for round in 0.. {
+        // The shapes that alone cover the least are the likeliest to go. Later rounds stray more.
+        let mut order = Vec::new();
+        for id in layout.ids() {
+            if control.stopped() {
+                return Ok(());
+            }
+            let noise = if round == 0 {
+                1.0
+            } else {
+                1.0 + 2.0 * random.f64()
+            };
+            order.push((layout.loss(id)? * noise, id));
+        }
+        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        // A round ends once failures far outnumber successes.
+        let mut credit = 2 + order.len() / 8;
+        for (_, id) in order {
+            if layout.len() <= enough.max(1)
+                || layout.work() - since > patience
+                || control.stopped()
+            {
+                return Ok(());
+            }
+            if try_without(layout, id, round > 0, random)? {
+                credit += 4;
+            } else if credit == 0 {
+                break;
+            } else {
+                credit -= 1;
+            }
+            if layout.len() < count - count / 200 {
+                (count, since) = (layout.len(), layout.work());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn try_without(
+    layout: &mut Layout,
+    id: u32,
+    may_hop: bool,
+    random: &mut Rng,
+) -> Result<bool, Error> {
+    let window = layout.neighbours(id, tuning::WINDOW);
+    let centers =
+        |layout: &Layout| Vec::from_iter(window.iter().map(|&id| layout.shape(id).center));
+    let restore = |layout: &mut Layout, centers: &[Coord]| {
+        (window.iter().zip(centers)).try_for_each(|(&id, &center)| layout.move_to(id, center))
+    };
+    let (before, removed) = (centers(layout), layout.remove(id));
+    let mut best = (f64::MAX, Vec::new());
+    for hop in 0.. {
+        let Some(penalty) = layout.relax(&window)? else {
+            layout.settle();
+            return Ok(true);
+        };
+        if penalty < best.0 {
+            best = (penalty, centers(layout));
+        }
+        let is_promising = best.0 < tuning::PROMISING || window.len() < tuning::WINDOW;
+        if hop == tuning::HOPS || !may_hop || !is_promising || window.is_empty() {
+            break;
+        }
+        restore(layout, &best.1)?;
+        shake(layout, &window, random)?;
+    }
+    // A different cover with as many shapes gives later removals a new chance.
+    if may_hop {
+        restore(layout, &best.1)?;
+        if let Some(center) = center_for_gap(layout, random)? {
+            let added = layout.add(center)?;
+            if layout.relax(&[&window[..], &[added]].concat())?.is_none() {
+                layout.settle();
+                return Ok(false);
+            }
+            layout.remove(added);
+        }
+    }
+    restore(layout, &before)?;
+    layout.add(removed)?;
+    layout.settle();
+    Ok(false)
+}
+
+/// A centre that covers one of the deeper gaps.
+fn center_for_gap(layout: &mut Layout, random: &mut Rng) -> Result<Option<Coord>, Error> {
+    let (task, mut deepest) = (layout.task, (0.0, None));
+    for tile in layout.touched.clone() {
+        let report = layout.report(tile)?.0;
+        let depth = report.depth * random.f64();
+        if let Some((at, _)) = report.witness.filter(|_| depth > deepest.0) {
+            deepest = (
+                depth,
+                Some(task.tiles.list[tile as usize].chart.to_world.lift(at)),
+            );
+        }
+    }
+    deepest.1.map_or(Ok(None), |gap| task.reach(gap, false))
+}
+
+/// Sends one shape to a gap, or jolts the nearest ones.
+fn shake(layout: &mut Layout, window: &[u32], random: &mut Rng) -> Result<(), Error> {
+    let task = layout.task;
+    if random.bool()
+        && let Some(center) = center_for_gap(layout, random)?
+    {
+        return layout.move_to(window[random.usize(..window.len())], center);
+    }
+    let size = 0.4 + 1.6 * random.f64();
+    for &id in window.iter().take(tuning::WINDOW / 2) {
+        let step = Coord::from((random.f64() - 0.5, random.f64() - 0.5)) * size;
+        if let Some(center) = task.snap(task.atlas.moved(&layout.shape(id).chart, step)) {
+            layout.move_to(id, center)?;
+        }
+    }
+    Ok(())
+}
