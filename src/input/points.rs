@@ -1,7 +1,6 @@
 //! Checks and collects input rows: single points, and those that are spread out.
 
 use geo_types::Coord;
-use maxcover_formats::shape_text::Number;
 use maxcover_formats::state::{Body, Skipped};
 use maxcover_formats::stored_point::{self, Stored};
 use maxcover_solver::{Point, Spread};
@@ -11,7 +10,7 @@ use super::spread::{Column, Dimension, Outcome, SpreadReader, SpreadRows, Spread
 use super::surface::Space;
 use crate::server::Counted;
 use crate::server::postgis::PostGis;
-use crate::server::{Error, Result, Value, invalid, out_of_range};
+use crate::server::{Error, Result, Value, invalid, not_finite, out_of_range};
 
 /// Valid rows in one SRID.
 pub struct Points {
@@ -198,12 +197,6 @@ impl Points {
         }
         Ok(())
     }
-}
-
-#[cold]
-pub fn not_finite(x: f64, y: f64) -> Error {
-    let (x, y) = (Number(x), Number(y));
-    invalid(format!("coordinates must be finite, not POINT({x} {y})")).into()
 }
 
 #[cold]

@@ -58,6 +58,13 @@ pub fn out_of_range(name: &str, rule: &str, value: f64) -> Report {
     invalid(format!("{name} must be {rule}, not {}", Number(value)))
 }
 
+/// A position that is nowhere.
+#[cold]
+pub fn not_finite(x: f64, y: f64) -> Error {
+    let (x, y) = (Number(x), Number(y));
+    invalid(format!("coordinates must be finite, not POINT({x} {y})")).into()
+}
+
 /// Refuses NULL for the argument `name`.
 #[inline]
 pub fn required<T>(name: &str, value: Option<T>) -> Result<T> {

@@ -17,7 +17,7 @@ pub mod worker;
 pub(crate) use call::sql_function;
 pub use call::{Call, enter};
 pub use counted::Counted;
-pub use error::{invalid, out_of_range, required};
+pub use error::{invalid, not_finite, out_of_range, required};
 pub use record::{RowType, expanded_record, record_fields, return_rows};
 pub use report::{Error, Report, Result, cancellable, catch, check_for_interrupts, guard, sort};
 pub use row_store::{RowStore, float8, scratch_context, store_rows};

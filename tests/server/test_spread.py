@@ -11,11 +11,11 @@ VERTICES = 1_000_000
 # It is far from convex, so GEOS must validate it.
 FLOWER = f"""
     CREATE TABLE flower AS
-    SELECT ST_MakePolygon(ST_MakeLine(ST_Point(radius * cos(angle), radius * sin(angle)) ORDER BY i))
-           AS geom
-    FROM generate_series(0, {VERTICES}) AS i,
-         CAST(2 * pi() * (i % {VERTICES}) / {VERTICES} AS float8) AS angle,
-         CAST(1000 + 100 * sin(50 * angle) AS float8) AS radius"""
+    SELECT ST_MakePolygon(ST_MakeLine(ARRAY(
+        SELECT ST_Point(radius * cos(angle), radius * sin(angle))
+        FROM generate_series(0, {VERTICES}) AS i,
+             LATERAL (SELECT 2 * pi() * (i % {VERTICES}) / {VERTICES}) AS t(angle),
+             LATERAL (SELECT 1000 + 100 * sin(50 * angle)) AS s(radius)))) AS geom"""
 MIXED = """
     CREATE TABLE mixed AS
     SELECT weight, CASE row_number() OVER () % 5
@@ -55,11 +55,11 @@ def test_a_polygon_of_a_million_vertices(session):
 
 
 def test_one_crossing_among_a_million_vertices_is_found(session):
-    ring = "ST_SetPoint(ST_ExteriorRing(geom), 7, 'POINT(999 -9)')"
+    ring = "ST_SetPoint(ST_ExteriorRing(geom), 7, 'POINT(-2000 0)')"
     with pytest.raises(psycopg.errors.InvalidParameterValue, match=r"Self-intersection at POINT"):
         session.execute(
             "SELECT maxcover.place(%s, 'disk(300)', 1)",
-            [f"SELECT ST_MakePolygon(ST_SetPoint({ring}, 8, 'POINT(1009 -9)')) FROM flower"],
+            [f"SELECT ST_MakePolygon({ring}) FROM flower"],
         )
 
 
@@ -69,7 +69,9 @@ def test_statement_timeout_while_a_large_polygon_is_read(session, row):
     rows = f"SELECT copy FROM (SELECT {row} FROM flower OFFSET 0) t(copy), generate_series(1, 999)"
     for milliseconds in (1, 10, 30, 60, 100, 150, 200, 300, 450):
         with pytest.raises(psycopg.errors.QueryCanceled, match="statement timeout"):
-            run_with_timeout(session, milliseconds, f"SELECT maxcover.place('{rows}', 'disk(1)', 1)")
+            run_with_timeout(
+                session, milliseconds, f"SELECT maxcover.place('{rows}', 'disk(1)', 1)"
+            )
     # No interrupt is left over in GEOS.
     assert value(session, "SELECT count(*) FROM maxcover.place('flower', 'disk(1)', 0)") == 0
     assert_works(session)
@@ -78,7 +80,9 @@ def test_statement_timeout_while_a_large_polygon_is_read(session, row):
 def test_statement_timeout_in_the_solve(session):
     for milliseconds in (20, 80, 320, 1000):
         with pytest.raises(psycopg.errors.QueryCanceled, match="statement timeout"):
-            run_with_timeout(session, milliseconds, "SELECT maxcover.place('mixed', 'disk(5)', 60, 0)")
+            run_with_timeout(
+                session, milliseconds, "SELECT maxcover.place('mixed', 'disk(5)', 60, 0)"
+            )
     assert_works(session)
 
 
@@ -128,7 +132,9 @@ def test_partial_states_of_different_kinds_are_combined(session):
             SET enable_partitionwise_aggregate = on; {PARALLEL}""")
         plan = str(session.execute(f"EXPLAIN {aggregate.format('kinds')}").fetchall())
         assert plan.count("Partial Aggregate") == 3
-        assert value(session, aggregate.format("kinds")) == value(session, aggregate.format("mixed"))
+        assert value(session, aggregate.format("kinds")) == value(
+            session, aggregate.format("mixed")
+        )
 
 
 @pytest.mark.parametrize(
@@ -144,5 +150,7 @@ def test_the_hint_of_assign_gives_points(session, row):
     site = "SELECT 1 AS id, ST_MakeEnvelope(0, 0, 50, 50)"
     with pytest.raises(psycopg.errors.FeatureNotSupported) as refusal:
         session.execute(assign, [f"SELECT ctid AS id, {row}, weight FROM sparse", site])
-    wanted = value(session, "SELECT sum(weight) FROM sparse WHERE ST_X(geom) < 50 AND ST_Y(geom) < 50")
+    wanted = value(
+        session, "SELECT sum(weight) FROM sparse WHERE ST_X(geom) < 50 AND ST_Y(geom) < 50"
+    )
     assert value(session, assign, [mended_query(refusal.value.diag.message_hint), site]) == wanted

@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 use super::Required;
 use crate::input::columns::{Field, Header, NumberType};
 use crate::input::places::Places;
-use crate::input::points::{mixed_srids, not_finite};
+use crate::input::points::mixed_srids;
 use crate::input::shape;
 use crate::input::surface::Space;
 use crate::server::memory::Reservation;
-use crate::server::{Error, Report, Result, Row, Value, invalid};
+use crate::server::{Error, Report, Result, Row, Value, invalid, not_finite};
 
 /// The most bytes that a parsed shape takes for a byte of its text, the text included.
 const SHAPE_EXPANSION: usize = 8;

@@ -7,9 +7,8 @@ use maxcover_solver::PathKind;
 
 use super::Dimension;
 use crate::input::places::Places;
-use crate::input::points::not_finite;
 use crate::server::postgis::PostGis;
-use crate::server::{Counted, Error, Result, Value, check_for_interrupts};
+use crate::server::{Counted, Error, Result, Value, check_for_interrupts, not_finite};
 
 /// How far a chord may lie from its arc, as a share of a line's length or a polygon's width.
 const DEVIATION: f64 = 1e-5;

@@ -9,7 +9,6 @@ use geo_types::{Coord, LineString, Polygon, Rect};
 use super::Features;
 use super::cap::Cap;
 use super::globe::Solid;
-use super::gnomonic::{Gnomonic, position};
 use super::region::Region;
 use crate::base::{Control, Error};
 
@@ -17,6 +16,8 @@ use crate::base::{Control, Error};
 const ON_EDGE: f64 = 1.6e-14;
 /// The cosine of the greatest angle from its middle at which the projection is used.
 const LEAST_HEIGHT: f64 = 0.1;
+/// A polygon of the demand must lie this far within one hemisphere, as the sine of an angle.
+const HORIZON: f64 = 1e-3;
 
 pub(crate) struct SphericalArea {
     parts: Vec<Part>,
@@ -85,7 +86,7 @@ impl Part {
             low = [0, 1, 2].map(|axis| low[axis].min(corner[axis]));
             high = [0, 1, 2].map(|axis| high[axis].max(corner[axis]));
         }
-        let middle = position([0, 1, 2].map(|axis| low[axis] + high[axis]));
+        let middle = position_of([0, 1, 2].map(|axis| low[axis] + high[axis]));
         let projection = Gnomonic::new(middle);
         let mut widest = 0.0_f64;
         for corner in corners().map(direction) {
@@ -107,6 +108,76 @@ impl Part {
         let cap = Cap::new(middle, widest.atan());
         Ok(Some(Self::Projected(projection, cap, region)))
     }
+}
+
+/// From the sphere's centre onto the plane that touches it at `up`. Positions are longitudes and
+/// latitudes, and the sphere's radius is 1.
+pub struct Gnomonic {
+    east: Solid,
+    north: Solid,
+    up: Solid,
+}
+
+impl Gnomonic {
+    fn new(middle: Coord) -> Self {
+        let (up, east) = (direction(middle), direction((middle.x + 90.0, 0.0).into()));
+        let north = cross(up, east);
+        Self { east, north, up }
+    }
+
+    /// One that shows all of a ring, which is not empty. This takes 24 bytes a vertex meanwhile.
+    pub fn around(ring: &[Coord], is_cancelled: &dyn Fn() -> bool) -> Result<Self, Error> {
+        let check = || (!is_cancelled()).then_some(()).ok_or(Error::Cancelled);
+        let mut directions = Vec::with_capacity(ring.len());
+        for &vertex in ring {
+            check()?;
+            directions.push(direction(vertex));
+        }
+        let Coord { x, y } = ring[0];
+        let middle = hemisphere(&directions, check)?.ok_or(Error::PolygonTooLarge { x, y })?;
+        Ok(Self::new(position_of(middle)))
+    }
+
+    /// `None` at the horizon and beyond.
+    pub fn project(&self, position: Coord) -> Option<Coord> {
+        let at = direction(position);
+        (dot(at, self.up) > HORIZON / 2.0).then(|| self.apply(at))
+    }
+
+    /// The position that is projected to `flat`.
+    pub fn invert(&self, flat: Coord) -> Coord {
+        let Self { east, north, up } = self;
+        position_of([0, 1, 2].map(|axis| up[axis] + flat.x * east[axis] + flat.y * north[axis]))
+    }
+
+    fn apply(&self, at: Solid) -> Coord {
+        Coord::from((dot(at, self.east), dot(at, self.north))) / dot(at, self.up)
+    }
+}
+
+fn position_of([x, y, z]: Solid) -> Coord {
+    Coord::from((y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()))
+}
+
+/// Looks for a direction that all of `directions` lie around, by Gilbert's algorithm.
+pub(super) fn hemisphere(
+    directions: &[Solid],
+    check: impl Fn() -> Result<(), Error>,
+) -> Result<Option<Solid>, Error> {
+    let mut middle = directions[0];
+    for _ in 0..200 {
+        check()?;
+        let heights = directions.iter().map(|&at| (dot(at, middle), at));
+        let lowest = heights.min_by(|a, b| a.0.total_cmp(&b.0));
+        let (height, farthest) = lowest.expect("a ring has vertices");
+        if height > HORIZON * dot(middle, middle).sqrt() {
+            return Ok(Some(middle));
+        }
+        let step = [0, 1, 2].map(|axis| farthest[axis] - middle[axis]);
+        let share = -dot(middle, step) / dot(step, step);
+        middle = [0, 1, 2].map(|axis| middle[axis] + step[axis] * share);
+    }
+    Ok(None)
 }
 
 /// The signed triangles from the antipode of `at` to the edges add up to the area of the side that
@@ -142,6 +213,6 @@ fn minus(a: Solid, b: Solid) -> Solid {
     [0, 1, 2].map(|axis| a[axis] - b[axis])
 }
 
-pub(super) fn cross(a: Solid, b: Solid) -> Solid {
+fn cross(a: Solid, b: Solid) -> Solid {
     [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
 }

@@ -8,8 +8,7 @@ use super::{Parts, PathKind, Projection, clip};
 use crate::base::{Control, Error};
 use crate::geometry::Surface;
 use crate::geometry::globe::Solid;
-use crate::geometry::gnomonic::hemisphere;
-use crate::geometry::spherical::{direction, dot};
+use crate::geometry::spherical::{direction, dot, hemisphere};
 
 /// The vertices that are handled between two checks for a cancel.
 const BATCH: usize = 1 << 14;
