@@ -5,6 +5,8 @@
 mod assign;
 #[path = "memory/choice.rs"]
 mod choice;
+#[path = "memory/faces.rs"]
+mod faces;
 #[path = "memory/spread.rs"]
 mod spread;
 
@@ -221,6 +223,7 @@ fn the_peak_stays_within_the_limit() {
     each_question(&mut tally);
     each_kind_of_table(&mut tally);
     choice::each_rule(&mut tally);
+    faces::each_question(&mut tally);
     assign::each_kind_of_site(&mut tally);
     spread::each_kind_of_row(&mut tally);
     assert!(tally.excesses.is_empty(), "{:#?}", tally.excesses);

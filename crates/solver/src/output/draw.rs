@@ -45,6 +45,26 @@ pub(super) fn grown_outline(
     simplest(placed.with_depth(placed.depth(band), band, counted))
 }
 
+/// A polygon that holds all within [`Band::SLACKS`] slacks of the true shape.
+pub(super) fn outline_around(form: &Form, surface: Surface, center: Coord, slack: f64) -> Geometry {
+    let stray = match surface {
+        Surface::Plane => 0.0,
+        Surface::Globe(_) => globe::greatest_stray(form),
+    };
+    let inner = Band::SLACKS * slack + stray;
+    let scale = (1.0 + inner) / (std::f64::consts::PI / plane::ROUND_CORNERS as f64).cos();
+    let mut form = form.clone();
+    match &mut form {
+        Form::Disk { radius } => *radius *= scale,
+        Form::Ellipse {
+            radius_x, radius_y, ..
+        } => (*radius_x, *radius_y) = (*radius_x * scale, *radius_y * scale),
+        Form::Rectangle { .. } | Form::Polygon { .. } => {}
+    }
+    let outer = 2.0 * inner;
+    grown_outline(&form, surface, center, Band { inner, outer }, &[])
+}
+
 /// A polygon if there is just one.
 pub(super) fn simplest(parts: MultiPolygon) -> Geometry {
     match <[_; 1]>::try_from(parts.0) {

@@ -97,6 +97,7 @@ pub(crate) fn ranked(
     let (control, points) = (instance.scene.control, &instance.demand.points);
     let _memory = control.reserve(points.len())?;
     let mut is_counted: Vec<bool> = (0..points.len()).map(is_served).collect();
+    let mut is_row_counted = input.row_flags();
     let mut queue = LazyQueue::new(drawn.len(), u64::MAX, control)?;
     let (mut placements, mut covered_weight, mut fixed_covered) = (Vec::new(), 0.0, 0);
     loop {
@@ -127,7 +128,7 @@ pub(crate) fn ranked(
         for member in members.into_iter().map(|member| member as usize) {
             placement.weight_inside += points[member].weight;
             if !std::mem::replace(&mut is_counted[member], true) {
-                placement.point_count += input.rows(member);
+                placement.point_count += input.new_rows(member, &mut is_row_counted);
                 fixed_covered += instance.weights[member];
             }
         }

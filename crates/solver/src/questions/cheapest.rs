@@ -1,7 +1,8 @@
 //! Which of these sites cover a share of the weight at the least cost?
 
+use super::on_faces;
 use super::site_problem::SiteProblem;
-use super::siting::{Siting, with_siting};
+use super::siting::{Siting, cost_of, with_siting};
 use crate::base::{Control, Error, Progress, Unserved};
 use crate::cover::choice::{self, Costs};
 use crate::cover::constrained::{self, Aim, Found, Question};
@@ -21,6 +22,12 @@ pub fn cheapest(
     epsilon: f64,
     control: &Control,
 ) -> Result<Choice, Error> {
+    if !problem.spread.rows.is_empty() {
+        let listed = |problem: SiteProblem, share, epsilon| {
+            cheapest(problem, share, separation, epsilon, control)
+        };
+        return on_faces::cheapest(problem, share, epsilon, control, listed);
+    }
     let ask = |mut siting: Siting| {
         let (mut needed, mut best) = (needed_for(&siting, share), Vec::new());
         let (mut least, mut bound, mut ceiling) = (f64::INFINITY, 0.0_f64, f64::INFINITY);
@@ -30,7 +37,7 @@ pub fn cheapest(
                 (needed, best) = any_cover(&mut siting, share, needed, epsilon)?;
                 continue;
             };
-            let cost = siting.cost_of(found.chosen.iter().map(|&site| site as usize))?;
+            let cost = cost_of(siting.sites, found.chosen.iter().map(|&site| site as usize))?;
             let is_optimal = found.bound == found.objective;
             bound = bound.max(costs.real(found.bound));
             if cost < least {

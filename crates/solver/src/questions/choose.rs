@@ -1,5 +1,6 @@
 //! Which of these sites cover the most, within a count or a budget?
 
+use super::on_faces;
 use super::site_problem::{Allowance, SiteProblem};
 use super::siting::with_siting;
 use crate::base::{Control, Error, Progress};
@@ -34,6 +35,10 @@ pub fn choose(
     epsilon: f64,
     control: &Control,
 ) -> Result<Choice, Error> {
+    if !problem.spread.rows.is_empty() {
+        let listed = |problem: SiteProblem, epsilon| choose(problem, allowance, epsilon, control);
+        return on_faces::choose(problem, allowance, epsilon, control, listed);
+    }
     let Allowance {
         count,
         budget,

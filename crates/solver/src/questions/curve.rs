@@ -16,7 +16,7 @@ pub fn curve(
     if problem.spread.has_extent() && max_count > 0 {
         return super::spread::curve(problem, max_count, epsilon, control);
     }
-    if problem.points.is_empty() || max_count == 0 {
+    if problem.is_empty() || max_count == 0 {
         return Ok(Curve {
             rows: Vec::new(),
             limit: None,

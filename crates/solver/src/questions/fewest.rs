@@ -12,7 +12,7 @@ pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest,
     if problem.spread.has_extent() && share >= 1.0 {
         return super::spread::with_setting(problem, control, super::spread::full_cover);
     }
-    if problem.points.is_empty() {
+    if problem.is_empty() {
         return Ok(Fewest {
             solution: nothing(),
             count_lower_bound: 0,

@@ -7,6 +7,7 @@ mod choose;
 mod curve;
 mod fewest;
 mod margin;
+mod on_faces;
 mod place;
 mod problem;
 mod reduce_count;
@@ -30,7 +31,7 @@ use crate::geometry::region::Region;
 use crate::geometry::{Features, Space, Surface};
 use crate::output::Solution;
 use crate::spatial::index::DemandIndex;
-use crate::spatial::input::{self, Input};
+use crate::spatial::input::{self, Input, MultiPoints};
 use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Kernels;
 use crate::spatial::solver::{Solver, Watcher};
@@ -66,7 +67,8 @@ fn with_served_input<T: Send>(
     ask: impl FnOnce(&Input, Watcher) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     let Problem {
-        points,
+        mut points,
+        spread,
         surface,
         shape,
         existing,
@@ -79,6 +81,9 @@ fn with_served_input<T: Send>(
             input::check_positions(name, features, on_globe)
         })?;
     }
+    let multipoints = (!spread.rows.is_empty())
+        .then(|| MultiPoints::take_apart(spread, &mut points, control))
+        .transpose()?;
     let threads = if points.len() < THREADS_FROM {
         1
     } else {
@@ -102,9 +107,10 @@ fn with_served_input<T: Send>(
             allowed: allowed.as_ref(),
             kernels: Kernels::new(control.vectors()),
         };
-        let input = Input::new(scene, points, extent, |demand| {
+        let mut input = Input::new(scene, points, extent, |demand| {
             existing.map_or(Ok(Vec::new()), |existing| served(demand, existing))
         })?;
+        input.multipoints = multipoints;
         let watcher = |covered, bound| {
             control.report(Progress {
                 covered_weight: input.real(covered),

@@ -40,7 +40,7 @@ pub fn place(
     if problem.spread.has_extent() {
         return super::spread::place(problem, count, epsilon, control);
     }
-    if problem.points.is_empty() {
+    if problem.is_empty() {
         return Ok(nothing());
     }
     if problem.shape.margin() > 0.0 {

@@ -32,3 +32,10 @@ pub struct Problem<'a> {
     /// How the guarantee is reached.
     pub method: Method,
 }
+
+impl Problem<'_> {
+    /// Whether it has no rows.
+    pub(super) fn is_empty(&self) -> bool {
+        self.points.is_empty() && self.spread.rows.is_empty()
+    }
+}

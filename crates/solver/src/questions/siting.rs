@@ -92,18 +92,6 @@ impl Siting<'_> {
         })
     }
 
-    /// What these sites cost together. Short decimals add up as they were written.
-    pub fn cost_of(&self, sites: impl Iterator<Item = usize> + Clone) -> Result<f64, Error> {
-        let costs = sites.map(|site| self.sites[site].cost);
-        let total = costs.clone().fold(0.0, |sum, cost| sum + cost);
-        let unit = Unit::new(costs.clone(), total.min(f64::MAX));
-        match (total.is_finite(), unit.is_exact()) {
-            (true, true) => Ok(unit.real(costs.map(|cost| unit.up(cost)).sum())),
-            (true, false) => Ok(total),
-            (false, _) => Err(Error::CostOverflow),
-        }
-    }
-
     /// The rows for `chosen`. `bound` is told their weight and their cost, and gives the bound.
     pub fn answer(
         &self,
@@ -143,7 +131,7 @@ impl Siting<'_> {
                     .fold(0.0, |sum, one| sum + one.weight)
                     .min(total_weight)
             };
-        let total_cost = self.cost_of(opened.iter().map(|one| one.site))?;
+        let total_cost = cost_of(self.sites, opened.iter().map(|one| one.site))?;
         let [answer, bound] = bound(covered_weight, total_cost);
         let gap = match answer.max(bound) {
             0.0 => 0.0,
@@ -162,3 +150,16 @@ impl Siting<'_> {
         })
     }
 }
+
+    /// What the chosen sites cost together. Short decimals add up as they were written.
+    pub(super) fn cost_of(sites: &[Site], chosen: impl Iterator<Item = usize> + Clone) -> Result<f64, Error> {
+        let costs = chosen.map(|site| sites[site].cost);
+        let total = costs.clone().fold(0.0, |sum, cost| sum + cost);
+        let unit = Unit::new(costs.clone(), total.min(f64::MAX));
+        match (total.is_finite(), unit.is_exact()) {
+            (true, true) => Ok(unit.real(costs.map(|cost| unit.up(cost)).sum())),
+            (true, false) => Ok(total),
+            (false, _) => Err(Error::CostOverflow),
+        }
+    }
+

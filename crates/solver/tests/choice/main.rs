@@ -3,3 +3,4 @@
 mod case;
 mod examples;
 mod optimum;
+mod spread;

@@ -33,8 +33,10 @@ pub(crate) struct SpreadDemand<'a> {
     pub parts: Parts<'a>,
     /// Rows are numbered from 0 to just below this.
     pub row_count: usize,
+    /// Where each row came, counting the points first. Empty unless it was made by [`Self::new`].
+    pub row_inputs: Vec<u32>,
     pub total_weight: f64,
-    memory: [Reservation<'a>; 2],
+    memory: [Reservation<'a>; 3],
 }
 
 impl<'a> SpreadDemand<'a> {
@@ -45,8 +47,9 @@ impl<'a> SpreadDemand<'a> {
             point_rows: Vec::new(),
             parts: Parts::new(surface, control)?,
             row_count,
+            row_inputs: Vec::new(),
             total_weight: 0.0,
-            memory: [control.reserve(0)?, control.reserve(0)?],
+            memory: [control.reserve(0)?, control.reserve(0)?, control.reserve(0)?],
         })
     }
 
@@ -59,6 +62,7 @@ impl<'a> SpreadDemand<'a> {
     ) -> Result<Self, Error> {
         let mut demand = Self::empty(surface, points.len() + spread.rows.len(), control)?;
         let _memory = control.reserve(2 * size_of::<(u64, u32)>() * demand.row_count)?;
+        demand.memory[2].grow(&mut demand.row_inputs, demand.row_count)?;
         if spread.has_extent() {
             let (paths, vertices) = (spread.paths.len(), spread.vertices.len());
             demand.parts.reserve(spread.rows.len(), paths, vertices)?;
@@ -71,6 +75,7 @@ impl<'a> SpreadDemand<'a> {
             control,
         )?;
         for (row, index) in (0..).zip(order) {
+            demand.row_inputs.push(index as u32);
             demand.push_point(row, points[index])?;
         }
 
@@ -98,6 +103,7 @@ impl<'a> SpreadDemand<'a> {
                     Surface::Globe(_) => Flattener::BYTES_PER_VERTEX * most,
                 })?;
             }
+            demand.row_inputs.push((points.len() + index) as u32);
             demand.push_row(row, spread, index, &mut flattener)?;
         }
         if !(demand.total_weight * (1.0 + 1e-3)).is_finite() {
@@ -226,7 +232,7 @@ impl<'a> SpreadDemand<'a> {
     }
 }
 
-fn by_value<I: IntoIterator<Item = f64>>(a: I, b: I) -> Ordering {
+pub(crate) fn by_value<I: IntoIterator<Item = f64>>(a: I, b: I) -> Ordering {
     let keys = |values: I| values.into_iter().map(|value| (value + 0.0).to_bits());
     keys(a).cmp(keys(b))
 }

@@ -6,16 +6,26 @@ use geo_types::{Coord, Geometry};
 use super::overlay::{Members, Options, Piece, overlay};
 use super::points::Points;
 use super::regions::Regions;
-use crate::base::{Error, Reservation, parallel};
-use crate::geometry::spread::SpreadDemand;
-use crate::geometry::{Band, Body, Form, Surface};
+use crate::base::{Control, Error, Reservation, parallel};
+use crate::geometry::spread::{Parts, SpreadDemand};
+use crate::geometry::{Band, Body, Form, Space, Surface};
 use crate::output::draw::{grown_outline, outline};
 use crate::spatial::full_cover::Member;
 use crate::spatial::instance::Scene;
-use crate::spatial::sites;
+use crate::spatial::sites::{self, PointTree};
 
 /// A line runs along an edge if it stays near it for this many slacks. A shorter one may cross it.
 const ALONG: f64 = 16.0;
+/// No edge of an inscribed polygon lies deeper than this, in unit space.
+const INSCRIBED_DEPTH: f64 = 4e-4;
+
+/// A shape at its centre.
+#[derive(Clone, Copy)]
+pub(super) struct Placing<'a> {
+    pub space: &'a Space<'a>,
+    pub form: &'a Form,
+    pub center: Coord,
+}
 
 /// Each centre with its outline. That holds the points within the slack of the shape, and the lines
 /// that run along a straight edge within the slack.
@@ -25,20 +35,48 @@ pub(crate) fn draw(
     form: &Form,
     centers: &[Coord],
 ) -> Result<Vec<(Coord, Geometry)>, Error> {
-    let (space, surface) = (scene.space, open.parts.surface);
-    let points = Points::new(open, scene.control)?;
-    let needs_growth = needs_growth(open, scene, form, centers)?;
-    let (outlines, _memory) = outlines(scene, centers.len(), |index| {
-        let center = centers[index];
-        let (mut band, rim) = sites::edge_in(space, center, &points.tree)?;
+    let (space, control) = (scene.space, scene.control);
+    let placings = Vec::from_iter(centers.iter().map(|&center| Placing {
+        space,
+        form,
+        center,
+    }));
+    let points = Points::new(open, control)?;
+    let (outlines, _memory) = draw_each(&open.parts, &points.tree, None, &placings, control)?;
+    Ok(centers.iter().copied().zip(outlines).collect())
+}
+
+/// As [`draw`], for shapes that may differ. A round one also takes in the `corners` that it holds.
+pub(super) fn draw_each<'a>(
+    parts: &Parts,
+    points: &PointTree,
+    corners: Option<&PointTree>,
+    placings: &[Placing],
+    control: &'a Control,
+) -> Result<(Vec<Geometry>, Vec<Reservation<'a>>), Error> {
+    let needs_growth = needs_growth(parts, placings, control)?;
+    outlines(control, placings.len(), |index| {
+        let Placing {
+            space,
+            form,
+            center,
+        } = placings[index];
+        let (mut band, mut rim) = sites::edge_in(space, center, points)?;
+        if let (Some(corners), Body::Disk) = (corners, space.body) {
+            // Others lie within the inscribed polygon.
+            let is_at_risk = |at: &Coord| {
+                let excess = space.body.excess(space.unit(center, *at));
+                -INSCRIBED_DEPTH < excess && excess <= space.slack
+            };
+            rim.extend(sites::edge_in(space, center, corners)?.1.into_iter().filter(is_at_risk));
+        }
         if !needs_growth[index] {
-            return Ok(outline(form, surface, center, band, &rim));
+            return Ok(outline(form, parts.surface, center, band, &rim));
         }
         band.inner = band.inner.max(space.slack);
         band.outer = band.outer.max(band.inner + space.slack);
-        Ok(grown_outline(form, surface, center, band, &rim))
-    })?;
-    Ok(centers.iter().copied().zip(outlines).collect())
+        Ok(grown_outline(form, parts.surface, center, band, &rim))
+    })
 }
 
 /// The outlines of a full cover, whose search says what each must hold.
@@ -48,7 +86,7 @@ pub(crate) fn draw_cover(
     surface: Surface,
     members: &[Member],
 ) -> Result<Vec<(Coord, Geometry)>, Error> {
-    let (outlines, _memory) = outlines(scene, members.len(), |index| {
+    let (outlines, _memory) = outlines(scene.control, members.len(), |index| {
         let Member {
             center,
             band,
@@ -70,14 +108,14 @@ pub(crate) fn draw_cover(
 
 /// Draws side by side, and counts the memory as it goes.
 pub(super) fn outlines<'a>(
-    scene: Scene<'a>,
+    control: &'a Control,
     count: usize,
     draw: impl Fn(usize) -> Result<Geometry, Error> + Sync + Send,
 ) -> Result<(Vec<Geometry>, Vec<Reservation<'a>>), Error> {
     let drawn: Result<Vec<_>, Error> = parallel::map(0..count, |index| {
-        scene.control.check()?;
+        control.check()?;
         let outline = draw(index)?;
-        let memory = scene.control.reserve(bytes(&outline))?;
+        let memory = control.reserve(bytes(&outline))?;
         Ok((outline, memory))
     });
     Ok(drawn?.into_iter().unzip())
@@ -88,41 +126,41 @@ pub(super) fn bytes(outline: &Geometry) -> usize {
 }
 
 /// For each shape, whether a line runs along its edge and rounding could leave it outside.
-fn needs_growth(
-    open: &SpreadDemand,
-    scene: Scene,
-    form: &Form,
-    centers: &[Coord],
-) -> Result<Vec<bool>, Error> {
-    let (space, surface, control) = (scene.space, open.parts.surface, scene.control);
-    let has_lines = open.parts.list.iter().any(|part| !part.is_area);
-    let may_need = has_lines && !matches!(space.body, Body::Disk);
+fn needs_growth(parts: &Parts, placings: &[Placing], control: &Control) -> Result<Vec<bool>, Error> {
+    let (surface, has_lines) = (parts.surface, parts.list.iter().any(|part| !part.is_area));
+    let may_need = |one: &Placing| has_lines && !matches!(one.space.body, Body::Disk);
+    let mut needs_growth = Vec::from_iter(placings.iter().map(may_need));
     // The globe has no round figures to keep.
-    if !may_need || surface != Surface::Plane {
-        return Ok(vec![may_need; centers.len()]);
+    if surface != Surface::Plane || !needs_growth.contains(&true) {
+        return Ok(needs_growth);
     }
-    let (inner, outer) = (space.slack, Band::SLACKS * space.slack);
-    let grown = |index| grown_outline(form, surface, centers[index], Band { inner, outer }, &[]);
-    let (grown, _memory) = outlines(scene, centers.len(), |index| Ok(grown(index)))?;
+    let shapes = (0..placings.len()).filter(|&shape| std::mem::take(&mut needs_growth[shape]));
+    let shapes = Vec::from_iter(shapes);
+    let (grown, _memory) = outlines(control, shapes.len(), |index| {
+        let one = placings[shapes[index]];
+        let (inner, outer) = (one.space.slack, Band::SLACKS * one.space.slack);
+        Ok(grown_outline(one.form, surface, one.center, Band { inner, outer }, &[]))
+    })?;
     let regions = Regions::of_outlines(grown.iter(), surface, control)?;
-    let mut needs_growth = vec![false; centers.len()];
     let mut visit = |piece: Piece, members: &Members| {
-        for &shape in &members.list {
-            let center = centers[shape as usize];
+        for shape in members.list.iter().map(|&index| shapes[index as usize]) {
+            let Placing {
+                space,
+                form,
+                center,
+            } = placings[shape];
             let is_at_risk = |(from, to): (Coord, Coord)| {
                 let [a, b] = [from, to].map(|end| space.unit(center, end));
-                let excess = space.body.excess((a + b) / 2.0);
-                excess > -space.slack
+                !space.body.holds((a + b) / 2.0, -space.slack)
                     && space.body.norm(b - a) > ALONG * space.slack
                     && !lies_on_plain_edge(form, center, from, to)
             };
             let lines = piece.paths.iter().filter(|path| !path.is_area);
-            needs_growth[shape as usize] |= lines.flat_map(|line| line.edges()).any(is_at_risk);
+            needs_growth[shape] |= lines.flat_map(|line| line.edges()).any(is_at_risk);
         }
         control.check()
     };
-    let options = Options::default();
-    overlay(&open.parts, &regions.parts, options, control, &mut visit)?;
+    overlay(parts, &regions.parts, Options::default(), control, &mut visit)?;
     Ok(needs_growth)
 }
 

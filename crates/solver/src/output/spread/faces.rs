@@ -3,10 +3,35 @@
 use geo_types::Coord;
 use rustc_hash::FxHashMap;
 
-use super::overlay::{Members, Options, Piece, overlay};
+use super::overlay::{Coarse, Members, Options, Piece, overlay};
 use crate::base::{Control, Error, Reservation};
 use crate::cover::Lists;
 use crate::geometry::spread::Parts;
+
+/// How finely faces are told apart.
+#[derive(Clone, Copy)]
+pub(crate) struct Detail<'a> {
+    cells: Coarse<'a>,
+    /// Is told how many pairs of a face and a region there are so far.
+    gives_up: &'a dyn Fn(usize) -> bool,
+}
+
+impl<'a> Detail<'a> {
+    /// A crowded cell no wider than `grain` is not split.
+    pub fn new(grain: f64, gives_up: &'a dyn Fn(usize) -> bool) -> Self {
+        let cells = Coarse {
+            grain,
+            counts: &|_| false,
+        };
+        Self { cells, gives_up }
+    }
+
+    /// Says which regions count for all of such a cell, if they may hold some of it.
+    pub fn counting(mut self, counts: &'a dyn Fn(u32) -> bool) -> Self {
+        self.cells.counts = counts;
+        self
+    }
+}
 
 /// What one part has in one face.
 #[derive(Clone, Copy)]
@@ -23,21 +48,32 @@ pub(crate) struct Faces<'a> {
     pub weights: Vec<f64>,
     /// A position with weight in face 0, if it has any, and the row there.
     pub outside: Option<(Coord, u32)>,
+    /// Whether any cell was left unsplit.
+    pub is_coarse: bool,
     /// Parts that lie wholly in face 0 have none.
     pub(super) shares: Vec<Share>,
     memory: [Reservation<'a>; 2],
 }
 
 impl<'a> Faces<'a> {
+    pub(super) fn exact(demand: &Parts, regions: &Parts, control: &'a Control) -> Result<Self, Error> {
+        let faces = Self::new(demand, regions, Detail::new(0.0, &|_| false), control)?;
+        Ok(faces.expect("nothing gives them up"))
+    }
+
+    /// `None` if `detail` gives up.
     pub(super) fn new(
         demand: &Parts,
         regions: &Parts,
+        detail: Detail,
         control: &'a Control,
-    ) -> Result<Self, Error> {
+    ) -> Result<Option<Self>, Error> {
+        let mut is_given_up = false;
         let mut faces = Self {
             sets: Lists::new(control)?,
             weights: vec![0.0],
             outside: None,
+            is_coarse: false,
             shares: Vec::new(),
             memory: [control.reserve(0)?, control.reserve(0)?],
         };
@@ -68,6 +104,10 @@ impl<'a> Faces<'a> {
             let next = faces.weights.len() as u32;
             let (face, latest) = known.entry(members.key).or_insert((next, usize::MAX));
             if *face == next {
+                if next % 256 == 0 && (detail.gives_up)(faces.sets.entry_count()) {
+                    is_given_up = true;
+                    return Err(Error::Cancelled);
+                }
                 sorted.clone_from(&members.list);
                 sorted.sort_unstable();
                 faces.sets.push(&sorted)?;
@@ -89,7 +129,15 @@ impl<'a> Faces<'a> {
             }
             Ok(())
         };
-        overlay(demand, regions, Options::default(), control, &mut visit)?;
+        let options = Options {
+            coarse: Some(detail.cells),
+            ..Options::default()
+        };
+        let is_coarse = overlay(demand, regions, options, control, &mut visit);
+        if is_given_up {
+            return Ok(None);
+        }
+        faces.is_coarse = is_coarse?;
 
         // Each part keeps its weight, whatever its pieces lost to rounding.
         for batch in faces.shares.chunks(1 << 16) {
@@ -100,6 +148,6 @@ impl<'a> Faces<'a> {
                 faces.weights[share.face as usize] += part.density * measure;
             }
         }
-        Ok(faces)
+        Ok(Some(faces))
     }
 }

@@ -1,16 +1,21 @@
 //! Answers about lines and areas: drawn, and then counted by clipping the rows with the outlines.
 
+mod contents;
 mod draw;
 mod faces;
 mod overlay;
 mod points;
 mod regions;
+mod sites;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod unserved;
 
 pub(crate) use draw::{draw, draw_cover};
+pub(crate) use faces::{Detail, Faces};
+pub(crate) use regions::Regions;
+pub(crate) use sites::{Drawing, Recount, SiteMap};
 pub(crate) use tally::tally;
 pub(crate) use unserved::unserved;
 

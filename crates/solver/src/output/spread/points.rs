@@ -15,6 +15,8 @@ pub(super) struct Points<'a> {
 
 impl<'a> Points<'a> {
     pub fn new(demand: &SpreadDemand, control: &'a Control) -> Result<Self, Error> {
+        // The tree counts the copy from here on.
+        control.reserve(size_of_val(&demand.points[..]))?;
         let points = demand.points.clone();
         let (tree, order) = PointTree::new(points, None, demand.parts.surface, control)?;
         Ok(Self { tree, order })

@@ -32,7 +32,7 @@ fn rings(polygon: &Polygon) -> impl Iterator<Item = (PathKind, &LineString)> + C
 }
 
 /// Closed areas, to be added by rising number. Those of one number may overlap.
-pub(super) struct Regions<'a> {
+pub(crate) struct Regions<'a> {
     pub parts: Parts<'a>,
     flattener: Flattener<'a>,
     /// A hash of each of the demand's vertices, once that is needed.
@@ -66,6 +66,14 @@ impl<'a> Regions<'a> {
             regions.push_outline(number, outline)?;
         }
         Ok(regions)
+    }
+
+    /// That of the usual area, and that of the widest, in the projections' units.
+    pub fn widths(&self) -> [f64; 2] {
+        let boxes = self.parts.list.iter().map(|part| part.bounds);
+        let mut widths = Vec::from_iter(boxes.map(|one| one.width().max(one.height())));
+        widths.sort_unstable_by(f64::total_cmp);
+        [widths.get(widths.len() / 2), widths.last()].map(|width| width.copied().unwrap_or(0.0))
     }
 
     /// A drawn shape. On the globe its edges are short, and are taken as great circles.

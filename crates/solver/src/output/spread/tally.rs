@@ -2,17 +2,13 @@
 
 use geo_types::{Coord, Geometry};
 
+use super::contents::Contents;
 use super::faces::Faces;
 use super::points::Points;
 use super::regions::Regions;
-use crate::base::{Control, Error, Reservation};
-use crate::cover::Lists;
-use crate::cover::greedy::{LazyQueue, ordered};
+use crate::base::{Control, Error};
 use crate::geometry::spread::SpreadDemand;
 use crate::output::Placement;
-
-/// The rank of what no placement covers.
-const UNCOVERED: u32 = u32::MAX;
 
 /// The shapes that add some of `open`, each of which adds at least as much as the next. A shape
 /// touches a row if it holds one of its open points, or some of its open length or area.
@@ -26,103 +22,34 @@ pub(crate) fn tally(
     let _memory = control.reserve(bytes.sum::<usize>() + open.row_count * size_of::<u32>())?;
     let outlines: Vec<&Geometry> = drawn.iter().map(|one| &one.1).collect();
     let regions = Regions::of_outlines(outlines.iter().copied(), all.parts.surface, control)?;
-    let inside = |contents: &Contents| -> Result<Vec<f64>, Error> {
-        let weight = |shape| control.check().map(|()| contents.gain(shape));
-        (0..outlines.len()).map(weight).collect()
-    };
-    let of_all = (!std::ptr::eq(all, open))
-        .then(|| inside(&Contents::new(all, &regions, &outlines, control)?))
-        .transpose()?;
-    let mut contents = Contents::new(open, &regions, &outlines, control)?;
-    let weights_inside = of_all.map_or_else(|| inside(&contents), Ok)?;
-
-    let mut queue = LazyQueue::new(drawn.len(), u64::MAX, control)?;
+    let shapes = Vec::from_iter(0..drawn.len());
+    let (mut weights_inside, mut ranked, mut counts) = (Vec::new(), Vec::new(), Vec::new());
+    // Without `existing`, one pass does for both.
+    for demand in [all, open].into_iter().skip(std::ptr::eq(all, open).into()) {
+        let faces = Faces::exact(&demand.parts, &regions.parts, control)?;
+        let points = Points::new(demand, control)?;
+        let points_within = points.within(&outlines)?;
+        let mut contents = Contents::new(&faces, &points, &points_within, control)?;
+        if std::ptr::eq(demand, all) {
+            let weight = |&shape: &usize| control.check().map(|()| contents.gain(shape));
+            weights_inside = shapes.iter().map(weight).collect::<Result<_, _>>()?;
+        }
+        if std::ptr::eq(demand, open) {
+            ranked = contents.rank(&shapes)?;
+            counts = vec![0; ranked.len()];
+            (contents.first_to_touch(open)).for_each(|rank| counts[rank] += 1);
+        }
+    }
     let mut drawn: Vec<_> = drawn.into_iter().map(Some).collect();
-    let mut placements = Vec::new();
-    while let Some((shape, gain)) =
-        queue.pop(|shape| Some(ordered(contents.gain(shape))).filter(|&gain| gain > 0))?
-    {
-        contents.cover(shape, placements.len() as u32);
-        let weight = f64::from_bits(gain);
-        placements.extend(drawn[shape].take().map(|(center, outline)| Placement {
+    let placement = |((shape, weight), point_count): ((usize, f64), u64)| {
+        let (center, outline) = drawn[shape].take()?;
+        Some(Placement {
             outline,
             center,
             weight,
-            point_count: 0,
-            weight_inside: weights_inside[shape].max(weight),
-        }));
-    }
-    for rank in contents.first_to_touch(open) {
-        if rank != UNCOVERED {
-            placements[rank as usize].point_count += 1;
-        }
-    }
-    Ok(placements)
-}
-
-/// The faces and the points in each shape. Arrays have those of the faces, and then of the points.
-struct Contents<'a> {
-    faces: Faces<'a>,
-    points: Points<'a>,
-    members: [Lists<'a>; 2],
-    /// The first placement that covers each.
-    ranks: [Vec<u32>; 2],
-    _memory: Reservation<'a>,
-}
-
-impl<'a> Contents<'a> {
-    fn new(
-        demand: &SpreadDemand,
-        regions: &Regions,
-        outlines: &[&Geometry],
-        control: &'a Control,
-    ) -> Result<Self, Error> {
-        let faces = Faces::new(&demand.parts, &regions.parts, control)?;
-        let points = Points::new(demand, control)?;
-        let counts = [faces.weights.len(), demand.points.len()];
-        Ok(Self {
-            members: [
-                faces.sets.transposed(outlines.len(), control)?,
-                points.within(outlines)?,
-            ],
-            _memory: control.reserve((counts[0] + counts[1]) * size_of::<u32>())?,
-            ranks: counts.map(|count| vec![UNCOVERED; count]),
-            faces,
-            points,
+            point_count,
+            weight_inside: weight.max(weights_inside[shape]),
         })
-    }
-
-    /// What a shape adds to those that have a rank.
-    fn gain(&self, shape: usize) -> f64 {
-        let weights = [&self.faces.weights, &self.points.order.weights];
-        let open = (0..2).flat_map(|kind| {
-            let members = self.members[kind].get(shape).iter().map(|&at| at as usize);
-            let open = members.filter(move |&member| self.ranks[kind][member] == UNCOVERED);
-            open.map(move |member| weights[kind][member])
-        });
-        open.fold(0.0, |sum, weight| sum + weight)
-    }
-
-    fn cover(&mut self, shape: usize, rank: u32) {
-        for (members, ranks) in self.members.iter().zip(&mut self.ranks) {
-            for &member in members.get(shape) {
-                ranks[member as usize] = ranks[member as usize].min(rank);
-            }
-        }
-    }
-
-    /// The least rank on each row.
-    fn first_to_touch(&self, demand: &SpreadDemand) -> Vec<u32> {
-        let of_faces = self.faces.shares.iter().map(|share| {
-            let row = demand.parts.list[share.part as usize].row;
-            (row, self.ranks[0][share.face as usize])
-        });
-        let rows = self.points.order.inputs.iter();
-        let rows = rows.map(|&point| demand.point_rows[point as usize]);
-        let mut firsts = vec![UNCOVERED; demand.row_count];
-        for (row, rank) in of_faces.chain(rows.zip(self.ranks[1].iter().copied())) {
-            firsts[row as usize] = firsts[row as usize].min(rank);
-        }
-        firsts
-    }
+    };
+    Ok(ranked.into_iter().zip(counts).filter_map(placement).collect())
 }

@@ -1,6 +1,7 @@
 //! What existing shapes and polygons leave of the demand.
 
-use geo_types::Coord;
+use geo::CoordsIter;
+use geo_types::{Coord, Polygon};
 
 use super::draw::draw;
 use super::overlay::{Members, Options, Piece, overlay};
@@ -8,7 +9,7 @@ use super::points::Points;
 use super::regions::Regions;
 use crate::base::{Control, Error, sort};
 use crate::geometry::region::Region;
-use crate::geometry::spread::{Parts, SpreadDemand};
+use crate::geometry::spread::{Parts, SpreadDemand, by_value};
 use crate::geometry::{Features, Form, Surface};
 use crate::spatial::instance::Scene;
 
@@ -28,6 +29,12 @@ pub(crate) fn unserved<'a>(
     let _centers = control.reserve(2 * size_of_val(&existing.points[..]))?;
     let mut centers = existing.points.clone();
     centers.retain(|&center| space.is_on_chart(center));
+    // The order of the regions decides how pieces round.
+    let compare = |a: &Coord, b: &Coord| by_value([a.x, a.y], [b.x, b.y]);
+    sort::unstable(&mut centers, &compare, control)?;
+    let mut polygons = Vec::from_iter(&existing.polygons);
+    let compare = |a: &&Polygon, b: &&Polygon| by_value(ordinates(a), ordinates(b));
+    sort::unstable(&mut polygons, &compare, control)?;
     keep_points(all, scene, &centers, existing, &mut open)?;
 
     let size = space.map.half_sizes.x.min(space.map.half_sizes.y)
@@ -43,12 +50,13 @@ pub(crate) fn unserved<'a>(
         regions.push_outline(number, &outline)?;
     }
     drop(outlines);
-    for (polygon, number) in existing.polygons.iter().zip(numbers) {
+    for (polygon, number) in polygons.into_iter().zip(numbers) {
         regions.push_straight(number, polygon, size, &all.parts)?;
     }
     let options = Options {
         tolerance: 2.0 * space.slack.min(WIDEST_GAP) * size,
         any_will_do: true,
+        coarse: None,
     };
     keep_parts(
         &all.parts,
@@ -64,6 +72,10 @@ pub(crate) fn unserved<'a>(
         open.total_weight = all.total_weight;
     }
     Ok(open)
+}
+
+fn ordinates(polygon: &Polygon) -> impl Iterator<Item = f64> {
+    polygon.coords_iter().flat_map(|at| [at.x, at.y])
 }
 
 fn keep_points(

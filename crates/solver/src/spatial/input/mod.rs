@@ -5,6 +5,7 @@
 
 mod existing;
 mod fixed_point;
+mod multipoints;
 
 use std::borrow::Cow;
 
@@ -18,12 +19,15 @@ use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::single::Query;
 pub(crate) use existing::{check_on_map, check_positions, served};
 use fixed_point::fixed_weights;
+pub(crate) use multipoints::MultiPoints;
 
 /// The whole input, with what is needed to report on it in the caller's terms.
 pub(crate) struct Input<'a> {
     pub instance: Instance<'a>,
     /// How many input points each point stands for. Empty if none repeats.
     rows: Vec<u32>,
+    /// Those input points that share a row.
+    pub multipoints: Option<MultiPoints<'a>>,
     /// Whether `existing` covers each point. Empty if there is none.
     served: Vec<bool>,
     pub total_weight: f64,
@@ -86,6 +90,7 @@ impl<'a> Input<'a> {
         let input = Self {
             instance,
             rows,
+            multipoints: None,
             served,
             total_weight,
             existing_weight,
@@ -136,9 +141,20 @@ impl<'a> Input<'a> {
         Ok(self)
     }
 
-    /// How many input points a point stands for.
-    pub fn rows(&self, index: usize) -> u64 {
-        self.rows.get(index).map_or(1, |&rows| rows.into())
+    /// A flag for each row of several points, for [`Self::new_rows`].
+    pub fn row_flags(&self) -> Vec<bool> {
+        vec![false; self.multipoints.as_ref().map_or(0, |rows| rows.row_count)]
+    }
+
+    /// How many rows have a point here, less those that have been counted at another.
+    pub fn new_rows(&self, index: usize, is_counted: &mut [bool]) -> u64 {
+        let mut rows = self.rows.get(index).map_or(1, |&rows| rows.into());
+        if let Some(multipoints) = &self.multipoints {
+            for row in multipoints.rows_at(self.instance.demand.points[index].position()) {
+                rows -= u64::from(std::mem::replace(&mut is_counted[row], true));
+            }
+        }
+        rows
     }
 
     pub fn is_served(&self, index: usize) -> bool {

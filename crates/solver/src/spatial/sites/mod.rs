@@ -115,7 +115,7 @@ pub(crate) fn conflicts<'a>(
     lists(sites.len(), near, renumber, control)
 }
 
-fn center(site: &Site) -> Coord {
+pub(crate) fn center(site: &Site) -> Coord {
     site.center.expect("the caller gives the site a centre")
 }
 

@@ -200,3 +200,9 @@ impl<'a> Fragments<'a> {
         Ok(())
     }
 }
+
+pub(super) fn padded(cell: Rect, margin: f64) -> Rect {
+    let margin = Coord::from((margin, margin));
+    Rect::new(cell.min() - margin, cell.max() + margin)
+}
+

@@ -3,8 +3,10 @@
 //! A k-d subdivision carries the clipped demand and regions down. A region that fills a cell needs
 //! no more clipping there, and a cell with few edges is swept. Regions are closed.
 
+mod cut;
 mod fragment;
 mod members;
+mod piece;
 mod sweep;
 
 use std::borrow::Cow;
@@ -13,57 +15,40 @@ use geo_types::{Coord, Rect};
 
 pub(super) use fragment::Fragment;
 pub(super) use members::Members;
+pub(super) use piece::Piece;
 
 use crate::base::{Control, Error};
 use crate::geometry::Surface;
 use crate::geometry::spread::{Part, Parts, Projection, bounds};
-use fragment::{Fragments, Side, is_on_border, ordinate};
+use cut::{FEW_EDGES, Headway, choose_cut};
+use fragment::{Fragments, Side, ordinate, padded};
+use piece::measure;
 use sweep::Sweep;
 
-/// A cell is swept once its regions, and its demand, have no more edges than these.
-const FEW_EDGES: [usize; 2] = [24, 96];
-/// Edges that coincide cannot be parted, so cutting ends after this many tries that gain little.
-const MOST_STALLS: u8 = 3;
-/// How many edges choose a cut.
-const SAMPLES: usize = 15;
 /// An area thinner than this many tolerances cannot be clipped, and counts as its boundary.
 const THIN: f64 = 4.0;
 
-/// Some of one part of the demand.
-pub(super) struct Piece<'a> {
-    pub part: usize,
-    /// Lines, or the rings of an area.
-    pub paths: &'a [Fragment<'a>],
-    /// Its real length or area.
-    pub measure: f64,
-    pub is_whole: bool,
-}
-
-impl Piece<'_> {
-    /// A position on it, which lies inside it if it is convex.
-    pub fn position(&self) -> Coord {
-        let path = &self.paths[0].path;
-        let is_simple = path.len() <= 2 || (self.paths[0].is_area && path.len() <= 4);
-        if !is_simple || self.paths.len() > 1 {
-            return path[path.len() / 2];
-        }
-        let share = |sum: Coord, &at: &Coord| sum + at / path.len() as f64;
-        path.iter().fold(Coord::zero(), share)
-    }
-}
-
 pub(super) type Visit<'a> = &'a mut dyn FnMut(Piece, &Members) -> Result<(), Error>;
 
+/// A crowded cell no wider than `grain` is left whole. Each region with an edge in it then holds all
+/// of it if it `counts`, and otherwise none.
+#[derive(Clone, Copy)]
+pub(super) struct Coarse<'a> {
+    pub grain: f64,
+    pub counts: &'a dyn Fn(u32) -> bool,
+}
+
 #[derive(Clone, Copy, Default)]
-pub(super) struct Options {
+pub(super) struct Options<'a> {
     /// Gaps and overlaps up to this width are ignored, besides those of rounding. It is in the
     /// projection's units.
     pub tolerance: f64,
     /// Whether one region that covers a piece is as good as all.
     pub any_will_do: bool,
+    pub coarse: Option<Coarse<'a>>,
 }
 
-impl Options {
+impl Options<'_> {
     fn tolerance_for(self, surface: Surface, bounds: Rect) -> f64 {
         let [low, high] = [bounds.min(), bounds.max()];
         let size = match surface {
@@ -75,13 +60,15 @@ impl Options {
 }
 
 /// Shows `visit` all of the demand, piece by piece, with the `row` of each region around it.
+/// Tells whether any cell was left coarse.
 pub(super) fn overlay(
     demand: &Parts,
     regions: &Parts,
     options: Options,
     control: &Control,
     visit: Visit,
-) -> Result<(), Error> {
+) -> Result<bool, Error> {
+    let mut is_coarse = false;
     let most_members = regions.list.last().map_or(0, |last| last.row as usize + 1);
     let _memory = control.reserve(2 * most_members * size_of::<u32>())?;
     for projection in Projection::all(demand.surface) {
@@ -96,44 +83,35 @@ pub(super) fn overlay(
             options,
             margin: 2.0 * options.tolerance_for(demand.surface, cell),
             members: Members::default(),
+            is_coarse: false,
             sweep: Sweep::new(control)?,
             control,
             visit,
         };
         let (demand, regions) = (walk.demand(demand)?, walk.regions(regions)?);
         walk.enter(cell, &demand.list, &regions.list, 0)?;
+        is_coarse |= walk.is_coarse;
     }
-    Ok(())
+    Ok(is_coarse)
 }
 
 fn union(a: Rect, b: Rect) -> Rect {
     bounds(&[a.min(), a.max(), b.min(), b.max()]).unwrap_or(a)
 }
 
-fn padded(cell: Rect, margin: f64) -> Rect {
-    let margin = Coord::from((margin, margin));
-    Rect::new(cell.min() - margin, cell.max() + margin)
-}
-
 fn by_owner<'f, 'a>(fragments: &'f [Fragment<'a>]) -> impl Iterator<Item = &'f [Fragment<'a>]> {
     fragments.chunk_by(|a, b| a.owner == b.owner)
-}
-
-/// Whether cuts still lessen the edges of the regions, or of the demand.
-#[derive(Clone, Copy)]
-struct Headway {
-    edges: usize,
-    stalls: u8,
 }
 
 struct Walk<'a, 'v> {
     projection: Projection,
     parts: &'a [Part],
-    options: Options,
+    options: Options<'a>,
     /// Regions are kept this far beyond a cell, so that a line along a cut finds both its sides.
     margin: f64,
     /// The regions that fill the present cell.
     members: Members,
+    is_coarse: bool,
     sweep: Sweep<'a>,
     control: &'a Control,
     visit: Visit<'v>,
@@ -190,8 +168,7 @@ impl<'a> Walk<'a, '_> {
         if side < 3 {
             return self.enter(cell, demand, &regions.list, side + 1);
         }
-        let (edges, stalls) = (usize::MAX, 0);
-        self.descend(cell, demand, regions, [Headway { edges, stalls }; 2])
+        self.descend(cell, demand, regions, [Headway::START; 2])
     }
 
     fn descend(
@@ -207,7 +184,7 @@ impl<'a> Walk<'a, '_> {
         let regions = &regions.list[..];
         let cut = match regions {
             [] => None,
-            _ => self.choose_cut(cell, [regions, demand], &mut headway),
+            _ => choose_cut(self.margin, cell, [regions, demand], &mut headway),
         };
         if let Some((axis, at)) = cut {
             for side in [false, true].map(|is_upper| Side { axis, at, is_upper }) {
@@ -241,31 +218,17 @@ impl<'a> Walk<'a, '_> {
         }
         let is_done = self.options.any_will_do && !self.members.list.is_empty();
         regions.retain(|ring| ring.is_area && !is_done);
-    }
 
-    /// An axis and a place on it that halve the edges of the regions, or else of the demand.
-    fn choose_cut(
-        &self,
-        cell: Rect,
-        layers: [&[Fragment]; 2],
-        headway: &mut [Headway; 2],
-    ) -> Option<(usize, f64)> {
-        if cell.width().max(cell.height()) <= self.margin {
-            return None;
+        let edges = regions.iter().map(|ring| ring.inner_edges as usize);
+        if let Some(Coarse { grain, counts }) = self.options.coarse
+            && cell.width().max(cell.height()) <= grain
+            && edges.sum::<usize>() > FEW_EDGES[0] / 4
+        {
+            let owners = by_owner(regions).map(|rings| rings[0].owner);
+            (owners.filter(|&owner| counts(owner))).for_each(|owner| self.members.insert(owner));
+            regions.clear();
+            self.is_coarse = true;
         }
-        (0..2).find_map(|layer| {
-            let counts = layers[layer].iter().map(|one| one.inner_edges as usize);
-            let (edges, headway) = (counts.sum::<usize>(), &mut headway[layer]);
-            if edges <= headway.edges - headway.edges / 10 {
-                *headway = Headway { edges, stalls: 0 };
-            }
-            if edges <= FEW_EDGES[layer] || headway.stalls >= MOST_STALLS {
-                return None;
-            }
-            headway.stalls += 1;
-            let border = padded(cell, [self.margin, 0.0][layer]);
-            median(layers[layer], edges.div_ceil(SAMPLES), cell, border)
-        })
     }
 
     /// Visits what a cell holds of one part.
@@ -299,6 +262,7 @@ impl<'a> Walk<'a, '_> {
                 paths,
                 measure,
                 is_whole,
+                is_convex: false,
             };
             (self.visit)(piece, &self.members)?;
         }
@@ -307,48 +271,3 @@ impl<'a> Walk<'a, '_> {
     }
 }
 
-/// Among the middles of one in `stride` of the edges, along the axis that they spread over most.
-fn median(fragments: &[Fragment], stride: usize, cell: Rect, border: Rect) -> Option<(usize, f64)> {
-    let (mut samples, mut counts, mut next) = ([[0.0; SAMPLES]; 2], [0; 2], stride / 2);
-    for fragment in fragments {
-        if let Some(later) = next.checked_sub(fragment.inner_edges as usize) {
-            next = later;
-            continue;
-        }
-        let is_inner = |&edge: &_| !fragment.is_area || !is_on_border(edge, border);
-        for (from, to) in fragment.edges().filter(is_inner).skip(next).step_by(stride) {
-            for axis in 0..2 {
-                let at = ordinate(from, axis).midpoint(ordinate(to, axis));
-                let is_inside = ordinate(cell.min(), axis) < at && at < ordinate(cell.max(), axis);
-                if is_inside && counts[axis] < SAMPLES {
-                    samples[axis][counts[axis]] = at;
-                    counts[axis] += 1;
-                }
-            }
-        }
-        next = stride - 1 - (fragment.inner_edges as usize - 1 - next) % stride;
-    }
-    let cuts = (0..2).filter(|&axis| counts[axis] > 0).map(|axis| {
-        let sorted = &mut samples[axis][..counts[axis]];
-        sorted.sort_unstable_by(f64::total_cmp);
-        let quarter = sorted.len() / 4;
-        let spread = sorted[sorted.len() - 1 - quarter] - sorted[quarter];
-        (spread, (axis, sorted[sorted.len() / 2]))
-    });
-    cuts.max_by(|a, b| a.0.total_cmp(&b.0)).map(|cut| cut.1)
-}
-
-/// The real length or area, which is 0 where rings cancel.
-fn measure(projection: Projection, paths: &[Fragment], extent: Rect) -> f64 {
-    if !paths[0].is_area {
-        let edges = paths.iter().flat_map(Fragment::edges);
-        return edges.map(|(from, to)| projection.length(from, to)).sum();
-    }
-    let area = |on: Projection| paths.iter().map(|ring| on.area(&ring.path)).sum::<f64>();
-    let surface = Surface::Plane;
-    match area(Projection { surface, face: 0 }) {
-        flat if flat <= 8.0 * f64::EPSILON * extent.width() * extent.height() => 0.0,
-        flat if projection.surface == surface => flat,
-        _ => area(projection),
-    }
-}

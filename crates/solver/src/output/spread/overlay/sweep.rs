@@ -3,7 +3,7 @@
 use geo::{Distance, Euclidean};
 use geo_types::{Coord, Line, Rect};
 
-use super::fragment::{Fragment, height_at, turn_below};
+use super::fragment::{Fragment, height_at, padded, turn_below};
 use super::{Members, Piece, Visit};
 use crate::base::{Control, Error, Reservation};
 use crate::geometry::Surface;
@@ -57,6 +57,7 @@ impl Target<'_, '_> {
             paths: fragment.as_slice(),
             measure,
             is_whole: false,
+            is_convex: true,
         };
         let visit: Visit = self.visit;
         visit(piece, self.members)
@@ -147,7 +148,7 @@ impl<'a> Sweep<'a> {
         for edges in self.edges.chunk_by(|a, b| a.layer == b.layer) {
             let turns = edges.iter().map(|edge| turn_below(edge.ends.into(), at));
             let is_near = |tolerance: f64| {
-                let area = super::padded(Rect::new(at, at), tolerance);
+                let area = padded(Rect::new(at, at), tolerance);
                 let mut near = edges.iter().filter(|edge| edge.meets(area));
                 near.any(|Edge { ends: [a, b], .. }| {
                     Euclidean.distance(Coord::zero(), &Line::new(*a - at, *b - at)) <= tolerance
@@ -188,7 +189,7 @@ impl<'a> Sweep<'a> {
             return Ok(());
         }
         let (ahead, area) = ((to - from) / length, Rect::new(from, to));
-        let (aside, area) = ((-ahead.y, ahead.x).into(), super::padded(area, tolerance));
+        let (aside, area) = ((-ahead.y, ahead.x).into(), padded(area, tolerance));
         self.clear_stops()?;
         for edge in self.edges.iter().filter(|edge| edge.meets(area)) {
             // In these coordinates the segment runs up the y axis.
