@@ -151,15 +151,17 @@ impl Siting<'_> {
     }
 }
 
-    /// What the chosen sites cost together. Short decimals add up as they were written.
-    pub(super) fn cost_of(sites: &[Site], chosen: impl Iterator<Item = usize> + Clone) -> Result<f64, Error> {
-        let costs = chosen.map(|site| sites[site].cost);
-        let total = costs.clone().fold(0.0, |sum, cost| sum + cost);
-        let unit = Unit::new(costs.clone(), total.min(f64::MAX));
-        match (total.is_finite(), unit.is_exact()) {
-            (true, true) => Ok(unit.real(costs.map(|cost| unit.up(cost)).sum())),
-            (true, false) => Ok(total),
-            (false, _) => Err(Error::CostOverflow),
-        }
+/// What the chosen sites cost together. Short decimals add up as they were written.
+pub(super) fn cost_of(
+    sites: &[Site],
+    chosen: impl Iterator<Item = usize> + Clone,
+) -> Result<f64, Error> {
+    let costs = chosen.map(|site| sites[site].cost);
+    let total = costs.clone().fold(0.0, |sum, cost| sum + cost);
+    let unit = Unit::new(costs.clone(), total.min(f64::MAX));
+    match (total.is_finite(), unit.is_exact()) {
+        (true, true) => Ok(unit.real(costs.map(|cost| unit.up(cost)).sum())),
+        (true, false) => Ok(total),
+        (false, _) => Err(Error::CostOverflow),
     }
-
+}

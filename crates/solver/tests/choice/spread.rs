@@ -135,11 +135,20 @@ fn no_set_of_sites_beats_the_bounds() {
             });
             truths.push(truth);
         }
-        let existing = || truths.iter().zip(&sites).filter(|one| one.1.existing).map(|one| one.0);
+        let existing = || {
+            truths
+                .iter()
+                .zip(&sites)
+                .filter(|one| one.1.existing)
+                .map(|one| one.0)
+        };
         let sets = Vec::from_iter((0..64).map(|set: u32| {
             let chosen = (0..6).filter(|&site| set >> site & 1 == 1);
             let cost: f64 = chosen.clone().map(|site| sites[site].cost).sum();
-            (cost, rows.within(chosen.map(|site| &truths[site]).chain(existing())))
+            (
+                cost,
+                rows.within(chosen.map(|site| &truths[site]).chain(existing())),
+            )
         }));
         let recounted = |choice: &Choice| {
             let weight = rows.within(outlines(choice).chain(Vec::from_iter(existing())));
@@ -160,7 +169,13 @@ fn no_set_of_sites_beats_the_bounds() {
         }
 
         let needed = 0.8 * sets[63].1;
-        let least = cheapest(problem(), needed / most.total_weight, 0.0, 0.01, &unlimited());
+        let least = cheapest(
+            problem(),
+            needed / most.total_weight,
+            0.0,
+            0.01,
+            &unlimited(),
+        );
         let least = least.unwrap();
         assert!(least.proven && recounted(&least) >= needed - 1e-5, "{seed}");
         let mut enough = sets.iter().filter(|set| set.1 >= needed);
@@ -174,7 +189,13 @@ fn a_gap_between_disks_is_found_however_small() {
     let cover = |radius: f64| {
         let centers = [(0.0, 0.0), (2.0, 0.0), (0.0, 2.0), (2.0, 2.0)];
         let sites = centers.map(|at| site(at.into(), ServiceArea::Radius(radius)));
-        cheapest(rows.problem(&sites, Surface::Plane), 1.0, 0.0, 0.01, &unlimited())
+        cheapest(
+            rows.problem(&sites, Surface::Plane),
+            1.0,
+            0.0,
+            0.01,
+            &unlimited(),
+        )
     };
     let full = cover(1.415).unwrap();
     assert_eq!((full.total_cost, full.covered_weight), (4.0, 1.0));
@@ -196,9 +217,19 @@ fn a_gap_between_disks_is_found_however_small() {
 #[test]
 fn a_row_that_just_fits_a_disk_is_covered_by_it() {
     let mut rows = Rows::default();
-    rows.push(PathKind::Shell, vec![(3.0, 4.0), (-4.0, 3.0), (-3.0, -4.0)].into(), 1.0);
+    rows.push(
+        PathKind::Shell,
+        vec![(3.0, 4.0), (-4.0, 3.0), (-3.0, -4.0)].into(),
+        1.0,
+    );
     let sites = [site(Coord::zero(), ServiceArea::Radius(5.0))];
-    let found = cheapest(rows.problem(&sites, Surface::Plane), 1.0, 0.0, 0.0, &unlimited());
+    let found = cheapest(
+        rows.problem(&sites, Surface::Plane),
+        1.0,
+        0.0,
+        0.0,
+        &unlimited(),
+    );
     assert_eq!(found.unwrap().covered_weight, 1.0);
 }
 
@@ -212,12 +243,20 @@ fn tracts_that_serve_themselves_need_no_neighbours() {
         };
         let (mut rows, mut sites) = (Rows::default(), Vec::new());
         for (x, y) in (0..100).map(|index| (index % 10, index / 10)) {
-            let ring = [node(x, y), node(x + 1, y), node(x + 1, y + 1), node(x, y + 1)];
+            let ring = [
+                node(x, y),
+                node(x + 1, y),
+                node(x + 1, y + 1),
+                node(x, y + 1),
+            ];
             let tract = Polygon::new(ring.into_iter().collect(), vec![]);
             let tract = tract.map_coords(|at| at / 10.0 + (44.5, 34.8).into());
             rows.push(PathKind::Shell, tract.exterior().clone(), (x % 2) as f64);
             let polygons = vec![tract];
-            sites.push(site(Coord::zero(), ServiceArea::Polygons { polygons, geodesic }));
+            sites.push(site(
+                Coord::zero(),
+                ServiceArea::Polygons { polygons, geodesic },
+            ));
         }
         for share in [1.0, 0.5] {
             let found = cheapest(rows.problem(&sites, surface), share, 0.0, 0.0, &unlimited());
@@ -247,7 +286,13 @@ fn cells_that_stand_in_for_faces_keep_the_bound_true() {
         ..Allowance::default()
     };
     let control = Control::new(1, 1_500_000, None);
-    let found = choose(rows.problem(&sites, Surface::Plane), allowance, 0.001, &control).unwrap();
+    let found = choose(
+        rows.problem(&sites, Surface::Plane),
+        allowance,
+        0.001,
+        &control,
+    )
+    .unwrap();
     assert!(found.limit.is_some() && found.bound >= TAU / 32.0);
     assert!((rows.within(outlines(&found)) - found.covered_weight).abs() < 1e-6);
     assert!(found.covered_weight > 0.95 * TAU / 32.0);
@@ -270,7 +315,10 @@ fn a_multipoint_shares_its_weight_and_counts_once() {
         method: Method::Auto,
     };
     let solution = place(problem, 3, 0.0, &unlimited()).unwrap();
-    let found = solution.placements.iter().map(|one| (one.weight, one.point_count));
+    let found = solution
+        .placements
+        .iter()
+        .map(|one| (one.weight, one.point_count));
     assert_eq!(Vec::from_iter(found), [(6.0, 2), (3.0, 1), (1.0, 0)]);
 }
 

@@ -23,16 +23,21 @@ pub fn each_question(tally: &mut Tally) {
     let spread = Spread {
         vertices: &vertices,
         paths: &[Path { end, kind }],
-        rows: &[SpreadRow { end: 1, weight: 1.0 }],
+        rows: &[SpreadRow {
+            end: 1,
+            weight: 1.0,
+        }],
         by_measure: false,
     };
-    let sites = scatter(&mut Rng::with_seed(4), 80, 10.0).into_iter().map(|point| Site {
-        center: Some((point.x, point.y).into()),
-        area: Some(ServiceArea::Radius(2.5)),
-        cost: point.weight,
-        existing: false,
-        capacity: None,
-    });
+    let sites = scatter(&mut Rng::with_seed(4), 80, 10.0)
+        .into_iter()
+        .map(|point| Site {
+            center: Some((point.x, point.y).into()),
+            area: Some(ServiceArea::Radius(2.5)),
+            cost: point.weight,
+            existing: false,
+            capacity: None,
+        });
     let sites = Vec::from_iter(sites);
     let problem = || SiteProblem {
         demand: Demand::OnMap(Vec::new()),

@@ -49,7 +49,11 @@ impl<'a> SpreadDemand<'a> {
             row_count,
             row_inputs: Vec::new(),
             total_weight: 0.0,
-            memory: [control.reserve(0)?, control.reserve(0)?, control.reserve(0)?],
+            memory: [
+                control.reserve(0)?,
+                control.reserve(0)?,
+                control.reserve(0)?,
+            ],
         })
     }
 

@@ -68,7 +68,12 @@ pub(super) fn draw_each<'a>(
                 let excess = space.body.excess(space.unit(center, *at));
                 -INSCRIBED_DEPTH < excess && excess <= space.slack
             };
-            rim.extend(sites::edge_in(space, center, corners)?.1.into_iter().filter(is_at_risk));
+            rim.extend(
+                sites::edge_in(space, center, corners)?
+                    .1
+                    .into_iter()
+                    .filter(is_at_risk),
+            );
         }
         if !needs_growth[index] {
             return Ok(outline(form, parts.surface, center, band, &rim));
@@ -126,7 +131,11 @@ pub(super) fn bytes(outline: &Geometry) -> usize {
 }
 
 /// For each shape, whether a line runs along its edge and rounding could leave it outside.
-fn needs_growth(parts: &Parts, placings: &[Placing], control: &Control) -> Result<Vec<bool>, Error> {
+fn needs_growth(
+    parts: &Parts,
+    placings: &[Placing],
+    control: &Control,
+) -> Result<Vec<bool>, Error> {
     let (surface, has_lines) = (parts.surface, parts.list.iter().any(|part| !part.is_area));
     let may_need = |one: &Placing| has_lines && !matches!(one.space.body, Body::Disk);
     let mut needs_growth = Vec::from_iter(placings.iter().map(may_need));
@@ -139,7 +148,13 @@ fn needs_growth(parts: &Parts, placings: &[Placing], control: &Control) -> Resul
     let (grown, _memory) = outlines(control, shapes.len(), |index| {
         let one = placings[shapes[index]];
         let (inner, outer) = (one.space.slack, Band::SLACKS * one.space.slack);
-        Ok(grown_outline(one.form, surface, one.center, Band { inner, outer }, &[]))
+        Ok(grown_outline(
+            one.form,
+            surface,
+            one.center,
+            Band { inner, outer },
+            &[],
+        ))
     })?;
     let regions = Regions::of_outlines(grown.iter(), surface, control)?;
     let mut visit = |piece: Piece, members: &Members| {
@@ -160,7 +175,13 @@ fn needs_growth(parts: &Parts, placings: &[Placing], control: &Control) -> Resul
         }
         control.check()
     };
-    overlay(parts, &regions.parts, Options::default(), control, &mut visit)?;
+    overlay(
+        parts,
+        &regions.parts,
+        Options::default(),
+        control,
+        &mut visit,
+    )?;
     Ok(needs_growth)
 }
 

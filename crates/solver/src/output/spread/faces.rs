@@ -56,7 +56,11 @@ pub(crate) struct Faces<'a> {
 }
 
 impl<'a> Faces<'a> {
-    pub(super) fn exact(demand: &Parts, regions: &Parts, control: &'a Control) -> Result<Self, Error> {
+    pub(super) fn exact(
+        demand: &Parts,
+        regions: &Parts,
+        control: &'a Control,
+    ) -> Result<Self, Error> {
         let faces = Self::new(demand, regions, Detail::new(0.0, &|_| false), control)?;
         Ok(faces.expect("nothing gives them up"))
     }

@@ -150,7 +150,8 @@ impl<'a> SiteMap<'a> {
     pub fn recount(&self, mut chosen: Vec<usize>) -> Result<Recount, Error> {
         let (control, total) = (self.control, self.demand.total_weight);
         chosen.sort_unstable();
-        let is_open = |site: usize| self.sites[site].existing || chosen.binary_search(&site).is_ok();
+        let is_open =
+            |site: usize| self.sites[site].existing || chosen.binary_search(&site).is_ok();
         let regions = self.regions(|site| is_open(site).then_some(Drawing::Returned))?;
         let faces = Faces::exact(&self.demand.parts, &regions.parts, control)?;
         drop(regions);
@@ -210,7 +211,9 @@ impl<'a> SiteMap<'a> {
     fn draw(&self, sites: &[usize]) -> Result<(Vec<Geometry>, Vec<Reservation<'a>>), Error> {
         let bytes = size_of::<(Space, &Form, Coord)>() + size_of::<Placing>();
         let _memory = self.control.reserve(2 * sites.len() * bytes)?;
-        let placed = sites.iter().map(|&site| self.control.check().and(self.place(site)));
+        let placed = sites
+            .iter()
+            .map(|&site| self.control.check().and(self.place(site)));
         let placed: Vec<_> = placed.collect::<Result<_, _>>()?;
         let placings = Vec::from_iter(placed.iter().map(|&(ref space, form, center)| Placing {
             space,

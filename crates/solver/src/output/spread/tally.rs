@@ -51,5 +51,9 @@ pub(crate) fn tally(
             weight_inside: weight.max(weights_inside[shape]),
         })
     };
-    Ok(ranked.into_iter().zip(counts).filter_map(placement).collect())
+    Ok(ranked
+        .into_iter()
+        .zip(counts)
+        .filter_map(placement)
+        .collect())
 }

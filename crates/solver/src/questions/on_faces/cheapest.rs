@@ -5,8 +5,8 @@ use crate::base::{Control, Error};
 use crate::geometry::spread::ROUNDING;
 use crate::output::Choice;
 use crate::output::spread::{Drawing, Faces, Recount};
-use crate::questions::siting::cost_of;
 use crate::questions::SiteProblem;
+use crate::questions::siting::cost_of;
 
 /// `cheapest_listed` answers for listed demand, a share and an epsilon.
 pub(in crate::questions) fn cheapest(
@@ -68,7 +68,10 @@ pub(in crate::questions) fn cheapest(
                 best.take_if(|best| best.1 > cost);
                 best.get_or_insert((recount, cost));
             }
-            Ok(Some((best.as_ref().map(|best| gap(bound, best.1)), is_coarse)))
+            Ok(Some((
+                best.as_ref().map(|best| gap(bound, best.1)),
+                is_coarse,
+            )))
         })?;
         let (best, _) = best.expect("refining ends with an answer or an error");
         asker.choice(best, epsilon, |cost| match gap(bound, cost) {
@@ -92,4 +95,3 @@ fn merged(mut refusal: Error, relaxed: Option<Error>, faces: &Faces) -> Error {
     }
     refusal
 }
-

@@ -46,7 +46,7 @@ pub(in crate::questions) fn choose(
                 best.take_if(|best| best.covered_weight < recount.covered_weight);
                 let gap = gap(best.get_or_insert(recount).covered_weight, bound);
                 let may_close = loss < epsilon && !is_retry && !faces.is_coarse;
- if gap <= epsilon || !may_close || control.stopped() {
+                if gap <= epsilon || !may_close || control.stopped() {
                     return Ok(Some((Some(gap), faces.is_coarse)));
                 }
                 (aim, is_retry) = (0.9 * (epsilon - loss), true);
@@ -60,4 +60,3 @@ pub(in crate::questions) fn choose(
         })
     })
 }
-

@@ -50,7 +50,9 @@ impl<'a> MultiPoints<'a> {
     pub fn rows_at(&self, position: Coord) -> impl Iterator<Item = usize> {
         let key = key(position);
         let first = self.members.partition_point(|member| member.0 < key);
-        let here = self.members[first..].iter().take_while(move |one| one.0 == key);
+        let here = self.members[first..]
+            .iter()
+            .take_while(move |one| one.0 == key);
         here.map(|member| member.1 as usize)
     }
 }

@@ -19,33 +19,36 @@ pub(super) struct Headway {
 }
 
 impl Headway {
-    pub const START: Self = Self { edges: usize::MAX, stalls: 0 };
+    pub const START: Self = Self {
+        edges: usize::MAX,
+        stalls: 0,
+    };
 }
 
-    /// An axis and a place on it that halve the edges of the regions, or else of the demand.
-    pub(super) fn choose_cut(
- margin: f64,
-        cell: Rect,
-        layers: [&[Fragment]; 2],
-        headway: &mut [Headway; 2],
-    ) -> Option<(usize, f64)> {
-        if cell.width().max(cell.height()) <= margin {
+/// An axis and a place on it that halve the edges of the regions, or else of the demand.
+pub(super) fn choose_cut(
+    margin: f64,
+    cell: Rect,
+    layers: [&[Fragment]; 2],
+    headway: &mut [Headway; 2],
+) -> Option<(usize, f64)> {
+    if cell.width().max(cell.height()) <= margin {
+        return None;
+    }
+    (0..2).find_map(|layer| {
+        let counts = layers[layer].iter().map(|one| one.inner_edges as usize);
+        let (edges, headway) = (counts.sum::<usize>(), &mut headway[layer]);
+        if edges <= headway.edges - headway.edges / 10 {
+            *headway = Headway { edges, stalls: 0 };
+        }
+        if edges <= FEW_EDGES[layer] || headway.stalls >= MOST_STALLS {
             return None;
         }
-        (0..2).find_map(|layer| {
-            let counts = layers[layer].iter().map(|one| one.inner_edges as usize);
-            let (edges, headway) = (counts.sum::<usize>(), &mut headway[layer]);
-            if edges <= headway.edges - headway.edges / 10 {
-                *headway = Headway { edges, stalls: 0 };
-            }
-            if edges <= FEW_EDGES[layer] || headway.stalls >= MOST_STALLS {
-                return None;
-            }
-            headway.stalls += 1;
-            let border = padded(cell, [margin, 0.0][layer]);
-            median(layers[layer], edges.div_ceil(SAMPLES), cell, border)
-        })
-    }
+        headway.stalls += 1;
+        let border = padded(cell, [margin, 0.0][layer]);
+        median(layers[layer], edges.div_ceil(SAMPLES), cell, border)
+    })
+}
 
 /// Among the middles of one in `stride` of the edges, along the axis that they spread over most.
 fn median(fragments: &[Fragment], stride: usize, cell: Rect, border: Rect) -> Option<(usize, f64)> {
@@ -77,4 +80,3 @@ fn median(fragments: &[Fragment], stride: usize, cell: Rect, border: Rect) -> Op
     });
     cuts.max_by(|a, b| a.0.total_cmp(&b.0)).map(|cut| cut.1)
 }
-

@@ -205,4 +205,3 @@ pub(super) fn padded(cell: Rect, margin: f64) -> Rect {
     let margin = Coord::from((margin, margin));
     Rect::new(cell.min() - margin, cell.max() + margin)
 }
-
