@@ -397,12 +397,17 @@ pub(crate) mod full_cover {
     /// The slices of column generation over which the bound must make progress.
     pub const BOUND_WINDOW: usize = 3;
     /// Up to this count, the sample is solved as a set cover, which may prove the count.
-    pub const SMALL: usize = 16;
-    /// How often the points that a cover of the sample misses are added to it.
-    pub const ROW_GENERATIONS: usize = 8;
+    pub const SMALL: usize = 12;
+    /// How often the points that a cover from the sites misses are added to the sample.
+    pub const ROW_GENERATIONS: usize = 12;
+
+    /// The work of the matrix engine in each of those rounds.
+    pub fn matrix_work(matrix_size: u64) -> u64 {
+        (1500 * matrix_size).min(100_000_000 + 20 * matrix_size)
+    }
 
     /// The work that the search may spend without saving a shape in 200.
     pub fn patience(count: usize) -> u64 {
-        (3_000_000 * count as u64).min(40_000_000 + 30_000 * count as u64)
+        (3_000_000 * count as u64).min(80_000_000 + 30_000 * count as u64)
     }
 }

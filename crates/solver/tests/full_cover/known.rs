@@ -61,6 +61,40 @@ fn radii_just_below_the_proved_ones_need_more() {
     }
 }
 
+/// The search seldom finds so tight a cover, so its count does not hide a bound that is too high.
+#[test]
+fn the_bound_allows_the_published_covers() {
+    for (count, (radius, _)) in (1..8).zip(RADII) {
+        let case = Case::new([block(1.0, 1.0)], Shape::disk(radius * (1.0 + 1e-5)));
+        assert!(case.counts().1 <= count, "{count}");
+    }
+}
+
+#[test]
+fn what_a_true_existing_disk_covers_does_not_raise_the_bound() {
+    let rim = (0..512).map(|step| Coord::from((f64::from(step) * PI / 256.0).sin_cos()));
+    let mut case = Case::new([Polygon::new(rim.collect(), Vec::new())], Shape::disk(1.0));
+    case.existing = Some(Features {
+        points: vec![Coord::zero()],
+        ..Features::default()
+    });
+    let answer = case.ask(&Control::new(1, usize::MAX, None)).unwrap();
+    assert_eq!(answer.count_lower_bound, 0);
+}
+
+#[test]
+fn the_best_sites_are_chosen() {
+    // Only the sites in the middles of the 25 squares of side 2 make a cover without overlap.
+    let steps = || (0..21).map(|step| f64::from(step) / 2.0);
+    let sites = steps().flat_map(|x| steps().map(move |y| Coord { x, y }));
+    let mut case = Case::new([block(10.0, 10.0)], Shape::polygon(block(2.0, 2.0), None));
+    case.allowed = Some(Features {
+        points: sites.collect(),
+        ..Features::default()
+    });
+    assert_eq!(case.counts(), (25, 25));
+}
+
 #[test]
 fn small_cases_are_solved() {
     let river = LineString::from(vec![

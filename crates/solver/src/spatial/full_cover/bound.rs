@@ -8,7 +8,7 @@ use geo_types::Coord;
 use super::sample::Sample;
 use super::task::Task;
 use crate::base::Error;
-use crate::geometry::Body;
+use crate::geometry::{Body, Space};
 use crate::spatial::instance::{Instance, from_points};
 use crate::spatial::set_cover::{Cover, CoverBound};
 use crate::spatial::tuning::full_cover as tuning;
@@ -17,7 +17,7 @@ use crate::spatial::tuning::full_cover as tuning;
 const UNDRAWN: f64 = 5e-4;
 
 /// The real area of the shape. On the globe it is less.
-pub(super) fn shape_area(space: &crate::geometry::Space) -> f64 {
+pub(super) fn shape_area(space: &Space) -> f64 {
     let Coord { x: a, y: b } = space.map.half_sizes;
     a * b
         * match space.body {
@@ -31,10 +31,17 @@ pub(super) fn shape_area(space: &crate::geometry::Space) -> f64 {
 pub(super) fn by_area(task: &Task, existing: &[Coord]) -> usize {
     let space = task.scene.space;
     let shapes = task.tiles.area / shape_area(space) * (1.0 - 1e-7 - 8.0 * space.slack);
+    let may_be_served = !existing.is_empty() && is_drawn_roughly(space);
+    let least = usize::from(!task.tiles.list.is_empty() && !may_be_served);
     match shapes - UNDRAWN * existing.len() as f64 {
-        shapes if shapes.is_finite() => (shapes - 1e-7).ceil() as usize,
-        _ => 0,
+        shapes if shapes.is_finite() => least.max((shapes - 1e-7).ceil() as usize),
+        _ => least,
     }
+}
+
+/// Whether an existing outline can leave demand that the true shape covers.
+fn is_drawn_roughly(space: &Space) -> bool {
+    matches!(space.body, Body::Disk) || space.globe.is_some()
 }
 
 /// The finest even sample that is not too large for `count` shapes.
@@ -65,13 +72,19 @@ pub(super) fn instance<'a>(
     let _memory = control.reserve(size_of_val(&sample.points[..]) + sample.points.len())?;
     let points = Vec::from_iter(sample.points.iter().map(|&at| (task.atlas.position(at), 1)));
     let all = from_points(task.scene, &points)?;
+    // A point on an exact edge stands for what lies just beyond it, so it stays.
+    let edge = space.slack
+        * if is_drawn_roughly(space) {
+            1.0
+        } else {
+            -1.0 / 16.0
+        };
     let mut is_open = vec![true; points.len()];
     for &center in existing.iter().filter(|&&center| space.is_on_chart(center)) {
         control.check()?;
-        // Points on an existing edge stand for what lies just beyond it, so they stay.
-        all.demand.points_within(center, 0.0, |index, _| {
+        all.demand.points_within(center, space.slack, |index, _| {
             let unit = space.unit(center, all.demand.points[index].position());
-            is_open[index] &= space.body.excess(unit) > -space.slack / 16.0;
+            is_open[index] &= space.body.excess(unit) > edge;
         });
     }
     let members = is_open

@@ -2,7 +2,6 @@
 
 use geo_types::Coord;
 
-use super::convex::Sets;
 use super::layout::Layout;
 use crate::base::Error;
 use crate::geometry::vector::length;
@@ -34,7 +33,7 @@ impl Layout<'_, '_> {
                     });
                 })?,
                 Some(stencil) => self.look(tile, Some(id), |finder, _, target| {
-                    let open: &Sets = finder.leftovers(target, 0.0, stencil);
+                    let open = finder.leftovers(target, 0.0, stencil);
                     corners.extend(open.corners().iter().map(|&at| view.apply(at)));
                 })?,
             }

@@ -11,9 +11,13 @@ use super::chart::Chart;
 use super::gaps::{Finder, Inset, Pull, Report, Seen, Target};
 use super::task::Task;
 use crate::base::{Error, Reservation};
+use crate::geometry::Body;
 use crate::geometry::globe::Solid;
 use crate::geometry::vector::length;
 use crate::spatial::tuning::full_cover as tuning;
+
+/// A shape, and how a tile's gaps pull on it.
+type Link = (u32, Pull);
 
 pub(super) struct Placed {
     pub center: Coord,
@@ -26,7 +30,7 @@ pub(super) struct Placed {
 #[derive(Clone, Default)]
 struct State {
     /// The shapes that list the tile, and how the gaps of `report` pull on them.
-    links: Vec<(u32, Pull)>,
+    links: Vec<Link>,
     /// For the inset that moves aim at. `None` after a change.
     report: Option<Report>,
     is_touched: bool,
@@ -69,7 +73,7 @@ impl<'a, 'b> Layout<'a, 'b> {
 
     fn count_memory(&mut self) -> Result<(), Error> {
         // Vectors grow by doubling, and searches keep a few figures for each shape.
-        let per_link = 2 * (size_of::<(u32, Pull)>() + size_of::<u32>());
+        let per_link = 2 * (size_of::<Link>() + size_of::<u32>());
         let tiles = self.task.tiles.list.len() * (size_of::<State>() + 2 * per_link);
         self.memory[0].resize(tiles + self.links * per_link + self.shapes.len() * 128)
     }
@@ -118,7 +122,7 @@ impl<'a, 'b> Layout<'a, 'b> {
             let tile = &tiles.list[index as usize];
             let view = chart.view_of(&tile.chart);
             let distance = atlas.space.body.norm(view.apply(Coord::zero()));
-            let size = if matches!(atlas.space.body, crate::geometry::Body::Polygon(_)) {
+            let size = if matches!(atlas.space.body, Body::Polygon(_)) {
                 1.42
             } else {
                 1.0
@@ -238,7 +242,7 @@ impl<'a, 'b> Layout<'a, 'b> {
     }
 
     /// What is open for the inset that moves aim at, and how that pulls on the tile's shapes.
-    pub fn report(&mut self, tile: u32) -> Result<(Report, &[(u32, Pull)]), Error> {
+    pub fn report(&mut self, tile: u32) -> Result<(Report, &[Link]), Error> {
         let report = match self.states[tile as usize].report {
             Some(known) => known,
             None => {

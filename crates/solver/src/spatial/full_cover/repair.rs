@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::gaps::Pull;
 use super::layout::Layout;
+use super::task::Task;
 use crate::base::Error;
 use crate::geometry::globe::Solid;
 use crate::geometry::vector::{dot, length};
@@ -13,6 +14,17 @@ use crate::spatial::tuning::full_cover as tuning;
 /// The longest move in one step.
 const STRIDE: f64 = 0.3;
 const MOST_STEPS: u32 = 1000;
+
+/// `centers` with what they need to be a cover, and without what they do not. `None` if a gap is out
+/// of reach.
+pub(super) fn completed(task: &Task, centers: &[Coord]) -> Result<Option<Vec<Coord>>, Error> {
+    let mut layout = Layout::new(task, centers)?;
+    if !layout.fill()? {
+        return Ok(None);
+    }
+    layout.prune()?;
+    Ok(Some(layout.centers()))
+}
 
 impl Layout<'_, '_> {
     /// Moves `movable` by gradient descent with momentum, until the touched tiles are covered or the

@@ -42,7 +42,7 @@ pub(super) fn thin_out(
             {
                 return Ok(());
             }
-            if try_without(layout, id, round > 0, random)? {
+            if try_without(layout, id, round, random)? {
                 credit += 4;
             } else if credit == 0 {
                 break;
@@ -57,13 +57,15 @@ pub(super) fn thin_out(
     Ok(())
 }
 
-fn try_without(
-    layout: &mut Layout,
-    id: u32,
-    may_hop: bool,
-    random: &mut Rng,
-) -> Result<bool, Error> {
-    let window = layout.neighbours(id, tuning::WINDOW);
+fn try_without(layout: &mut Layout, id: u32, round: u32, random: &mut Rng) -> Result<bool, Error> {
+    // Many quick tries do better on lines, and fewer thorough ones on areas.
+    let is_quick = round % 2 == 1 && layout.len() > tuning::WINDOW;
+    let (size, hops) = match round {
+        0 => (tuning::WINDOW, 0),
+        _ if is_quick => (tuning::WINDOW / 2, 1),
+        _ => (tuning::WINDOW, tuning::HOPS),
+    };
+    let window = layout.neighbours(id, size);
     let centers =
         |layout: &Layout| Vec::from_iter(window.iter().map(|&id| layout.shape(id).center));
     let restore = |layout: &mut Layout, centers: &[Coord]| {
@@ -79,15 +81,15 @@ fn try_without(
         if penalty < best.0 {
             best = (penalty, centers(layout));
         }
-        let is_promising = best.0 < tuning::PROMISING || window.len() < tuning::WINDOW;
-        if hop == tuning::HOPS || !may_hop || !is_promising || window.is_empty() {
+        let is_promising = best.0 < tuning::PROMISING || window.len() < size;
+        if hop == hops || !is_promising || window.is_empty() {
             break;
         }
         restore(layout, &best.1)?;
         shake(layout, &window, random)?;
     }
     // A different cover with as many shapes gives later removals a new chance.
-    if may_hop {
+    if round > 0 {
         restore(layout, &best.1)?;
         if let Some(center) = center_for_gap(layout, random)? {
             let added = layout.add(center)?;

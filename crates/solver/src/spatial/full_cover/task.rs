@@ -8,11 +8,11 @@ use super::gaps::Inset;
 use super::stencil::{Scratch, Stencil};
 use super::tiles::Tiles;
 use crate::base::Error;
+use crate::geometry::Surface;
 use crate::geometry::globe::{Solid, wrap};
 use crate::geometry::region::Piece;
 use crate::geometry::spread::{SpreadDemand, clip};
 use crate::geometry::vector::dot;
-use crate::geometry::{Body, Surface};
 use crate::spatial::instance::Scene;
 use crate::spatial::tuning::full_cover as tuning;
 
@@ -153,9 +153,9 @@ impl<'a> Task<'a> {
         let part_at =
             |at: Coord| (dot(at - from, step) / dot(step, step).max(1e-300)).clamp(0.0, 1.0);
         let mut parts = Vec::new();
-        match (&self.whole.stencil, self.scene.space.body) {
-            (None, _) | (_, Body::Disk) => parts.push(part_at(Coord::zero())),
-            (Some(stencil), _) => stencil.split(
+        match &self.whole.stencil {
+            None => parts.push(part_at(Coord::zero())),
+            Some(stencil) => stencil.split(
                 &ends,
                 &Map::shift(Coord::zero()),
                 &mut Scratch::default(),
