@@ -68,11 +68,20 @@ impl<'a> Frame<'a> {
     /// in Earth-centred metres.
     #[inline(always)]
     pub fn vector(&self, step: [f32; 3]) -> Coord {
-        let step = step.map(f64::from);
+        let step = [f64::from(step[0]), f64::from(step[1]), f64::from(step[2])];
         match &self.curved {
             None => (step[0], step[1]).into(),
             Some((_, tangent)) => self.space.map.shrink.apply(tangent.components(&step)),
         }
+    }
+
+    /// The inverse of [`Self::vector`], at the origin.
+    pub fn step(&self, vector: Coord) -> [f32; 3] {
+        let step = match &self.curved {
+            None => [vector.x, vector.y, 0.0],
+            Some((_, tangent)) => tangent.vector(self.space.map.grow.apply(vector)),
+        };
+        step.map(|value| value as f32)
     }
 
     /// The most by which [`Self::vector`] is off, for all these steps from `point` together.

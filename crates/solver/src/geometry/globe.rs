@@ -109,6 +109,11 @@ pub(crate) struct Tangent {
 }
 
 impl Tangent {
+    /// The inverse of [`Self::components`].
+    pub fn vector(&self, Coord { x, y }: Coord) -> Solid {
+        [0, 1, 2].map(|axis| x * self.east[axis] + y * self.north[axis])
+    }
+
     /// The parts of a vector that point east and north here.
     #[inline(always)]
     pub fn components(&self, vector: &Solid) -> Coord {

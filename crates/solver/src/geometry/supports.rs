@@ -18,13 +18,15 @@ const STEP: f32 = 2.0 * EXTENT / SIDE as f32;
 /// The distance from an entry's middle to its corners, rounded up.
 const RADIUS: f32 = 0.71 * STEP;
 /// The radii of neighbourhoods around an entry's middle, in 256ths.
-const RADII: [u8; 13] = [5, 7, 9, 12, 15, 19, 24, 30, 38, 48, 60, 76, 96];
+const RADII: [u8; 12] = [6, 8, 10, 13, 16, 19, 23, 28, 35, 46, 62, 90];
 /// Farther out than any point that a test can reach.
 const FAR: f32 = 1e3;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
     normal: [f32; 2],
+    /// Where along the normal the nearest edge lies.
+    tangent: f32,
     /// How far the polygon extends along the normal within each radius, and then anywhere.
     heights: [f32; RADII.len() + 1],
 }
@@ -57,20 +59,20 @@ impl<'a> Supports<'a> {
     }
 
     /// An outward normal, and how far along it the polygon extends beyond `point`, within each of
-    /// two radii of it. `None` well outside the polygon's bounding box.
+    /// two radii of it, or else at the nearest edge. `None` well outside the polygon's bounding box.
     #[inline(always)]
-    pub fn at(&self, point: [f32; 2], radii: [f32; 2]) -> Option<([f32; 2], [f32; 2])> {
+    pub fn at(&self, point: [f32; 2], radii: Option<[f32; 2]>) -> Option<([f32; 2], [f32; 2])> {
         if point[0].abs().max(point[1].abs()) >= EXTENT - STEP / 2.0 {
             return None;
         }
-        let [column, row] = point.map(|at| ((at + EXTENT) * (1.0 / STEP)) as i32 as usize);
-        let Entry { normal, heights } = &self.entries[row * SIDE + column];
+        let slot = |at: f32| ((at + EXTENT) * (1.0 / STEP)) as i32 as usize;
+        let Entry { normal, tangent, heights } = &self.entries[slot(point[1]) * SIDE + slot(point[0])];
         let own = normal[0] * point[0] + normal[1] * point[1];
         let depth = |radius: f32| {
             let below = ((radius + RADIUS) * 256.0).min(127.0) as i32 as usize;
             heights[usize::from(self.classes[below])] - own
         };
-        Some((*normal, radii.map(depth)))
+        Some((*normal, radii.map_or([tangent - own; 2], |[near, far]| [depth(near), depth(far)])))
     }
 }
 
@@ -105,6 +107,7 @@ impl Entry {
         }
         let mut entry = Self {
             normal: stored,
+ tangent: tangent as f32,
             heights: [highest as f32; RADII.len() + 1],
         };
         for ((stored, height), radius) in entry.heights.iter_mut().zip(heights).zip(radii) {

@@ -42,19 +42,9 @@ fn from_coarse_copy<'a, 'b>(
 ) -> Result<Option<Solver<'a, 'b>>, Error> {
     let mut solver = Solver::new(Greedy::new(instance, GREEDY_TOLERANCE)?, count, watcher);
     solver.report();
-    // A shape should span many groups. The `count`-th highest ceiling of a tile is a few times what
-    // the last shape covers, so a group may weigh a small fraction of that.
-    let ceiling = {
-        let _memory = instance
-            .scene
-            .control
-            .reserve(instance.tiles.len() * size_of::<i64>())?;
-        let mut ceilings: Vec<i64> = instance.tiles.iter().map(|tile| tile.ceiling).collect();
-        *ceilings.select_nth_unstable(instance.tiles.len() - count).1
-    };
     // A polygon covers less of the grid cells that it reaches, and has finer features.
     let depth = tuning::DEPTH + u32::from(matches!(instance.scene.space.body, Body::Polygon(_)));
-    let (starts, _memory) = coarsen::by_weight(instance, ceiling >> (2 * depth + 3), depth)?;
+    let (starts, _memory) = coarsen::for_count(instance, count, depth)?;
     if starts.len() * tuning::LEAST_SHRINKAGE > instance.demand.len() {
         return Ok(None);
     }

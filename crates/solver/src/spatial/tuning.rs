@@ -290,6 +290,8 @@ pub(crate) mod pieces {
     /// Short lines are cut more finely than areas, into about this many pieces. More make a truer
     /// sample, and a slower search.
     pub const LINE_PIECES: f64 = 20_000.0;
+    /// A merged copy is used only if it has this many times fewer pieces.
+    pub const LEAST_SHRINKAGE: usize = 2;
     /// The side of the smallest box of a window, in reaches. Smaller boxes have lower ceilings, and
     /// more of their surroundings in common.
     pub const WINDOW_SIDE: f64 = 6.0;
@@ -310,10 +312,8 @@ pub(crate) mod spread {
     pub const REFINEMENT: f64 = 3.0;
     /// No cut allows less. Here a shape holds about a hundred thousand pieces.
     pub const LEAST_ERROR: f64 = 3e-4;
-    /// Rounds of column generation on the sample. Each is cheap, and may save one on the pieces.
-    pub const SAMPLE_ROUNDS: usize = 8;
-    /// Rounds on the pieces search as closely as if this many had gone before.
-    pub const ROUNDS_SPARED: u32 = 8;
+    /// The tolerance of the exact moves after annealing. Closer only fits shapes to the sample.
+    pub const LOOSEST_MOVE: f64 = 0.1;
     /// Sweeps of the polish. Later ones move few shapes.
     pub const SWEEPS: usize = 12;
     /// Sets the pieces and the searches where a share is to be reached.
@@ -337,9 +337,10 @@ pub(crate) mod spread {
         3 * shapes + 16
     }
 
-    /// The sample is solved no more closely than its own error warrants.
-    pub fn sample_epsilon(epsilon: f64) -> f64 {
-        0.7 * epsilon.max(0.03)
+    /// The passes of annealing that any answer gets. Among few shapes luck counts most, and passes
+    /// are cheap.
+    pub fn first_passes(shapes: usize) -> usize {
+        (160 / shapes).clamp(2, 8)
     }
 
     /// How closely one shape is placed. The last fraction of a percent is cheap for it.

@@ -3,9 +3,9 @@
 //! Each loop runs over the lanes of a block without a branch, so that the compiler makes vector
 //! code of it. The arithmetic is in single precision, and [`ROUNDING`] allows for that.
 
-use super::list::{Block, LANES, Lanes};
+use super::list::{Block, LANES, Lanes, Reading};
 use crate::base::{Control, Error};
-use crate::geometry::Body;
+use crate::geometry::{Body, Outline};
 use crate::geometry::supports::Supports;
 
 /// More than rounding can move a piece in unit space, or change a sum as a fraction of it.
@@ -17,7 +17,7 @@ const TINY: f32 = 1e-12;
 pub(crate) enum Rim<'a> {
     Disk,
     Square,
-    Polygon(Supports<'a>),
+    Polygon(&'a Outline, Supports<'a>),
 }
 
 /// For each piece, a line that the shape lies behind as far as that piece can tell.
@@ -54,17 +54,17 @@ pub(super) struct Sums {
 }
 
 impl<'a> Rim<'a> {
-    pub fn new(body: Body, control: &'a Control) -> Result<Self, Error> {
+    pub fn new(body: Body<'a>, control: &'a Control) -> Result<Self, Error> {
         Ok(match body {
             Body::Disk => Self::Disk,
             Body::Square => Self::Square,
-            Body::Polygon(outline) => Self::Polygon(Supports::new(outline, control)?),
+            Body::Polygon(outline) => Self::Polygon(outline, Supports::new(outline, control)?),
         })
     }
 
     /// The shape may move by up to `travel` from `shift`.
     #[inline(always)]
-    fn lines(&self, block: &Block, shift: [f32; 2], travel: f32) -> Lines {
+    fn lines(&self, block: &Block, shift: [f32; 2], travel: f32, reading: Reading) -> Lines {
         let mut lines = Lines::default();
         let point = |lane: usize| [block.at[0][lane] - shift[0], block.at[1][lane] - shift[1]];
         let mut set = |lane: usize, (normal, depths): ([f32; 2], [f32; 2])| {
@@ -85,9 +85,9 @@ impl<'a> Rim<'a> {
                     set(lane, side_of_square(point(lane)));
                 }
             }
-            Self::Polygon(supports) => {
+            Self::Polygon(_, supports) => {
                 for (lane, &radius) in block.radius.iter().enumerate() {
-                    let line = supports.at(point(lane), [radius, radius + travel]);
+                    let line = supports.at(point(lane), (reading == Reading::Bound).then_some([radius, radius + travel]));
                     set(lane, line.unwrap_or_else(|| side_of_square(point(lane))));
                 }
             }
@@ -97,8 +97,8 @@ impl<'a> Rim<'a> {
 
     /// What the shape covers from `shift`, if it is larger by `growth`.
     #[inline(always)]
-    pub fn cover(&self, block: &Block, shift: [f32; 2], growth: f32) -> Covered {
-        let lines = self.lines(block, shift, 0.0);
+    pub fn cover(&self, block: &Block, shift: [f32; 2], growth: f32, reading: Reading) -> Covered {
+        let lines = self.lines(block, shift, 0.0, reading);
         let mut fractions = [0.0; LANES];
         for (lane, fraction) in fractions.iter_mut().enumerate() {
             let profile = Profile::new(block, &lines, lane);
@@ -111,11 +111,39 @@ impl<'a> Rim<'a> {
         }
     }
 
+    /// A bit for each piece that the edge can cross from a box, and the weight that lies inside from
+    /// all of it. No centre in the box is farther than `travel` from `shift`.
+    #[inline(always)]
+    pub(super) fn sift(&self, block: &Block, shift: [f32; 2], travel: f32) -> (u32, f32) {
+        let (mut depths, mut errors) = ([0.0; LANES], [0.0; LANES]);
+        if let Self::Polygon(outline, _) = self {
+            for lane in 0..LANES {
+                let point = [0, 1].map(|axis| f64::from(block.at[axis][lane] - shift[axis]));
+                let (distance, error) = outline.estimate(point.into());
+                (depths[lane], errors[lane]) = (-distance as f32, error as f32);
+            }
+        } else {
+            for (lane, depth) in depths.iter_mut().enumerate() {
+                let (x, y) = (block.at[0][lane] - shift[0], block.at[1][lane] - shift[1]);
+                let is_disk = matches!(self, Self::Disk);
+                *depth = 1.0 - if is_disk { (x * x + y * y).sqrt() } else { most(x.abs(), y.abs()) };
+            }
+        }
+        let (mut undecided, mut certain) = (0, [0.0; LANES]);
+        for lane in 0..LANES {
+            let margin = travel + block.radius[lane] + errors[lane];
+            let is_undecided = (depths[lane].abs() <= margin) & (block.weight[lane] > 0.0);
+            undecided |= u32::from(is_undecided) << lane;
+            certain[lane] = if depths[lane] > margin { block.weight[lane] } else { 0.0 };
+        }
+        (undecided, sum(&certain))
+    }
+
     /// Bounds a box in two ways, and takes the lower. One gives each piece the centre that suits it
     /// best. The other puts a plane above each piece's fraction, as a function of the centre, and
     /// takes the highest corner of their sum. Pieces on opposite sides of the shape then cancel.
     #[inline(always)]
-    pub(super) fn weigh(&self, blocks: &[Block], test: &Test) -> Sums {
+    pub(super) fn weigh(&self, blocks: &[Block], test: &Test, reading: Reading) -> Sums {
         let Test { shift, half, error } = *test;
         let travel = (half[0] * half[0] + half[1] * half[1]).sqrt() + error;
         let mut totals = [0.0_f64; 5];
@@ -123,7 +151,7 @@ impl<'a> Rim<'a> {
         for blocks in blocks.chunks(16) {
             let mut sums = [[0.0; LANES]; 5];
             for block in blocks {
-                let lines = self.lines(block, shift, travel);
+                let lines = self.lines(block, shift, travel, reading);
                 for lane in 0..LANES {
                     let profile = Profile::new(block, &lines, lane);
                     let normal = [lines.normal[0][lane], lines.normal[1][lane]];

@@ -53,10 +53,23 @@ impl Block {
     }
 
     #[inline(always)]
-    pub fn lane(&self, lane: usize) -> One {
+    fn set(&mut self, lane: usize, one: &One) {
+        for axis in 0..2 {
+            self.at[axis][lane] = one.at[axis];
+            self.axes[0][axis][lane] = one.axes[0][axis];
+            self.axes[1][axis][lane] = one.axes[1][axis];
+        }
+        (self.peak[lane], self.blur[lane]) = (one.peak, one.blur);
+        (self.radius[lane], self.weight[lane]) = (one.radius, one.weight);
+        self.indices[lane] = one.indices;
+    }
+
+    #[inline(always)]
+    fn get(&self, lane: usize) -> One {
+        let pair = |lanes: &[Lanes; 2]| [lanes[0][lane], lanes[1][lane]];
         One {
-            at: self.at.each_ref().map(|lanes| lanes[lane]),
-            axes: (self.axes.each_ref()).map(|axis| axis.each_ref().map(|lanes| lanes[lane])),
+            at: pair(&self.at),
+            axes: [pair(&self.axes[0]), pair(&self.axes[1])],
             peak: self.peak[lane],
             blur: self.blur[lane],
             radius: self.radius[lane],
@@ -104,17 +117,19 @@ impl<'a> List<'a> {
             self.memory.grow(&mut self.blocks, 1)?;
             self.blocks.push(Block::empty());
         }
-        let (last, lane) = (self.blocks.len() - 1, self.used % LANES);
-        let block = &mut self.blocks[last];
-        for axis in 0..2 {
-            block.at[axis][lane] = one.at[axis];
-            block.axes[0][axis][lane] = one.axes[0][axis];
-            block.axes[1][axis][lane] = one.axes[1][axis];
+        let last = self.blocks.len() - 1;
+        self.blocks[last].set(self.used % LANES, &one);
+        self.used = (self.used + 1) % LANES;
+        Ok(())
+    }
+
+    /// Adds the pieces of an earlier block that have a bit in `lanes`.
+    #[inline]
+    pub fn copy(&mut self, block: usize, mut lanes: u32) -> Result<(), Error> {
+        while lanes != 0 {
+            self.push(self.blocks[block].get(lanes.trailing_zeros() as usize % LANES))?;
+            lanes &= lanes - 1;
         }
-        (block.peak[lane], block.blur[lane]) = (one.peak, one.blur);
-        (block.radius[lane], block.weight[lane]) = (one.radius, one.weight);
-        block.indices[lane] = one.indices;
-        self.used = (lane + 1) % LANES;
         Ok(())
     }
 }
@@ -147,7 +162,7 @@ impl Pieces<'_> {
             &self.extents[index],
             self.instance.demand.local(frame, index),
         );
-        let (mut axes, mut peak) = (extent.axes.map(|axis| frame.vector(axis)), extent.peak);
+        let (mut axes, mut peak) = ([frame.vector(extent.axes[0]), frame.vector(extent.axes[1])], extent.peak);
         let mut at = sample + frame.vector(extent.offset);
         let mut blur = frame.distortion(sample, &[extent.offset, extent.axes[0], extent.axes[1]]);
         if reading == Reading::Estimate {
@@ -160,7 +175,7 @@ impl Pieces<'_> {
         let radius = length(axes[0] + axes[1]).max(length(axes[0] - axes[1])) + blur;
         One {
             at: narrow(at),
-            axes: axes.map(narrow),
+            axes: [narrow(axes[0]), narrow(axes[1])],
             peak,
             blur: blur as f32,
             radius: radius as f32,

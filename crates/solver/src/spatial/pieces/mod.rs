@@ -9,6 +9,7 @@ mod cut;
 mod fineness;
 pub(crate) mod kernel;
 pub(crate) mod list;
+mod merge;
 mod rings;
 mod search;
 mod window;
@@ -18,6 +19,7 @@ use geo_types::Coord;
 pub(crate) use cut::{Cut, Plan};
 pub(crate) use fineness::{Fineness, Focus};
 pub(crate) use kernel::Rim;
+pub(crate) use merge::Merged;
 pub(crate) use window::Window;
 
 use crate::base::{Error, Reservation};
@@ -51,6 +53,8 @@ pub(crate) struct Pieces<'a> {
     pub instance: Instance<'a>,
     pub extents: Vec<Extent>,
     pub rim: &'a Rim<'a>,
+    /// What searches and prices on these pieces give.
+    pub reading: Reading,
     /// About how far from its sample point a piece's weight can lie, in unit space.
     pub radius: f64,
     /// A fixed-point weight is the real one times two to this power, rounded up.
@@ -108,7 +112,8 @@ impl<'a> Pieces<'a> {
             instance,
             extents,
             rim,
-            radius,
+ reading: Reading::Bound,
+           radius,
             exponent,
             _memory: memory,
         }))
@@ -155,7 +160,7 @@ impl<'a> Pieces<'a> {
             #[inline(always)]
             || {
                 for block in rim.blocks() {
-                    let fractions = self.rim.cover(block, [0.0; 2], growth).fractions;
+                    let fractions = self.rim.cover(block, [0.0; 2], growth, reading).fractions;
                     for lane in (0..LANES).filter(|&lane| block.weight[lane] > 0.0) {
                         held[block.indices[lane] as usize].1 = fractions[lane];
                     }

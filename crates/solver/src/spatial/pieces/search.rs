@@ -10,7 +10,7 @@ use geo_types::Coord;
 
 use super::Pieces;
 use super::kernel::{ROUNDING, Sums, Test};
-use super::list::{LANES, List, Reading};
+use super::list::{LANES, List};
 use crate::base::Error;
 use crate::geometry::vector::length;
 use crate::geometry::{Area, Frame};
@@ -39,13 +39,13 @@ struct Node<'a> {
     kept_most: bool,
 }
 
-struct Search<'a, 'b, F> {
+struct Search<'a, 'b> {
     pieces: &'b Pieces<'a>,
     scene: Scene<'a>,
     list: List<'a>,
     query: &'b Query,
     outcome: Outcome,
-    notice: F,
+    notice: &'b mut dyn FnMut(Hit),
     blocks_seen: usize,
     deep_boxes: usize,
     stopped: bool,
@@ -57,7 +57,7 @@ impl Pieces<'_> {
         &self,
         query: &Query,
         weight: impl Fn(usize) -> i64,
-        notice: impl FnMut(Hit),
+        mut notice: impl FnMut(Hit),
     ) -> Result<Outcome, Error> {
         let (scene, area) = (self.instance.scene, query.area);
         let frame = Frame::new(scene.space, scene.space.center(area.middle));
@@ -80,7 +80,7 @@ impl Pieces<'_> {
                 best: None,
                 bound: 0,
             },
-            notice,
+            notice: &mut notice,
             blocks_seen: 0,
             deep_boxes: 0,
             stopped: false,
@@ -90,7 +90,7 @@ impl Pieces<'_> {
                 0 => Ok(()),
                 weight => {
                     root.bound += weight;
-                    let one = self.placed(&frame, index, weight as f32, Reading::Bound);
+                    let one = self.placed(&frame, index, weight as f32, self.reading);
                     search.list.push(one)
                 }
             })?;
@@ -101,7 +101,7 @@ impl Pieces<'_> {
     }
 }
 
-impl<'a, F: FnMut(Hit)> Search<'a, '_, F> {
+impl<'a> Search<'a, '_> {
     fn cutoff(&self) -> i64 {
         (self.query).cutoff(self.outcome.best.map_or(0, |best| best.weight))
     }
@@ -138,7 +138,7 @@ impl<'a, F: FnMut(Hit)> Search<'a, '_, F> {
         let (rim, blocks) = (self.pieces.rim, &self.list.blocks()[node.undecided.clone()]);
         let sums = self.scene.kernels.vectorize(
             #[inline(always)]
-            || rim.weigh(blocks, test),
+            || rim.weigh(blocks, test, self.pieces.reading),
         );
         Ok(Sums {
             from_middle: node.certain + sums.from_middle,
@@ -223,26 +223,20 @@ impl<'a, F: FnMut(Hit)> Search<'a, '_, F> {
             if block % BLOCKS_PER_CHECK == 0 {
                 self.scene.control.check()?;
             }
-            let mut sides = [0_i8; LANES];
-            let pieces = &self.list.blocks()[block];
-            for (lane, side) in sides.iter_mut().enumerate() {
-                let at = [0, 1].map(|axis| f64::from(pieces.at[axis][lane] - test.shift[axis]));
-                let margin = f64::from(travel + pieces.radius[lane]);
-                let is_inside = space.body.holds(at.into(), -margin);
-                *side = i8::from(is_inside) + i8::from(space.body.holds(at.into(), margin));
-                node.certain += f64::from(pieces.weight[lane] * f32::from(is_inside));
-            }
-            for lane in (0..LANES).filter(|&lane| sides[lane] == 1) {
-                let mut one = self.list.blocks()[block].lane(lane);
-                if let Some(frame) = nearer.as_ref().filter(|_| one.weight > 0.0) {
-                    one = (self.pieces).placed(
-                        frame,
-                        one.indices as usize,
-                        one.weight,
-                        Reading::Bound,
-                    );
-                }
-                self.list.push(one)?;
+            let (rim, pieces) = (self.pieces.rim, &self.list.blocks()[block]);
+            let (undecided, certain) = self.scene.kernels.vectorize(
+                #[inline(always)]
+                || rim.sift(pieces, test.shift, travel),
+            );
+            node.certain += f64::from(certain);
+            let Some(frame) = &nearer else {
+                self.list.copy(block, undecided)?;
+                continue;
+            };
+            for lane in (0..LANES).filter(|lane| undecided >> lane & 1 == 1) {
+                let old = &self.list.blocks()[block];
+                let (index, weight) = (old.indices[lane] as usize, old.weight[lane]);
+                (self.list).push(self.pieces.placed(frame, index, weight, self.pieces.reading))?;
             }
         }
         let undecided = self.list.since(start);

@@ -14,7 +14,7 @@ const BATCH: usize = 2048;
 
 impl Prices<'_, '_> {
     /// Searches every tile on the prices, and takes what holds too much as new columns.
-    pub(super) fn certify(
+    pub fn certify(
         &mut self,
         count: usize,
         target: i64,
@@ -146,7 +146,7 @@ impl Prices<'_, '_> {
         let mut priced = PricedTile {
             ceiling: self.ceilings[tile],
             peak: 0,
-            hits: [None; 4],
+            hits: Vec::new(),
         };
         priced.peak = self.peaks[tile].min(tiles::ceiling(
             instance.tiles[tile].slot,
@@ -168,11 +168,18 @@ impl Prices<'_, '_> {
                         .all(|&factor| factor == 1.0);
             }
         });
-        // One column for each quarter of the tile fills the program faster than one for the tile.
+        // One column for each part of the tile fills the program faster than one for the tile. Prices
+        // on pieces are smooth, and need columns all over.
+        let side = if self.pieces.is_some() { crate::spatial::spread::search::env("G", 4.0) as usize } else { 2 };
+        priced.hits.resize(side * side, None);
         let notice = |hit: Hit| {
             let offset = space.spot(hit.center).middle - query.area.middle;
-            let best =
-                &mut priced.hits[usize::from(offset.x > 0.0) + 2 * usize::from(offset.y > 0.0)];
+            let part = |offset: f64, half: f64| {
+                let beyond = |line: &usize| offset > half * (2.0 * *line as f64 / side as f64 - 1.0);
+                (1..side).filter(beyond).count()
+            };
+            let half = query.area.half;
+            let best = &mut priced.hits[part(offset.x, half.x) + side * part(offset.y, half.y)];
             *best = best.filter(|best| best.weight >= hit.weight).or(Some(hit));
         };
         // A bound on the weights themselves lasts, and spares later rounds if it is below the floor.
@@ -193,7 +200,7 @@ impl Prices<'_, '_> {
         if is_full_price {
             priced.ceiling = priced.ceiling.min(outcome.bound);
         }
-        priced.hits = priced.hits.map(|hit| hit.filter(|hit| hit.weight > floor));
+        priced.hits.retain(|hit| hit.is_some_and(|hit| hit.weight > floor));
         Ok(priced)
     }
 }
@@ -202,6 +209,6 @@ impl Prices<'_, '_> {
 struct PricedTile {
     ceiling: i64,
     peak: i64,
-    /// The best placement above the floor in each quarter.
-    hits: [Option<Hit>; 4],
+    /// The best placement above the floor in each part.
+    hits: Vec<Option<Hit>>,
 }

@@ -16,7 +16,6 @@ use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 use crate::spatial::pieces::Pieces;
 use crate::spatial::pieces::kernel::ROUNDING;
-use crate::spatial::pieces::list::Reading;
 
 use crate::spatial::tuning::pricing::{IDLE_ROUNDS, SOFTNESS, UPDATES_PER_ROUND};
 
@@ -36,6 +35,22 @@ impl Covering for Footprint {
 
     fn cost(&self) -> f64 {
         1.0
+    }
+}
+
+/// What is priced: points, or the pieces of lines and areas that they stand for.
+#[derive(Clone, Copy)]
+pub(crate) struct Priced<'a, 'b>(&'b Instance<'a>, Option<&'b Pieces<'a>>);
+
+impl<'a, 'b> From<&'b Instance<'a>> for Priced<'a, 'b> {
+    fn from(instance: &'b Instance<'a>) -> Self {
+        Self(instance, None)
+    }
+}
+
+impl<'a, 'b> From<&'b Pieces<'a>> for Priced<'a, 'b> {
+    fn from(pieces: &'b Pieces<'a>) -> Self {
+        Self(&pieces.instance, Some(pieces))
     }
 }
 
@@ -73,12 +88,12 @@ pub(crate) struct Round {
 impl<'a, 'b> Prices<'a, 'b> {
     /// Starts from an answer in which one more shape is worth `price`.
     pub fn new(
-        instance: &'b Instance<'a>,
+        demand: impl Into<Priced<'a, 'b>>,
         centers: &[Coord],
         price: i64,
         epsilon: f64,
     ) -> Result<Self, Error> {
-        let mut prices = Self::at_full(instance, price, epsilon)?;
+        let mut prices = Self::at_full(demand.into(), price, epsilon)?;
         prices.add_columns(&Vec::from_iter(centers.iter().map(|&center| (center, 1.0))))?;
         for column in &prices.master.columns {
             let weight: f64 = column
@@ -95,19 +110,14 @@ impl<'a, 'b> Prices<'a, 'b> {
     }
 
     /// Starts from the prices of a coarse copy, whose points stand for those from `starts` on.
+    /// It has no columns yet.
     pub fn refine(
-        instance: &'b Instance<'a>,
+        demand: impl Into<Priced<'a, 'b>>,
         rough: &Prices,
         starts: &[u32],
         epsilon: f64,
     ) -> Result<Self, Error> {
-        let mut prices = Self::at_full(instance, rough.of_shape(), epsilon)?;
-        let columns = rough
-            .master
-            .columns
-            .iter()
-            .map(|column| (column.covering.center, column.amount));
-        prices.add_columns(&Vec::from_iter(columns))?;
+        let mut prices = Self::at_full(demand.into(), rough.of_shape(), epsilon)?;
         for (ends, &group) in starts.windows(2).zip(&rough.group_of) {
             let [first, last] =
                 [ends[0], ends[1] - 1].map(|point| prices.group_of[point as usize] as usize);
@@ -117,7 +127,7 @@ impl<'a, 'b> Prices<'a, 'b> {
     }
 
     /// Every point at its weight, in groups fine enough to prove `epsilon`.
-    fn at_full(instance: &'b Instance<'a>, price: i64, epsilon: f64) -> Result<Self, Error> {
+    fn at_full(Priced(instance, pieces): Priced<'a, 'b>, price: i64, epsilon: f64) -> Result<Self, Error> {
         let control = instance.scene.control;
         // Each count includes the tables that a round makes for itself.
         let bytes = 4 * instance.demand.len()
@@ -147,7 +157,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         }
         Ok(Self {
             instance,
-            pieces: None,
+            pieces,
             group_of,
             master: Master {
                 factors: vec![1.0; group_weights.len()],
@@ -159,20 +169,11 @@ impl<'a, 'b> Prices<'a, 'b> {
             ceilings: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             peaks: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             base: 0,
-            softness: 1.0,
+            softness: crate::spatial::spread::search::env("SOFT", 1.0),
             random: Rng::with_seed(0),
             _memory: memory,
             column_memory: control.reserve(0)?,
         })
-    }
-
-    /// Goes on with the pieces that the points are samples of.
-    pub fn on_pieces(mut self, pieces: &'b Pieces<'a>) -> Result<Self, Error> {
-        let support = self.support();
-        self.pieces = Some(pieces);
-        self.ceilings = Vec::from_iter(self.instance.tiles.iter().map(|tile| tile.ceiling));
-        self.master.columns.clear();
-        self.add_columns(&support).map(|()| self)
     }
 
     /// Takes smaller steps, which suits prices that end far below the weights.
@@ -206,15 +207,17 @@ impl<'a, 'b> Prices<'a, 'b> {
         self.ceilings[tile]
     }
 
+    /// All the placements of the linear program, and how much of each it uses.
+    pub fn columns(&self) -> Vec<(Coord, f64)> {
+        let columns = self.master.columns.iter();
+        Vec::from_iter(columns.map(|column| (column.covering.center, column.amount)))
+    }
+
     /// The placements that the linear program uses, and how much of each.
     pub fn support(&self) -> Vec<(Coord, f64)> {
-        let used = self
-            .master
-            .columns
-            .iter()
-            .filter(|column| column.amount > 0.0);
-        used.map(|column| (column.covering.center, column.amount))
-            .collect()
+        let mut used = self.columns();
+        used.retain(|column| column.1 > 0.0);
+        used
     }
 
     /// Each with how much of a shape stands there.
@@ -250,7 +253,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         match self.pieces {
             None => (self.instance.demand).covered(center, |index| add(index, weights[index])),
             Some(pieces) => {
-                for &(index, fraction) in &*pieces.covered(center, Reading::Bound, ROUNDING)? {
+                for &(index, fraction) in &*pieces.covered(center, pieces.reading, ROUNDING)? {
                     let index = index as usize;
                     add(index, (weights[index] as f64 * f64::from(fraction)) as i64);
                 }
@@ -295,7 +298,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         self.master.ascend(
             budget,
             |_| softness,
-            UPDATES_PER_ROUND,
+            crate::spatial::spread::search::env("UPD", UPDATES_PER_ROUND as f64) as usize,
             &mut self.random,
             stopped,
         );

@@ -12,17 +12,20 @@ pub(crate) struct Incumbent<'a, 'b> {
     pub price: i64,
     /// Places that may deserve a shape.
     pub spares: Vec<Coord>,
+    /// The widest tolerance of the exact moves after annealing.
+    pub loosest: f64,
     /// Passes of annealing since the count last changed.
     pub(super) passes: u32,
     seed: u64,
 }
 
 impl<'a, 'b> Incumbent<'a, 'b> {
-    pub(super) fn new(answer: Answer<'a, 'b>, price: i64, spares: Vec<Coord>) -> Self {
+    pub fn new(answer: Answer<'a, 'b>, price: i64, spares: Vec<Coord>) -> Self {
         Self {
             answer,
             price,
             spares,
+loosest: 4e-3,
             passes: 0,
             seed: 0,
         }
@@ -77,7 +80,7 @@ impl<'a, 'b> Incumbent<'a, 'b> {
             heat,
             steps: (tuning::FIRST_STEPS * tuning::STEP_GROWTH.powi(level as i32)) as usize,
             depth: if level < 3 { 3 } else { 4 },
-            tolerance: (epsilon / 10.0).clamp(2e-4, 4e-3),
+            tolerance: (epsilon / 10.0).clamp(2e-4, self.loosest),
             price: self.price.max(1),
             seed: self.seed,
         };

@@ -78,7 +78,9 @@ impl<'a, 'b> Solver<'a, 'b> {
         ) = (price, spares, passes);
         self.dual.rounds = rough.dual.rounds.min(5);
         if let Some(rough) = rough.dual.prices.filter(|_| !self.is_done(epsilon)) {
-            self.dual.pending = Some(Prices::refine(self.instance(), &rough, starts, epsilon)?);
+            let mut prices = Prices::refine(self.instance(), &rough, starts, epsilon)?;
+            prices.add_columns(&rough.columns())?;
+            self.dual.pending = Some(prices);
         }
         Ok(())
     }

@@ -43,7 +43,7 @@ impl Bounds {
 }
 
 pub(crate) struct Record<'r> {
-    demand: &'r SpreadDemand<'r>,
+    pub demand: &'r SpreadDemand<'r>,
     pub bounds: Bounds,
     /// The most that 0, 1, 2, … shapes were found to cover.
     covered: Vec<f64>,

@@ -14,11 +14,15 @@ use crate::spatial::candidates::Candidates;
 use crate::spatial::greedy::Greedy;
 use crate::spatial::pieces::kernel::ROUNDING;
 use crate::spatial::pieces::list::Reading;
-use crate::spatial::pieces::{Focus, Pieces};
-use crate::spatial::pricing::Prices;
+use crate::spatial::pieces::{Focus, Merged, Pieces};
+use crate::spatial::pricing::{Prices, Round};
 use crate::spatial::single::{Query, scale_up};
-use crate::spatial::solver::{Solver, UNWATCHED};
-use crate::spatial::tuning::schedule::{STALL_ROUNDS, pricing_tolerance};
+use crate::spatial::solver::Incumbent;
+use crate::spatial::instance::Scene;
+use crate::spatial::local_search::Answer;
+use crate::geometry::Area;
+use crate::cover::{Goal, Rules};
+use crate::spatial::tuning::schedule::pricing_tolerance;
 use crate::spatial::tuning::{GREEDY_TOLERANCE, spread as tuning};
 
 /// When the work on a count is done.
@@ -50,11 +54,37 @@ pub(crate) struct Search<'a, 'b, 'r> {
     outside: f64,
     /// The given sites, if they are few enough for a matrix.
     sites: Option<Candidates<'b>>,
-    sample: Option<Solver<'a, 'b>>,
-    prices: Option<Prices<'a, 'b>>,
+    merged: Option<&'b Merged<'a>>,
+    /// The answer for the sample points.
+    incumbent: Option<Incumbent<'a, 'b>>,
+    /// The prices on the merged copy, or on the pieces if there is none.
+    rough: Option<Run<'a, 'b>>,
+    /// Centres whose bound is near the price of a shape.
+    contenders: Vec<Area>,
+}
+
+/// Column generation in progress.
+struct Run<'a, 'b> {
+    prices: Prices<'a, 'b>,
     rounds: u32,
-    /// Single placements whose bound beat the best one's.
-    contenders: Vec<Coord>,
+}
+
+impl<'a, 'b> Run<'a, 'b> {
+    fn new(prices: Prices<'a, 'b>) -> Self {
+        Self { prices, rounds: 0 }
+    }
+
+    /// Up to `most` rounds, until one gives a bound of `target`.
+    fn rounds(&mut self, most: usize, count: usize, target: i64, epsilon: f64) -> Result<Vec<Round>, Error> {
+        let (control, mut rounds) = (self.prices.instance().scene.control, Vec::<Round>::new());
+        while rounds.len() < most && rounds.last().is_none_or(|last| last.line.at(count) > target) && !control.stopped() {
+            let tolerance = pricing_tolerance(env("PACE", 2.0) as u32 * self.rounds, epsilon);
+            self.rounds += 1;
+            rounds.push(self.prices.round(count, target, tolerance)?);
+        }
+        trace("rounds", self.prices.columns().len() as f64, rounds.len() as f64, 0.0);
+        Ok(rounds)
+    }
 }
 
 impl Aim {
@@ -83,7 +113,8 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
     pub(super) fn new(
         pieces: &'b Pieces<'a>,
         record: &'b mut Record<'r>,
-        outside: f64,
+        merged: Option<&'b Merged<'a>>,
+ outside: f64,
         sites: Option<Candidates<'b>>,
     ) -> Self {
         Self {
@@ -91,9 +122,7 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
             record,
             outside,
             sites,
-            sample: None,
-            prices: None,
-            rounds: 0,
+merged, incumbent: None, rough: None,
             contenders: Vec::new(),
         }
     }
@@ -118,13 +147,17 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
 
     /// Works on `count` shapes. It always leaves an answer in the record.
     pub fn solve(&mut self, count: usize, aim: Aim) -> Result<Verdict, Error> {
-        self.solve_sample(count, aim.epsilon())?;
+        let mut incumbent = self.start(count, aim.epsilon())?;
         let control = self.pieces.instance.scene.control;
         let verdict = match count {
-            1 => self.prove_one(aim),
-            _ => self.prove(count, aim),
+            1 => self.offer(&incumbent.answer.chosen).and_then(|()| self.prove_one(aim)),
+            _ => self.prove(&mut incumbent, count, aim),
         };
         let verdict = control.optional(verdict)?.unwrap_or(Verdict::Done);
+        if self.record.most() == 0 {
+            self.offer(&incumbent.answer.chosen)?;
+        }
+        self.incumbent = Some(incumbent);
         control.check()?;
         Ok(if self.is_done(count, aim) {
             Verdict::Done
@@ -144,17 +177,10 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
 
     /// Adds the answer, and the places whose bound is near the price of a shape.
     pub(super) fn widen(&self, focus: &mut Focus) -> Result<(), Error> {
-        let (instance, space) = (&self.pieces.instance, self.pieces.instance.scene.space);
-        for &center in self.record.centers.iter().chain(&self.contenders) {
-            instance.scene.control.check()?;
-            focus.add(space.grid.widen(space.spot(center), tuning::FOCUS_LEEWAY))?;
-        }
-        let Some(prices) = &self.prices else {
-            return Ok(());
-        };
-        let level = scale_up(prices.of_shape(), tuning::FOCUS_LEVEL - 1.0);
-        let mut tiles = (0..prices.peaks.len()).filter(|&tile| prices.peaks[tile] > level);
-        tiles.try_for_each(|tile| focus.add(instance.area(tile)))
+        let Scene { space, control, .. } = self.pieces.instance.scene;
+        let around = |&center| space.grid.widen(space.spot(center), tuning::FOCUS_LEEWAY);
+        let mut areas = self.record.centers.iter().map(around).chain(self.contenders.iter().copied());
+        areas.try_for_each(|area| control.check().and_then(|()| focus.add(area)))
     }
 
     fn is_done(&self, count: usize, aim: Aim) -> bool {
@@ -176,43 +202,40 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         self.record.bounds.add(self.pieces.real(line.base), slope);
     }
 
-    fn solve_sample(&mut self, count: usize, epsilon: f64) -> Result<(), Error> {
-        let instance = &self.pieces.instance;
-        let mut sample = match self.sample.take() {
-            Some(sample) => sample,
-            None => crate::spatial::coarse_start::solver(instance, count, epsilon, UNWATCHED)?,
+    /// An answer for the sample points, from the best known or else from greedy.
+    fn start(&mut self, count: usize, epsilon: f64) -> Result<Incumbent<'a, 'b>, Error> {
+        let (instance, known) = (&self.pieces.instance, &self.record.centers);
+        let mut incumbent = match self.incumbent.take() {
+            Some(incumbent) => incumbent,
+            None => {
+                let rough = self.merged.map_or(instance, |merged| &merged.pieces.instance);
+                let mut greedy = Greedy::new(rough, tuning::FOCUS_TOLERANCE / 2.0)?;
+                greedy.extend_to(count)?;
+                let answer = Answer::new(instance, &greedy.answer.chosen)?;
+                Incumbent::new(answer, greedy.last_gain(), greedy.spares(count / 4 + 2))
+            }
         };
-        let known = &self.record.centers;
-        sample.retarget(count, &known[..known.len().min(count)])?;
-        let control = instance.scene.control;
+        incumbent.retarget(count, &known[..known.len().min(count)])?;
+        incumbent.limit_effort(0);
+        // The polish does the work of the exact moves, except on rows that are points.
+        if !self.record.demand.points.iter().any(|point| point.weight > 0.0) {
+            incumbent.loosest = env("LOOSE", tuning::LOOSEST_MOVE);
+        }
+        // Shapes to spare go to what lies between the merged points.
+        if incumbent.answer.chosen.len() < count && incumbent.answer.weight < instance.total {
+            let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
+            greedy.extend_to(count)?;
+            incumbent.spares.extend(&greedy.answer.chosen);
+            incumbent.retarget(count, &greedy.answer.chosen)?;
+        }
         if let Some(sites) = self.sites.as_ref().filter(|_| count > 1) {
-            let budget = count.min(sites.len()) as i64;
-            let goal = crate::cover::Goal::within(tuning::sample_epsilon(epsilon));
-            if let Some((centers, _)) =
-                sites.try_solve(crate::cover::Rules::Budget(budget), goal)?
-            {
-                sample.incumbent.answer.consider(&centers)?;
+            let budget = Rules::Budget(count.min(sites.len()) as i64);
+            if let Some((centers, _)) = sites.try_solve(budget, Goal::within(epsilon.max(0.01) / 2.0))? {
+                incumbent.answer.consider(&centers)?;
             }
         }
-        let rounds = if self.prices.is_some() {
-            0
-        } else {
-            tuning::SAMPLE_ROUNDS
-        };
-        sample.run(tuning::sample_epsilon(epsilon), rounds)?;
-        for _ in 0..env("PASSES", 0.0) as usize {
-            control.optional(sample.incumbent.improve(count, epsilon))?;
-        }
-        trace(
-            "sample",
-            instance.demand.len() as f64,
-            self.pieces.real(sample.covered()),
-            self.pieces.real(sample.bound()),
-        );
-        self.offer(&sample.incumbent.answer.chosen)?;
-        trace("offer", 0.0, self.record.covered(count), 0.0);
-        self.sample = Some(sample);
-        Ok(())
+        trace("greedy", 0.0, self.pieces.real(incumbent.answer.weight), 0.0);
+        Ok(incumbent)
     }
 
     /// Searches every tile that could beat the best placement.
@@ -247,7 +270,8 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
             });
             for outcome in outcomes? {
                 slope = outcome.bound.max(slope);
-                self.contenders.extend(outcome.best.map(|hit| hit.center));
+                let space = instance.scene.space;
+ self.contenders.extend(outcome.best.map(|hit| space.grid.widen(space.spot(hit.center), 1.0)));
                 if let Some(hit) = outcome.best.filter(|hit| hit.weight > best.0) {
                     best = (hit.weight, Some(hit.center));
                 }
@@ -263,65 +287,114 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         })
     }
 
-    /// Column generation on the pieces, with a pass of annealing now and then.
-    fn prove(&mut self, count: usize, aim: Aim) -> Result<Verdict, Error> {
+    /// Column generation beside annealing: on the merged copy for as long as that helps, and then on
+    /// the pieces.
+    fn prove(&mut self, incumbent: &mut Incumbent<'a, 'b>, count: usize, aim: Aim) -> Result<Verdict, Error> {
         let (pieces, epsilon) = (self.pieces, aim.epsilon());
-        if self.is_done(count, aim) {
-            return Ok(Verdict::Done);
-        }
-        let mut sample = self.sample.take().expect("the sample is solved first");
-        let mut prices = match self.prices.take() {
-            Some(prices) => prices,
-            None => {
-                let (centers, price) = (&self.record.centers, sample.incumbent.price.max(1));
-                match sample.dual.prices.take() {
-                    Some(prices) => prices,
-                    None => Prices::new(&pieces.instance, centers, price, epsilon)?,
-                }
-                .on_pieces(pieces)?
-            }
+        let first = self.merged.map_or(pieces, |merged| &merged.pieces);
+        let mut run = match self.rough.take() {
+            Some(run) => run,
+            None => Run::new(Prices::new(first, &incumbent.answer.chosen, incumbent.price.max(1), epsilon)?),
         };
-        let (mut excesses, mut verdict) = (Vec::<f64>::new(), Verdict::Done);
-        while verdict == Verdict::Done && !self.is_done(count, aim) {
-            let (round, target) = (excesses.len(), aim.target(self.record.covered(count)));
-            let tolerance = pricing_tolerance(self.rounds + tuning::ROUNDS_SPARED, epsilon);
-            self.rounds += 1;
-            let found = prices.round(count, pieces.fixed(target), tolerance)?;
-            self.add_line(found.line);
-            let (bound, heading) = (self.record.bound(count), pieces.real(found.estimate));
-            trace("round", heading, self.record.covered(count), bound);
-            if self.is_done(count, aim) {
-                break;
-            }
-            if round % if heading > target { 2 } else { 6 } == 1 {
-                let before = sample.covered();
-                (sample.incumbent).follow(prices.support(), prices.of_shape(), count, epsilon)?;
-                if sample.covered() > before {
-                    self.offer(&sample.incumbent.answer.chosen)?;
-                    prices.add_columns(&Vec::from_iter(
-                        self.record.centers.iter().map(|&at| (at, 0.0)),
-                    ))?;
-                }
-            }
-            let target = aim.target(self.record.covered(count));
-            excesses.push(bound - target);
-            let has_stalled =
-                round >= STALL_ROUNDS && excesses[round] > excesses[round - STALL_ROUNDS] * 0.875;
-            let outside = self.pieces.real(found.line.base) + self.outside * count as f64;
-            if round >= 2 && outside > target && self.outside > pieces.real(prices.of_shape()) {
-                verdict = Verdict::TooNarrow;
-            } else if has_stalled || (round % 4 == 3 && heading > target) {
-                let looseness = self.looseness(&prices.support(), |index| prices.of(index))?;
-                trace("loose", looseness / bound, 0.0, 0.0);
-                if has_stalled && looseness < excesses[round] / 3.0 {
-                    verdict = Verdict::Stalled;
-                } else if has_stalled || looseness > (heading - target).max(epsilon * bound / 4.0) {
-                    verdict = Verdict::TooCoarse;
-                }
+        let mut passes = env("PASSES", tuning::first_passes(count) as f64) as usize;
+        let Some(merged) = self.merged else {
+            let verdict = self.converge(&mut run, incumbent, count, aim, &mut passes, None);
+            self.peaks(&run.prices);
+            self.rough = Some(run);
+            return verdict;
+        };
+        let allowance = Some(env("ALLOW", 0.25) * epsilon);
+        let mut verdict = self.converge(&mut run, incumbent, count, aim, &mut passes, allowance)?;
+        if !self.is_done(count, aim) && verdict != Verdict::TooNarrow {
+            let mut prices = Prices::refine(pieces, &run.prices, &merged.starts, epsilon)?;
+            let target = pieces.fixed(aim.target(self.record.covered(count)));
+            self.add_line(prices.certify(count, target, pricing_tolerance(99, epsilon))?.line);
+            trace("certified", 0.0, self.record.covered(count), self.record.bound(count));
+            if !self.is_done(count, aim) {
+                prices.add_columns(&run.prices.columns())?;
+                let mut fine = Run { prices, rounds: run.rounds };
+                verdict = self.converge(&mut fine, incumbent, count, aim, &mut passes, None)?;
+                self.peaks(&fine.prices);
             }
         }
-        (self.sample, self.prices) = (Some(sample), Some(prices));
+        self.rough = Some(run);
         Ok(verdict)
+    }
+
+    /// Notes the tiles whose bound is near the price of a shape.
+    fn peaks(&mut self, prices: &Prices) {
+        let level = scale_up(prices.of_shape(), tuning::FOCUS_LEVEL - 1.0);
+        let tiles = (0..prices.peaks.len()).filter(|&tile| prices.peaks[tile] > level);
+        self.contenders.extend(tiles.map(|tile| prices.instance().area(tile)));
+    }
+
+    /// Slices of rounds and of annealing, side by side, until the aim is met or they stall. Bounds
+    /// on a merged copy are not recorded, and must meet the aim with an `allowance` to spare.
+    fn converge(
+        &mut self,
+        run: &mut Run<'a, 'b>,
+        incumbent: &mut Incumbent<'a, 'b>,
+        count: usize,
+        aim: Aim,
+        passes: &mut usize,
+        allowance: Option<f64>,
+    ) -> Result<Verdict, Error> {
+        let (pieces, epsilon) = (self.pieces, aim.epsilon());
+        let control = pieces.instance.scene.control;
+        let target = |covered: f64| aim.target(covered) * (1.0 - allowance.unwrap_or(0.0));
+        let (mut excesses, mut bound) = (Vec::<f64>::new(), self.record.bound(count));
+        let rounds = if allowance.is_some() { env("ROUNDS", 6.0) as usize } else { 2 };
+        loop {
+            let (passes, before) = (std::mem::take(passes), incumbent.answer.weight);
+            let guide = (passes == 0).then(|| (run.prices.support(), run.prices.of_shape()));
+            let goal = pieces.fixed(target(self.record.covered(count).max(0.99 * pieces.real(before))));
+            let anneal = || {
+                if let Some((support, price)) = guide {
+                    incumbent.follow(support, price, count, 1.0)?;
+                }
+                (0..passes.max(1)).try_for_each(|_| incumbent.improve(count, 1.0))?;
+                trace("annealed", 0.0, pieces.real(incumbent.answer.weight), 0.0);
+                Ok(())
+            };
+            let (annealed, found) = parallel::join(anneal, || run.rounds(rounds, count, goal, epsilon));
+            if passes > 0 || incumbent.answer.weight > before {
+                self.offer(&incumbent.answer.chosen)?;
+                (run.prices).add_columns(&Vec::from_iter(self.record.centers.iter().map(|&at| (at, 0.0))))?;
+            }
+            let found = annealed.and(found)?;
+            for round in &found {
+                bound = bound.min(pieces.real(round.line.at(count)));
+                if allowance.is_none() {
+                    self.add_line(round.line);
+                }
+            }
+            let target = target(self.record.covered(count));
+            let (Some(last), false) = (found.last(), self.is_done(count, aim) || bound <= target) else {
+                return control.check().map(|()| Verdict::Done);
+            };
+            let (slice, heading) = (excesses.len(), pieces.real(last.estimate));
+            trace(if allowance.is_some() { "rough" } else { "fine" }, heading, self.record.covered(count), bound);
+            excesses.push(bound - target);
+            let window = if allowance.is_some() { 2 } else { 5 };
+            let has_stalled = slice >= window && excesses[slice] > excesses[slice - window] * 0.875;
+            let outside = pieces.real(last.line.base) + self.outside * count as f64;
+            if outside > target && self.outside > pieces.real(run.prices.of_shape()) {
+                return Ok(Verdict::TooNarrow);
+            } else if allowance.is_none() && (has_stalled || heading > target) {
+                let looseness = self.looseness(&run.prices.support(), |index| run.prices.of(index))?;
+                trace("loose", looseness / bound, 0.0, 0.0);
+                let matters = match has_stalled {
+                    true => looseness > excesses[slice] / 3.0,
+                    false => looseness > (heading - target).max(epsilon * bound / 4.0),
+                };
+                if matters {
+                    return Ok(Verdict::TooCoarse);
+                }
+            }
+            if has_stalled {
+                return Ok(Verdict::Stalled);
+            }
+        }
     }
 
     /// By how much the bound on these amounts of placements exceeds what they are likely to hold.
