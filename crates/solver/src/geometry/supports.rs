@@ -66,13 +66,20 @@ impl<'a> Supports<'a> {
             return None;
         }
         let slot = |at: f32| ((at + EXTENT) * (1.0 / STEP)) as i32 as usize;
-        let Entry { normal, tangent, heights } = &self.entries[slot(point[1]) * SIDE + slot(point[0])];
+        let Entry {
+            normal,
+            tangent,
+            heights,
+        } = &self.entries[slot(point[1]) * SIDE + slot(point[0])];
         let own = normal[0] * point[0] + normal[1] * point[1];
         let depth = |radius: f32| {
             let below = ((radius + RADIUS) * 256.0).min(127.0) as i32 as usize;
             heights[usize::from(self.classes[below])] - own
         };
-        Some((*normal, radii.map_or([tangent - own; 2], |[near, far]| [depth(near), depth(far)])))
+        Some((
+            *normal,
+            radii.map_or([tangent - own; 2], |[near, far]| [depth(near), depth(far)]),
+        ))
     }
 }
 
@@ -107,7 +114,7 @@ impl Entry {
         }
         let mut entry = Self {
             normal: stored,
- tangent: tangent as f32,
+            tangent: tangent as f32,
             heights: [highest as f32; RADII.len() + 1],
         };
         for ((stored, height), radius) in entry.heights.iter_mut().zip(heights).zip(radii) {

@@ -9,8 +9,8 @@ use crate::output::{self, Fewest};
 /// count is within 1% of its lower bound, or when neither has moved for a while.
 pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest, Error> {
     check_margin(&problem)?;
-    if problem.spread.has_extent() && share >= 1.0 {
-        return super::spread::with_setting(problem, control, super::spread::full_cover);
+    if problem.spread.has_extent() {
+        return super::spread::fewest(problem, share, control);
     }
     if problem.is_empty() {
         return Ok(Fewest {

@@ -79,14 +79,20 @@ pub(crate) fn by_weight<'a>(
 }
 
 /// [`by_weight`] with groups so light that each of `count` shapes spans many.
-pub(crate) fn for_count<'a>(instance: &Instance<'a>, count: usize, depth: u32) -> Result<(Vec<u32>, Reservation<'a>), Error> {
+pub(crate) fn for_count<'a>(
+    instance: &Instance<'a>,
+    count: usize,
+    depth: u32,
+) -> Result<(Vec<u32>, Reservation<'a>), Error> {
     // The `count`-th highest ceiling of a tile is a few times what the last shape covers, so a
     // group may weigh a small fraction of that.
     let ceiling = {
         let tiles = &instance.tiles;
         let _memory = (instance.scene.control).reserve(tiles.len() * size_of::<i64>())?;
         let mut ceilings: Vec<i64> = tiles.iter().map(|tile| tile.ceiling).collect();
-        *ceilings.select_nth_unstable(tiles.len().saturating_sub(count.max(1))).1
+        *ceilings
+            .select_nth_unstable(tiles.len().saturating_sub(count.max(1)))
+            .1
     };
     by_weight(instance, ceiling >> (2 * depth + 3), depth)
 }

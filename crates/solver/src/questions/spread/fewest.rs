@@ -10,7 +10,11 @@ use crate::spatial::tuning::spread::REACH_EPSILON;
 
 /// Greedy reaches the share. Then each search tries for it with one shape fewer than the best answer
 /// has, until the bound rules that out or the search stalls.
-pub(in crate::questions) fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest, Error> {
+pub(in crate::questions) fn fewest(
+    problem: Problem,
+    share: f64,
+    control: &Control,
+) -> Result<Fewest, Error> {
     with_setting(problem, control, |setting| {
         let (total, open) = (setting.all.total_weight, setting.open.total_weight);
         // Clipping rounds, and half of a square is to be covered by half of a square.
@@ -23,7 +27,9 @@ pub(in crate::questions) fn fewest(problem: Problem, share: f64, control: &Contr
         let mut record = Record::new(setting.open, &mut recount);
         if needed > 0.0 {
             let task = setting.task(usize::MAX, needed, REACH_EPSILON);
-            refine(task, &mut record, |search| lower_count(search, needed, control))?;
+            refine(task, &mut record, |search| {
+                lower_count(search, needed, control)
+            })?;
         }
         let reachable = 1.0 - (open - record.covered(usize::MAX)) / total;
         let bounds = record.bounds;
@@ -50,13 +56,17 @@ fn keep_fewer(best: &mut Option<Vec<Placement>>, mut placements: Vec<Placement>,
     };
     placements.truncate(last + 1);
     let rank = |placements: &[Placement]| (placements.len(), -weight_of(placements));
-    if best.as_ref().is_none_or(|best| rank(&placements) < rank(best)) {
+    if best
+        .as_ref()
+        .is_none_or(|best| rank(&placements) < rank(best))
+    {
         *best = Some(placements);
     }
 }
 
 fn lower_count(search: &mut Search, needed: f64, control: &Control) -> Result<Verdict, Error> {
-    let enough = |record: &Record| (0..=record.most()).find(|&count| record.covered(count) >= needed);
+    let enough =
+        |record: &Record| (0..=record.most()).find(|&count| record.covered(count) >= needed);
     if enough(search.record).is_none() {
         search.greedy(usize::MAX, needed)?;
     }

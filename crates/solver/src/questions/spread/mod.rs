@@ -1,27 +1,29 @@
 //! The questions on the map, where demand includes lines or areas.
 
 mod curve;
+mod fewest;
 mod full_cover;
 mod place;
 
 use geo_types::Coord;
 
 pub(super) use curve::curve;
+pub(super) use fewest::fewest;
 pub(super) use place::place;
 
 use super::Problem;
+use super::reduce_count::with_least;
 use crate::base::{Control, Error, parallel};
 use crate::geometry::region::Region;
 use crate::geometry::spread::SpreadDemand;
 use crate::geometry::{Features, Shape, Space, Surface};
 use crate::output::spread::{draw, solution, tally, unserved};
-use crate::output::{Placement, Solution, centre_on_pieces};
+use crate::output::{Fewest, Placement, Solution, centre_on_pieces};
 use crate::spatial::input::{check_on_map, check_positions};
 use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Kernels;
 use crate::spatial::pieces::Pieces;
 use crate::spatial::spread::Task;
-pub(super) use full_cover::full_cover;
 
 /// A problem whose rows are checked and projected.
 pub(super) struct Setting<'a> {
@@ -88,6 +90,15 @@ impl<'a> Setting<'a> {
             self.scene.control,
         )
     }
+
+    /// No fewer than `least` shapes cover the share.
+    fn fewest(&self, placements: Vec<Placement>, bound: f64, least: usize) -> Fewest {
+        with_least(
+            self.solution(placements, bound, 0.0),
+            least,
+            self.scene.control,
+        )
+    }
 }
 
 fn weight_of(placements: &[Placement]) -> f64 {
@@ -95,7 +106,7 @@ fn weight_of(placements: &[Placement]) -> f64 {
 }
 
 /// Calls `ask` with threads to hand.
-pub(super) fn with_setting<T: Send>(
+fn with_setting<T: Send>(
     problem: Problem,
     control: &Control,
     ask: impl FnOnce(&Setting) -> Result<T, Error> + Send,

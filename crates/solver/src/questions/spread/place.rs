@@ -1,8 +1,9 @@
 //! Where do this many shapes cover the most of lines and areas?
 
+use super::full_cover::full_cover;
 use super::{weight_of, with_setting};
 use crate::base::{Control, Error};
-use crate::output::Solution;
+use crate::output::{Fewest, Solution};
 use crate::questions::Problem;
 use crate::spatial::spread::{Aim, Record, refine};
 
@@ -26,8 +27,21 @@ pub(in crate::questions) fn place(
                 search.solve(count, Aim::Within(epsilon))
             })?;
         }
-        let bound = record.bound(count);
+        let (bound, covered) = (record.bound(count), record.covered(count));
         drop(recount);
+        // Shapes are left over once all sample points are covered, but what lies between may not be.
+        if best.len() < count && covered < bound && !control.stopped() {
+            match control.optional(full_cover(setting)) {
+                Ok(Some(Fewest { mut solution, .. })) => {
+                    solution.placements.truncate(count);
+                    if weight_of(&solution.placements) > weight_of(&best) {
+                        best = solution.placements;
+                    }
+                }
+                Ok(None) | Err(Error::UnreachableShare { .. }) => {}
+                Err(error) => return Err(error),
+            }
+        }
         Ok(setting.solution(best, bound, epsilon))
     })
 }

@@ -5,8 +5,8 @@
 
 use super::list::{Block, LANES, Lanes, Reading};
 use crate::base::{Control, Error};
-use crate::geometry::{Body, Outline};
 use crate::geometry::supports::Supports;
+use crate::geometry::{Body, Outline};
 
 /// More than rounding can move a piece in unit space, or change a sum as a fraction of it.
 pub(crate) const ROUNDING: f32 = 4e-6;
@@ -87,7 +87,10 @@ impl<'a> Rim<'a> {
             }
             Self::Polygon(_, supports) => {
                 for (lane, &radius) in block.radius.iter().enumerate() {
-                    let line = supports.at(point(lane), (reading == Reading::Bound).then_some([radius, radius + travel]));
+                    let line = supports.at(
+                        point(lane),
+                        (reading == Reading::Bound).then_some([radius, radius + travel]),
+                    );
                     set(lane, line.unwrap_or_else(|| side_of_square(point(lane))));
                 }
             }
@@ -126,7 +129,12 @@ impl<'a> Rim<'a> {
             for (lane, depth) in depths.iter_mut().enumerate() {
                 let (x, y) = (block.at[0][lane] - shift[0], block.at[1][lane] - shift[1]);
                 let is_disk = matches!(self, Self::Disk);
-                *depth = 1.0 - if is_disk { (x * x + y * y).sqrt() } else { most(x.abs(), y.abs()) };
+                *depth = 1.0
+                    - if is_disk {
+                        (x * x + y * y).sqrt()
+                    } else {
+                        most(x.abs(), y.abs())
+                    };
             }
         }
         let (mut undecided, mut certain) = (0, [0.0; LANES]);
@@ -134,7 +142,11 @@ impl<'a> Rim<'a> {
             let margin = travel + block.radius[lane] + errors[lane];
             let is_undecided = (depths[lane].abs() <= margin) & (block.weight[lane] > 0.0);
             undecided |= u32::from(is_undecided) << lane;
-            certain[lane] = if depths[lane] > margin { block.weight[lane] } else { 0.0 };
+            certain[lane] = if depths[lane] > margin {
+                block.weight[lane]
+            } else {
+                0.0
+            };
         }
         (undecided, sum(&certain))
     }

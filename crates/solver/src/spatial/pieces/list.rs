@@ -162,7 +162,10 @@ impl Pieces<'_> {
             &self.extents[index],
             self.instance.demand.local(frame, index),
         );
-        let (mut axes, mut peak) = ([frame.vector(extent.axes[0]), frame.vector(extent.axes[1])], extent.peak);
+        let (mut axes, mut peak) = (
+            [frame.vector(extent.axes[0]), frame.vector(extent.axes[1])],
+            extent.peak,
+        );
         let mut at = sample + frame.vector(extent.offset);
         let mut blur = frame.distortion(sample, &[extent.offset, extent.axes[0], extent.axes[1]]);
         if reading == Reading::Estimate {

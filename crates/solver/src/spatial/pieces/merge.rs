@@ -24,7 +24,11 @@ impl<'a> Pieces<'a> {
     pub fn merged(&self, count: usize) -> Result<Option<Merged<'a>>, Error> {
         const CHUNK: usize = 1024;
         let (instance, control) = (&self.instance, self.instance.scene.control);
-        let (starts, memory) = coarsen::for_count(instance, count, crate::spatial::spread::search::env("DEPTH", 3.0) as u32)?;
+        let (starts, memory) = coarsen::for_count(
+            instance,
+            count,
+            crate::spatial::spread::search::env("DEPTH", 3.0) as u32,
+        )?;
         if starts.len() * tuning::LEAST_SHRINKAGE > instance.demand.len() {
             return Ok(None);
         }
@@ -45,7 +49,7 @@ impl<'a> Pieces<'a> {
             pieces: Pieces {
                 instance: copy,
                 extents,
- reading: Reading::Estimate,
+                reading: Reading::Estimate,
                 radius: 2.0 * tuning::COARSE,
                 _memory: extent_memory,
                 ..*self
@@ -61,8 +65,12 @@ impl<'a> Pieces<'a> {
         let (frame, origin) = (Frame::new(space, sample), space.map.unit_of(Coord::zero()));
         let (mut total, mut mean, mut moments) = (0.0, Coord::zero(), [0.0; 3]);
         for index in members {
-            let (one, weight) = (self.placed(&frame, index, 0.0, Reading::Estimate), self.instance.weights[index] as f64);
-            let [at, u, v] = [one.at, one.axes[0], one.axes[1]].map(|at| Coord::from(at.map(f64::from)));
+            let (one, weight) = (
+                self.placed(&frame, index, 0.0, Reading::Estimate),
+                self.instance.weights[index] as f64,
+            );
+            let [at, u, v] =
+                [one.at, one.axes[0], one.axes[1]].map(|at| Coord::from(at.map(f64::from)));
             (total, mean) = (total + weight, mean + (at - origin) * weight);
             for (vector, weight) in [(at - origin, weight), (u, weight / 3.0), (v, weight / 3.0)] {
                 moments[0] += weight * vector.x * vector.x;
@@ -71,7 +79,11 @@ impl<'a> Pieces<'a> {
             }
         }
         let (mean, [xx, xy, yy]) = (mean / total, moments.map(|moment| moment / total));
-        let (xx, xy, yy) = (xx - mean.x * mean.x, xy - mean.x * mean.y, yy - mean.y * mean.y);
+        let (xx, xy, yy) = (
+            xx - mean.x * mean.x,
+            xy - mean.x * mean.y,
+            yy - mean.y * mean.y,
+        );
         // The columns of the Cholesky factor. A half side has three times the variance along it.
         let first = Coord::from((xx, xy)) / xx.max(1e-24).sqrt();
         let second = Coord::from((0.0, (yy - first.y * first.y).max(0.0).sqrt()));

@@ -112,8 +112,8 @@ impl<'a> Pieces<'a> {
             instance,
             extents,
             rim,
- reading: Reading::Bound,
-           radius,
+            reading: Reading::Bound,
+            radius,
             exponent,
             _memory: memory,
         }))

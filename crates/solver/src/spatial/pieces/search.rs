@@ -236,7 +236,10 @@ impl<'a> Search<'a, '_> {
             for lane in (0..LANES).filter(|lane| undecided >> lane & 1 == 1) {
                 let old = &self.list.blocks()[block];
                 let (index, weight) = (old.indices[lane] as usize, old.weight[lane]);
-                (self.list).push(self.pieces.placed(frame, index, weight, self.pieces.reading))?;
+                (self.list).push(
+                    self.pieces
+                        .placed(frame, index, weight, self.pieces.reading),
+                )?;
             }
         }
         let undecided = self.list.since(start);

@@ -14,12 +14,7 @@ const BATCH: usize = 2048;
 
 impl Prices<'_, '_> {
     /// Searches every tile on the prices, and takes what holds too much as new columns.
-    pub fn certify(
-        &mut self,
-        count: usize,
-        target: i64,
-        tolerance: f64,
-    ) -> Result<Round, Error> {
+    pub fn certify(&mut self, count: usize, target: i64, tolerance: f64) -> Result<Round, Error> {
         let instance = self.instance;
         let mut cell_prices = self.cell_prices()?;
         self.base = instance.total - cell_prices.iter().sum::<i64>();
@@ -170,12 +165,17 @@ impl Prices<'_, '_> {
         });
         // One column for each part of the tile fills the program faster than one for the tile. Prices
         // on pieces are smooth, and need columns all over.
-        let side = if self.pieces.is_some() { crate::spatial::spread::search::env("G", 4.0) as usize } else { 2 };
+        let side = if self.pieces.is_some() {
+            crate::spatial::spread::search::env("G", 4.0) as usize
+        } else {
+            2
+        };
         priced.hits.resize(side * side, None);
         let notice = |hit: Hit| {
             let offset = space.spot(hit.center).middle - query.area.middle;
             let part = |offset: f64, half: f64| {
-                let beyond = |line: &usize| offset > half * (2.0 * *line as f64 / side as f64 - 1.0);
+                let beyond =
+                    |line: &usize| offset > half * (2.0 * *line as f64 / side as f64 - 1.0);
                 (1..side).filter(beyond).count()
             };
             let half = query.area.half;
@@ -200,7 +200,9 @@ impl Prices<'_, '_> {
         if is_full_price {
             priced.ceiling = priced.ceiling.min(outcome.bound);
         }
-        priced.hits.retain(|hit| hit.is_some_and(|hit| hit.weight > floor));
+        priced
+            .hits
+            .retain(|hit| hit.is_some_and(|hit| hit.weight > floor));
         Ok(priced)
     }
 }

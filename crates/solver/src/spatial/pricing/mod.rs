@@ -127,7 +127,11 @@ impl<'a, 'b> Prices<'a, 'b> {
     }
 
     /// Every point at its weight, in groups fine enough to prove `epsilon`.
-    fn at_full(Priced(instance, pieces): Priced<'a, 'b>, price: i64, epsilon: f64) -> Result<Self, Error> {
+    fn at_full(
+        Priced(instance, pieces): Priced<'a, 'b>,
+        price: i64,
+        epsilon: f64,
+    ) -> Result<Self, Error> {
         let control = instance.scene.control;
         // Each count includes the tables that a round makes for itself.
         let bytes = 4 * instance.demand.len()

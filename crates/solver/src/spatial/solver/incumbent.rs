@@ -25,7 +25,7 @@ impl<'a, 'b> Incumbent<'a, 'b> {
             answer,
             price,
             spares,
-loosest: 4e-3,
+            loosest: 4e-3,
             passes: 0,
             seed: 0,
         }

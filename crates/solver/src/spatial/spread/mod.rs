@@ -120,9 +120,23 @@ fn within(
             let sites = task
                 .allowed
                 .map(|sites| Candidates::of_sites(&pieces.instance, sites));
-            let merged = match pieces.instance.tiles.is_empty() { true => None, false => pieces.merged(task.count)? };
- trace("merged", merged.as_ref().map_or(0, |m| m.starts.len()) as f64, 0.0, 0.0);
- let mut search = Search::new(pieces, record, merged.as_ref(), outside, sites.transpose()?.flatten());
+            let merged = match pieces.instance.tiles.is_empty() {
+                true => None,
+                false => pieces.merged(task.count)?,
+            };
+            trace(
+                "merged",
+                merged.as_ref().map_or(0, |m| m.starts.len()) as f64,
+                0.0,
+                0.0,
+            );
+            let mut search = Search::new(
+                pieces,
+                record,
+                merged.as_ref(),
+                outside,
+                sites.transpose()?.flatten(),
+            );
             let verdict = work(&mut search)?;
             search.widen(focus).map(|()| verdict)
         })?;

@@ -154,7 +154,10 @@ impl<'a, 'b> Surroundings<'a, 'b> {
                 #[inline(always)]
                 || {
                     for (block, taken) in blocks.iter().zip(&mut taken) {
-                        unite(taken, &pieces.rim.cover(block, shift, ROUNDING, Reading::Estimate));
+                        unite(
+                            taken,
+                            &pieces.rim.cover(block, shift, ROUNDING, Reading::Estimate),
+                        );
                     }
                 },
             );
@@ -175,7 +178,10 @@ impl<'a, 'b> Surroundings<'a, 'b> {
             || {
                 let mut gains = [0.0; LANES];
                 for (block, taken) in self.list.blocks().iter().zip(&self.taken) {
-                    let covered = self.pieces.rim.cover(block, shift, growth, Reading::Estimate);
+                    let covered = self
+                        .pieces
+                        .rim
+                        .cover(block, shift, growth, Reading::Estimate);
                     for (lane, gain) in gains.iter_mut().enumerate() {
                         *gain += block.weight[lane] * added(taken, &covered, lane);
                     }

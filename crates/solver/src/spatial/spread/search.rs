@@ -10,18 +10,18 @@ use super::polish::polish;
 use super::record::Record;
 use crate::base::{Error, parallel};
 use crate::cover::bounds::Line;
+use crate::cover::{Goal, Rules};
+use crate::geometry::Area;
 use crate::spatial::candidates::Candidates;
 use crate::spatial::greedy::Greedy;
+use crate::spatial::instance::Scene;
+use crate::spatial::local_search::Answer;
 use crate::spatial::pieces::kernel::ROUNDING;
 use crate::spatial::pieces::list::Reading;
 use crate::spatial::pieces::{Focus, Merged, Pieces};
 use crate::spatial::pricing::{Prices, Round};
 use crate::spatial::single::{Query, scale_up};
 use crate::spatial::solver::Incumbent;
-use crate::spatial::instance::Scene;
-use crate::spatial::local_search::Answer;
-use crate::geometry::Area;
-use crate::cover::{Goal, Rules};
 use crate::spatial::tuning::schedule::pricing_tolerance;
 use crate::spatial::tuning::{GREEDY_TOLERANCE, spread as tuning};
 
@@ -75,14 +75,30 @@ impl<'a, 'b> Run<'a, 'b> {
     }
 
     /// Up to `most` rounds, until one gives a bound of `target`.
-    fn rounds(&mut self, most: usize, count: usize, target: i64, epsilon: f64) -> Result<Vec<Round>, Error> {
+    fn rounds(
+        &mut self,
+        most: usize,
+        count: usize,
+        target: i64,
+        epsilon: f64,
+    ) -> Result<Vec<Round>, Error> {
         let (control, mut rounds) = (self.prices.instance().scene.control, Vec::<Round>::new());
-        while rounds.len() < most && rounds.last().is_none_or(|last| last.line.at(count) > target) && !control.stopped() {
+        while rounds.len() < most
+            && rounds
+                .last()
+                .is_none_or(|last| last.line.at(count) > target)
+            && !control.stopped()
+        {
             let tolerance = pricing_tolerance(env("PACE", 2.0) as u32 * self.rounds, epsilon);
             self.rounds += 1;
             rounds.push(self.prices.round(count, target, tolerance)?);
         }
-        trace("rounds", self.prices.columns().len() as f64, rounds.len() as f64, 0.0);
+        trace(
+            "rounds",
+            self.prices.columns().len() as f64,
+            rounds.len() as f64,
+            0.0,
+        );
         Ok(rounds)
     }
 }
@@ -114,7 +130,7 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
         pieces: &'b Pieces<'a>,
         record: &'b mut Record<'r>,
         merged: Option<&'b Merged<'a>>,
- outside: f64,
+        outside: f64,
         sites: Option<Candidates<'b>>,
     ) -> Self {
         Self {
@@ -122,7 +138,9 @@ impl<'a, 'b, 'r> Search<'a, 'b, 'r> {
             record,
             outside,
             sites,
-merged, incumbent: None, rough: None,
+            merged,
+            incumbent: None,
+            rough: None,
             contenders: Vec::new(),
         }
     }
@@ -150,7 +168,9 @@ merged, incumbent: None, rough: None,
         let mut incumbent = self.start(count, aim.epsilon())?;
         let control = self.pieces.instance.scene.control;
         let verdict = match count {
-            1 => self.offer(&incumbent.answer.chosen).and_then(|()| self.prove_one(aim)),
+            1 => self
+                .offer(&incumbent.answer.chosen)
+                .and_then(|()| self.prove_one(aim)),
             _ => self.prove(&mut incumbent, count, aim),
         };
         let verdict = control.optional(verdict)?.unwrap_or(Verdict::Done);
@@ -179,7 +199,12 @@ merged, incumbent: None, rough: None,
     pub(super) fn widen(&self, focus: &mut Focus) -> Result<(), Error> {
         let Scene { space, control, .. } = self.pieces.instance.scene;
         let around = |&center| space.grid.widen(space.spot(center), tuning::FOCUS_LEEWAY);
-        let mut areas = self.record.centers.iter().map(around).chain(self.contenders.iter().copied());
+        let mut areas = self
+            .record
+            .centers
+            .iter()
+            .map(around)
+            .chain(self.contenders.iter().copied());
         areas.try_for_each(|area| control.check().and_then(|()| focus.add(area)))
     }
 
@@ -208,7 +233,9 @@ merged, incumbent: None, rough: None,
         let mut incumbent = match self.incumbent.take() {
             Some(incumbent) => incumbent,
             None => {
-                let rough = self.merged.map_or(instance, |merged| &merged.pieces.instance);
+                let rough = self
+                    .merged
+                    .map_or(instance, |merged| &merged.pieces.instance);
                 let mut greedy = Greedy::new(rough, tuning::FOCUS_TOLERANCE / 2.0)?;
                 greedy.extend_to(count)?;
                 let answer = Answer::new(instance, &greedy.answer.chosen)?;
@@ -218,7 +245,13 @@ merged, incumbent: None, rough: None,
         incumbent.retarget(count, &known[..known.len().min(count)])?;
         incumbent.limit_effort(0);
         // The polish does the work of the exact moves, except on rows that are points.
-        if !self.record.demand.points.iter().any(|point| point.weight > 0.0) {
+        if !self
+            .record
+            .demand
+            .points
+            .iter()
+            .any(|point| point.weight > 0.0)
+        {
             incumbent.loosest = env("LOOSE", tuning::LOOSEST_MOVE);
         }
         // Shapes to spare go to what lies between the merged points.
@@ -230,11 +263,18 @@ merged, incumbent: None, rough: None,
         }
         if let Some(sites) = self.sites.as_ref().filter(|_| count > 1) {
             let budget = Rules::Budget(count.min(sites.len()) as i64);
-            if let Some((centers, _)) = sites.try_solve(budget, Goal::within(epsilon.max(0.01) / 2.0))? {
+            if let Some((centers, _)) =
+                sites.try_solve(budget, Goal::within(epsilon.max(0.01) / 2.0))?
+            {
                 incumbent.answer.consider(&centers)?;
             }
         }
-        trace("greedy", 0.0, self.pieces.real(incumbent.answer.weight), 0.0);
+        trace(
+            "greedy",
+            0.0,
+            self.pieces.real(incumbent.answer.weight),
+            0.0,
+        );
         Ok(incumbent)
     }
 
@@ -271,7 +311,11 @@ merged, incumbent: None, rough: None,
             for outcome in outcomes? {
                 slope = outcome.bound.max(slope);
                 let space = instance.scene.space;
- self.contenders.extend(outcome.best.map(|hit| space.grid.widen(space.spot(hit.center), 1.0)));
+                self.contenders.extend(
+                    outcome
+                        .best
+                        .map(|hit| space.grid.widen(space.spot(hit.center), 1.0)),
+                );
                 if let Some(hit) = outcome.best.filter(|hit| hit.weight > best.0) {
                     best = (hit.weight, Some(hit.center));
                 }
@@ -289,12 +333,22 @@ merged, incumbent: None, rough: None,
 
     /// Column generation beside annealing: on the merged copy for as long as that helps, and then on
     /// the pieces.
-    fn prove(&mut self, incumbent: &mut Incumbent<'a, 'b>, count: usize, aim: Aim) -> Result<Verdict, Error> {
+    fn prove(
+        &mut self,
+        incumbent: &mut Incumbent<'a, 'b>,
+        count: usize,
+        aim: Aim,
+    ) -> Result<Verdict, Error> {
         let (pieces, epsilon) = (self.pieces, aim.epsilon());
         let first = self.merged.map_or(pieces, |merged| &merged.pieces);
         let mut run = match self.rough.take() {
             Some(run) => run,
-            None => Run::new(Prices::new(first, &incumbent.answer.chosen, incumbent.price.max(1), epsilon)?),
+            None => Run::new(Prices::new(
+                first,
+                &incumbent.answer.chosen,
+                incumbent.price.max(1),
+                epsilon,
+            )?),
         };
         let mut passes = env("PASSES", tuning::first_passes(count) as f64) as usize;
         let Some(merged) = self.merged else {
@@ -308,11 +362,23 @@ merged, incumbent: None, rough: None,
         if !self.is_done(count, aim) && verdict != Verdict::TooNarrow {
             let mut prices = Prices::refine(pieces, &run.prices, &merged.starts, epsilon)?;
             let target = pieces.fixed(aim.target(self.record.covered(count)));
-            self.add_line(prices.certify(count, target, pricing_tolerance(99, epsilon))?.line);
-            trace("certified", 0.0, self.record.covered(count), self.record.bound(count));
+            self.add_line(
+                prices
+                    .certify(count, target, pricing_tolerance(99, epsilon))?
+                    .line,
+            );
+            trace(
+                "certified",
+                0.0,
+                self.record.covered(count),
+                self.record.bound(count),
+            );
             if !self.is_done(count, aim) {
                 prices.add_columns(&run.prices.columns())?;
-                let mut fine = Run { prices, rounds: run.rounds };
+                let mut fine = Run {
+                    prices,
+                    rounds: run.rounds,
+                };
                 verdict = self.converge(&mut fine, incumbent, count, aim, &mut passes, None)?;
                 self.peaks(&fine.prices);
             }
@@ -325,7 +391,8 @@ merged, incumbent: None, rough: None,
     fn peaks(&mut self, prices: &Prices) {
         let level = scale_up(prices.of_shape(), tuning::FOCUS_LEVEL - 1.0);
         let tiles = (0..prices.peaks.len()).filter(|&tile| prices.peaks[tile] > level);
-        self.contenders.extend(tiles.map(|tile| prices.instance().area(tile)));
+        self.contenders
+            .extend(tiles.map(|tile| prices.instance().area(tile)));
     }
 
     /// Slices of rounds and of annealing, side by side, until the aim is met or they stall. Bounds
@@ -343,11 +410,17 @@ merged, incumbent: None, rough: None,
         let control = pieces.instance.scene.control;
         let target = |covered: f64| aim.target(covered) * (1.0 - allowance.unwrap_or(0.0));
         let (mut excesses, mut bound) = (Vec::<f64>::new(), self.record.bound(count));
-        let rounds = if allowance.is_some() { env("ROUNDS", 6.0) as usize } else { 2 };
+        let rounds = if allowance.is_some() {
+            env("ROUNDS", 6.0) as usize
+        } else {
+            2
+        };
         loop {
             let (passes, before) = (std::mem::take(passes), incumbent.answer.weight);
             let guide = (passes == 0).then(|| (run.prices.support(), run.prices.of_shape()));
-            let goal = pieces.fixed(target(self.record.covered(count).max(0.99 * pieces.real(before))));
+            let goal = pieces.fixed(target(
+                self.record.covered(count).max(0.99 * pieces.real(before)),
+            ));
             let anneal = || {
                 if let Some((support, price)) = guide {
                     incumbent.follow(support, price, count, 1.0)?;
@@ -356,10 +429,13 @@ merged, incumbent: None, rough: None,
                 trace("annealed", 0.0, pieces.real(incumbent.answer.weight), 0.0);
                 Ok(())
             };
-            let (annealed, found) = parallel::join(anneal, || run.rounds(rounds, count, goal, epsilon));
+            let (annealed, found) =
+                parallel::join(anneal, || run.rounds(rounds, count, goal, epsilon));
             if passes > 0 || incumbent.answer.weight > before {
                 self.offer(&incumbent.answer.chosen)?;
-                (run.prices).add_columns(&Vec::from_iter(self.record.centers.iter().map(|&at| (at, 0.0))))?;
+                (run.prices).add_columns(&Vec::from_iter(
+                    self.record.centers.iter().map(|&at| (at, 0.0)),
+                ))?;
             }
             let found = annealed.and(found)?;
             for round in &found {
@@ -369,11 +445,17 @@ merged, incumbent: None, rough: None,
                 }
             }
             let target = target(self.record.covered(count));
-            let (Some(last), false) = (found.last(), self.is_done(count, aim) || bound <= target) else {
+            let (Some(last), false) = (found.last(), self.is_done(count, aim) || bound <= target)
+            else {
                 return control.check().map(|()| Verdict::Done);
             };
             let (slice, heading) = (excesses.len(), pieces.real(last.estimate));
-            trace(if allowance.is_some() { "rough" } else { "fine" }, heading, self.record.covered(count), bound);
+            trace(
+                if allowance.is_some() { "rough" } else { "fine" },
+                heading,
+                self.record.covered(count),
+                bound,
+            );
             excesses.push(bound - target);
             let window = if allowance.is_some() { 2 } else { 5 };
             let has_stalled = slice >= window && excesses[slice] > excesses[slice - window] * 0.875;
@@ -381,7 +463,8 @@ merged, incumbent: None, rough: None,
             if outside > target && self.outside > pieces.real(run.prices.of_shape()) {
                 return Ok(Verdict::TooNarrow);
             } else if allowance.is_none() && (has_stalled || heading > target) {
-                let looseness = self.looseness(&run.prices.support(), |index| run.prices.of(index))?;
+                let looseness =
+                    self.looseness(&run.prices.support(), |index| run.prices.of(index))?;
                 trace("loose", looseness / bound, 0.0, 0.0);
                 let matters = match has_stalled {
                     true => looseness > excesses[slice] / 3.0,
