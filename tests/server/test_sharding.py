@@ -1,9 +1,9 @@
 """A table partitioned by region over two servers, through postgres_fdw on loopback."""
 
 import pytest
-from psycopg import sql
 
 from tests.server.support import connect, value
+from tools.scripts.shards import attach, foreign_scans, recipe
 
 COLUMNS = "(region int, geom geometry(Point, 32633), weight float8)"
 ROWS = """
@@ -11,6 +11,7 @@ ROWS = """
     FROM generate_series(1, 2000) AS i"""
 ARGUMENTS = [
     "maxcover.disk(40), 3",
+    "maxcover.with_margin(maxcover.disk(40), 0.01), 3",
     "maxcover.polygon('POLYGON((0 0,90 0,0 90,0 0))'), 2, 0.1",
     "maxcover.disk(40), 3, maxcover.options(allowed => ST_MakeEnvelope(0, 0, 500, 500, 32633))",
 ]
@@ -30,15 +31,8 @@ def coordinator(new_server):
         for region in (0, 1):
             shard = new_server(loopback=True)
             with connect(shard) as remote:
-                remote.execute(f"CREATE EXTENSION maxcover CASCADE; CREATE TABLE part {COLUMNS}")
-            attach = sql.SQL(f"""
-                CREATE SERVER shard_{region} FOREIGN DATA WRAPPER postgres_fdw OPTIONS (
-                    host '127.0.0.1', port '{shard.port}', dbname 'postgres',
-                    extensions 'postgis, maxcover', async_capable 'true');
-                CREATE USER MAPPING FOR postgres SERVER shard_{region} OPTIONS (password {{}});
-                CREATE FOREIGN TABLE part_{region} PARTITION OF sharded FOR VALUES IN ({region})
-                    SERVER shard_{region} OPTIONS (table_name 'part')""")
-            session.execute(attach.format(shard.password))
+                remote.execute(f"CREATE EXTENSION maxcover CASCADE; CREATE TABLE sharded {COLUMNS}")
+            attach(session, "sharded", region, shard)
         session.execute("INSERT INTO sharded TABLE local; ANALYZE sharded")
         yield session
 
@@ -64,4 +58,44 @@ def test_regions_are_solved_on_their_own_servers_or_all_together(coordinator):
 
     function = "SELECT * FROM maxcover.place('SELECT geom, weight FROM {}', maxcover.disk(40), 3)"
     assert rows(function, "sharded") == rows(function, "local") != []
-    assert value(coordinator, "SELECT count(*) FROM part_0") == 1000
+    assert value(coordinator, "SELECT count(*) FROM sharded_0") == 1000
+
+
+def test_the_manuals_grid_sends_few_rows_and_stays_true_of_all(new_server):
+    columns = "(region int, geom geometry(Point, 3035), weight float8)"
+    # Pairs of villages, some so far apart that a disk just holds both. Each shard has some of all.
+    visits = """
+        SELECT setseed(0);
+        INSERT INTO visits
+        SELECT i / 82 % 2, ST_Point(x + 600 * random(), 600 * random(), 3035), 1 + i % 5
+        FROM generate_series(1, 30000) AS i,
+             LATERAL (SELECT i % 41 * 100000 + i / 41 % 2 * (36000 + i % 41 * 120) AS x) AS v"""
+    cells, solve = recipe()
+    with connect(new_server()) as session:
+        session.execute(f"""
+            CREATE EXTENSION maxcover CASCADE;
+            CREATE EXTENSION postgres_fdw;
+            CREATE TABLE visits {columns} PARTITION BY LIST (region)""")
+        for region in (0, 1):
+            shard = new_server(loopback=True)
+            with connect(shard) as remote:
+                remote.execute(f"CREATE EXTENSION postgis; CREATE TABLE visits {columns}")
+            attach(session, "visits", region, shard)
+        session.execute(f"{visits}; ANALYZE visits; {cells}")
+
+        scans = foreign_scans(session, "TABLE cells")
+        assert [remote.count("GROUP BY") for remote, _ in scans] == [1, 1]
+        assert sum(rows for _, rows in scans) < 3000
+
+        session.execute(f"CREATE TABLE answer AS {solve}")
+        figures = "SELECT covered_weight, upper_bound, total_weight, proven FROM answer"
+        covered, bound, total, proven = session.execute(figures).fetchone()
+        recount = "SELECT sum(weight) FROM visits WHERE EXISTS ({})".format(
+            "SELECT FROM answer WHERE ST_Covers(answer.geom, visits.geom)"
+        )
+        unsummed = """
+            SELECT covered_weight
+            FROM maxcover.place('SELECT geom, weight FROM visits', 'disk(20000)', 30, 0.01)"""
+        assert (total, proven) == (90000, True)
+        assert covered <= value(session, recount) <= bound
+        assert value(session, unsummed) <= bound < total

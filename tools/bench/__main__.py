@@ -21,6 +21,7 @@ from tools.bench.sections import (
     one_percent,
     peers,
     scaling,
+    shards,
     sites,
     sites_peers,
     sites_scale,
@@ -47,6 +48,7 @@ SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Blocks]] = {
     "features": lambda session, _: features.run(session),
     "peers": lambda session, _: peers.run(session),
     "scaling": lambda session, options: scaling.run(session, _images(options)),
+    "shards": lambda session, options: shards.run(session, options.shard_points),
     "solver": lambda session, options: solver.run(session, options.solver),
     # Last, since it restarts the server and so empties its buffers.
     "interrupts": lambda session, _: interrupts.run(session),
@@ -89,6 +91,7 @@ def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     parser.add_argument("--solver", type=Path, required=True, help="the built `solve` example")
     parser.add_argument("--highs-seconds", type=float, default=15.0, help="in `sites-peers`")
+    parser.add_argument("--shard-points", type=int, default=shards.POINTS, help="in `shards`")
     return command_line.parse(parser, SECTIONS)
 
 

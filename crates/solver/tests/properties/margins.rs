@@ -40,15 +40,17 @@ fn any_case(rng: &mut Rng) -> Case {
     if rng.u8(..4) == 0 {
         case = with_existing(rng, case);
     }
-    let distance = half_size(&case.shape) * pick(rng, &[1e-7, 0.01, 0.125, 0.25, 0.5]);
+    // Within the slack, `existing` serves a point with or without a margin.
+    let least = (10.0 * Model::new(&case).slack).min(0.01);
+    let distance = half_size(&case.shape) * pick(rng, &[least, 0.01, 0.125, 0.25, 0.5]);
     with_margin(case, distance)
 }
 
-/// `None` if the margin leaves a polygon no inside.
+/// `None` if the margin leaves a polygon no inside, or a failing case was cut down to nothing.
 fn unless_vanished<T>(case: &Case, result: Result<T, Error>) -> Option<T> {
     let is_polygon = matches!(case.shape.form(), Form::Polygon { .. });
     let vanished = is_polygon && matches!(result, Err(Error::NoInside { .. }));
-    (!vanished).then(|| result.unwrap())
+    (!vanished && !case.points.is_empty()).then(|| result.unwrap())
 }
 
 /// The points as given, scattered by the whole margin, and drawn toward the middle of some others.

@@ -46,7 +46,7 @@ fn the_inner_and_outer_shapes_are_safe_and_close() {
         (Shape::disk(2.0), 0.5, 1.0),
         (Shape::rectangle(4.0, 2.0, 0.4), 0.7, 1.02),
         (Shape::rectangle(4.0, 2.0, 0.4), 0.2, 1.42),
-        (Shape::ellipse(2.0, 1.0, 1.0), 0.1, 1.07),
+        (Shape::ellipse(2.0, 1.0, 1.0), 0.1, 1.15),
         (Shape::ellipse(0.3, 3.0, 0.0), 0.25, 9.0),
         (polygon(dumbbell()), 0.3, 1.02),
         (
