@@ -5,7 +5,7 @@ import pytest
 
 from tests.server.support import mended_query, value
 
-PLACE = "SELECT covered_weight, total_weight FROM maxcover.place(%s, 'disk(100)', 1, 0)"
+PLACE = "SELECT covered_weight, total_weight FROM maxcover.place(%s, 'disk(100)', 1, 0.01)"
 # Two homes 150 m apart weigh 10 and 20, and one 5 km away weighs 25.
 HOMES = """
     CREATE TEMP TABLE homes AS
