@@ -1,5 +1,6 @@
 //! One question for the solver.
 
+use std::thread;
 use std::time::Duration;
 
 use geo_types::Coord;
@@ -66,6 +67,21 @@ impl Case {
 
 pub fn control(threads: usize) -> Control {
     Control::new(threads, 1 << 30, Some(PATIENCE))
+}
+
+/// Cancels a search that cannot end by itself, once it reports an answer.
+pub fn assert_cancels_once_begun(solve: impl FnOnce(&Control) -> Result<Solution, Error> + Send) {
+    let control = control(2);
+    thread::scope(|scope| {
+        let search = scope.spawn(|| solve(&control));
+        let begun = || control.progress().filter(|now| now.covered_weight > 0.0);
+        while begun().is_none() && !search.is_finished() {
+            thread::sleep(Duration::from_millis(5));
+        }
+        control.cancel();
+        assert_eq!(search.join().unwrap(), Err(Error::Cancelled));
+        assert!(begun().is_some_and(|now| now.covered_weight <= now.upper_bound));
+    });
 }
 
 pub fn position(point: &Point) -> Coord {

@@ -1,13 +1,12 @@
 //! A limit ends the search with a true bound, and cancelling ends it with an error.
 
-use std::thread;
 use std::time::Duration;
 
 use maxcover_solver::{Control, Error, Limit, curve, fewest};
 
 use crate::audit::{assert_at_most, assert_gap, audit, audit_rows};
 use crate::brute_force::BruteForce;
-use crate::case::{Case, METHODS, control};
+use crate::case::{Case, METHODS, assert_cancels_once_begun, control};
 use crate::generate::{anything, hopeless};
 use crate::seeds::for_seeds;
 
@@ -149,16 +148,6 @@ fn a_running_search_reports_progress_and_can_be_cancelled() {
             method,
             ..hopeless(3000)
         };
-        let control = control(2);
-        thread::scope(|scope| {
-            let search = scope.spawn(|| case.place_under(&control));
-            let begun = || control.progress().filter(|now| now.covered_weight > 0.0);
-            while begun().is_none() && !search.is_finished() {
-                thread::sleep(Duration::from_millis(5));
-            }
-            control.cancel();
-            assert_eq!(search.join().unwrap(), Err(Error::Cancelled));
-            assert!(begun().is_some_and(|now| now.covered_weight <= now.upper_bound));
-        });
+        assert_cancels_once_begun(|control| case.place_under(control));
     }
 }

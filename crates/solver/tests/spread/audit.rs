@@ -31,7 +31,7 @@ pub fn audit(recount: &Recount, solution: &Solution) {
 }
 
 pub fn audit_rows(recount: &Recount, solution: &Solution) {
-    // Existing disks have no outline to recount, so they count at anything from the true to a drawn size.
+    // Existing disks return no outline, so anything from a drawn to the true size will do.
     let drawn = Recount::with_existing_disks(recount.question, INSCRIBED);
     let agrees = |what: &str, reported: f64, [low, high]: [f64; 2], of: f64| {
         let room = AGREEMENT * of + recount.error(0.0);
@@ -43,12 +43,12 @@ pub fn audit_rows(recount: &Recount, solution: &Solution) {
     let range = [drawn.existing_weight, existing];
     agrees("existing", solution.existing_weight, range, existing);
 
-    let (mut covers, mut sum) = (Vec::new(), 0.0);
-    for row in &solution.placements {
+    let mut sum = 0.0;
+    for (index, row) in solution.placements.iter().enumerate() {
         assert!(row.outline.is_valid(), "{:?}", row.outline);
-        covers.extend(recount.outline(&row.outline));
         sum += row.weight;
-        let range = [recount, &drawn].map(|each| each.weight_in(&covers));
+        let so_far = &solution.placements[..=index];
+        let range = [recount, &drawn].map(|each| each.weight_in_outlines(so_far));
         agrees("the rows so far", sum, range, range[0]);
         let off = recount
             .model

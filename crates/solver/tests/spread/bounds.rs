@@ -130,9 +130,7 @@ fn fewest_is_true(recount: &Recount, share: f64) {
         "false bound: {known} cover {share}, not {at_least}"
     );
 
-    let outlines = solution.placements.iter().map(|row| &row.outline);
-    let covers = Vec::from_iter(outlines.flat_map(|outline| recount.outline(outline)));
-    let covered = recount.weight_in(&covers) + recount.existing_weight;
+    let covered = recount.weight_in_outlines(&solution.placements) + recount.existing_weight;
     let room = if share < 1.0 {
         AGREEMENT * covered
     } else {

@@ -1,7 +1,7 @@
 //! The exact weight of points, segments and areas inside a union of circles and polygons.
 
-use geo::{Distance, Euclidean};
-use geo_types::{Coord, Line};
+use geo::{BoundingRect, Distance, Euclidean};
+use geo_types::{Coord, Line, LineString, Rect};
 
 use crate::model::length;
 
@@ -38,12 +38,27 @@ fn x_at(line: &Line, y: f64) -> f64 {
 
 fn are_apart(a: &Line, b: &Line) -> bool {
     let is_below = |a: [f64; 2], b: [f64; 2]| a[0].max(a[1]) + 1e-9 < b[0].min(b[1]);
-    let [ax, bx] = [a, b].map(|line| [line.start.x, line.end.x]);
-    let [ay, by] = [a, b].map(|line| [line.start.y, line.end.y]);
+    let (ax, bx) = ([a.start.x, a.end.x], [b.start.x, b.end.x]);
+    let (ay, by) = ([a.start.y, a.end.y], [b.start.y, b.end.y]);
     is_below(ax, bx) || is_below(bx, ax) || is_below(ay, by) || is_below(by, ay)
 }
 
 impl Cover {
+    /// Of its bounding box.
+    fn diagonal(&self) -> Line {
+        let bounds = match *self {
+            Self::Disk(at, radius) => {
+                let half = Coord::from((radius, radius));
+                Rect::new(at - half, at + half)
+            }
+            Self::Polygon(ref edges) => {
+                let corners = LineString::from_iter(edges.iter().map(|edge| edge.start));
+                corners.bounding_rect().expect("a polygon has edges")
+            }
+        };
+        Line::new(bounds.min(), bounds.max())
+    }
+
     fn holds(&self, point: Coord, on_edge: f64) -> bool {
         match self {
             Self::Disk(center, radius) => length(point - *center) <= radius + on_edge,
@@ -64,7 +79,11 @@ impl Cover {
     fn cut(&self, line: &Line, fractions: &mut Vec<f64>) {
         let step = line.delta();
         let along = |point: Coord| dot(point - line.start, step) / dot(step, step);
-        let mut add = |at: f64| fractions.extend((0.0..1.0).contains(&at).then_some(at));
+        let mut add = |at: f64| {
+            if (0.0..1.0).contains(&at) {
+                fractions.push(at);
+            }
+        };
         match self {
             Self::Disk(center, radius) => {
                 let aside = cross(*center - line.start, step) / length(step);
@@ -135,12 +154,18 @@ impl Cover {
 }
 
 impl Flat {
+    pub fn holds(&self, covers: &[Cover], point: Coord) -> bool {
+        covers.iter().any(|cover| cover.holds(point, self.on_edge))
+    }
+
     pub fn weight_in(&self, covers: &[Cover]) -> f64 {
-        let is_in = |point: Coord| covers.iter().any(|cover| cover.holds(point, self.on_edge));
+        let is_in = |point: Coord| self.holds(covers, point);
         let points = self.points.iter().filter(|point| is_in(point.0));
         let mut weight = points.map(|point| point.1).sum::<f64>() + self.area_weight_in(covers);
         let mut cuts = Vec::new();
-        for (line, whole) in &self.segments {
+        let boxes = Vec::from_iter(covers.iter().map(Cover::diagonal));
+        let is_near = |line: &Line| boxes.iter().any(|one| !are_apart(one, line));
+        for (line, whole) in self.segments.iter().filter(|one| is_near(&one.0)) {
             cuts.clear();
             cuts.extend([0.0, 1.0]);
             covers.iter().for_each(|cover| cover.cut(line, &mut cuts));
@@ -168,7 +193,8 @@ impl Flat {
                 }
                 Cover::Polygon(edges) => heights.extend(edges.iter().map(|edge| edge.start.y)),
             }
-            for (edge, _) in &self.edges {
+            let diagonal = cover.diagonal();
+            for (edge, _) in self.edges.iter().filter(|e| !are_apart(&e.0, &diagonal)) {
                 cover.cross_line(edge, &mut heights);
             }
             for other in &covers[..index] {

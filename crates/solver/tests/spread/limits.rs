@@ -1,13 +1,12 @@
 //! A limit ends the search with a true bound, and cancelling ends it with an error.
 
-use std::thread;
 use std::time::Duration;
 
 use geo_types::{Coord, Rect};
 use maxcover_solver::{Control, Error, Surface, curve, fewest, place};
 
 use crate::audit::{assert_bound, audit_rows};
-use crate::case::{control, disk};
+use crate::case::{assert_cancels_once_begun, control, disk};
 use crate::layouts::anything;
 use crate::question::{Question, Row, for_seeds};
 use crate::recount::Recount;
@@ -69,17 +68,7 @@ fn a_cancelled_control_gives_no_answer() {
 
 #[test]
 fn a_running_search_reports_progress_and_can_be_cancelled() {
-    let (question, control) = (hopeless(), control(2));
-    thread::scope(|scope| {
-        let count = question.case.count;
-        let (question, control) = (&question, &control);
-        let search = scope.spawn(move || question.ask(|p| place(p, count, 0.0, control)));
-        let begun = || control.progress().filter(|now| now.covered_weight > 0.0);
-        while begun().is_none() && !search.is_finished() {
-            thread::sleep(Duration::from_millis(5));
-        }
-        control.cancel();
-        assert_eq!(search.join().unwrap(), Err(Error::Cancelled));
-        assert!(begun().is_some_and(|now| now.covered_weight <= now.upper_bound));
-    });
+    let question = hopeless();
+    let count = question.case.count;
+    assert_cancels_once_begun(|control| question.ask(|p| place(p, count, 0.0, control)));
 }

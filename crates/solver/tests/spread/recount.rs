@@ -5,9 +5,9 @@
 
 use std::f64::consts::TAU;
 
-use geo::LinesIter;
+use geo::{Intersects, LinesIter};
 use geo_types::{Coord, Geometry, Line, LineString, Polygon};
-use maxcover_solver::PathKind;
+use maxcover_solver::{PathKind, Placement};
 
 use crate::case::position;
 use crate::flat::{Cover, Flat, cross};
@@ -21,6 +21,8 @@ pub struct Recount<'a> {
     pub question: &'a Question,
     pub model: Model,
     flat: Flat,
+    /// Of the points of `flat`, as they were given.
+    positions: Vec<Coord>,
     existing: Vec<Cover>,
     pub existing_weight: f64,
     pub total_weight: f64,
@@ -37,6 +39,7 @@ impl<'a> Recount<'a> {
             question,
             model: Model::new(&question.case),
             flat: Flat::default(),
+            positions: Vec::new(),
             existing: Vec::new(),
             existing_weight: 0.0,
             total_weight: 0.0,
@@ -82,12 +85,23 @@ impl<'a> Recount<'a> {
         self.translated(center, 1.0)
     }
 
-    pub fn outline(&self, outline: &Geometry) -> Vec<Cover> {
-        match outline {
-            Geometry::Polygon(area) => vec![self.area(area)],
-            Geometry::MultiPolygon(areas) => areas.iter().map(|area| self.area(area)).collect(),
+    /// What these outlines add to `existing`.
+    pub fn weight_in_outlines(&self, rows: &[Placement]) -> f64 {
+        let areas = Vec::from_iter(rows.iter().flat_map(|row| match &row.outline {
+            Geometry::Polygon(area) => std::slice::from_ref(area),
+            Geometry::MultiPolygon(areas) => &areas.0,
             other => panic!("an outline is {other:?}"),
+        }));
+        let covers = Vec::from_iter(areas.iter().map(|area| self.area(area)));
+        let mut weight = self.weight_in(&covers);
+        // A point can lie nearer to an outline than the chart is exact.
+        for (position, &(at, amount)) in self.positions.iter().zip(&self.flat.points) {
+            if !self.flat.holds(&self.existing, at) {
+                let is_in = areas.iter().any(|area| area.intersects(position));
+                weight += amount * (f64::from(is_in) - f64::from(self.flat.holds(&covers, at)));
+            }
         }
+        weight
     }
 
     fn translated(&self, center: Coord, radius: f64) -> Cover {
@@ -120,7 +134,14 @@ impl<'a> Recount<'a> {
     fn area(&self, area: &Polygon) -> Cover {
         let edges = area.lines_iter().flat_map(|edge| {
             let pieces = match self.is_on_globe() {
-                true => (40.0 * length(edge.delta()).sqrt()).ceil(),
+                true => {
+                    // Such an edge bends by as much as its longitude changes.
+                    let turn = edge.dx().abs().to_radians();
+                    let widest = edge.start.y.abs().min(edge.end.y.abs()).to_radians().cos();
+                    let metres = 6.4e6 * (turn * widest).hypot(edge.dy().to_radians());
+                    let bent = (metres * turn / (4e-5 * self.question.size)).sqrt();
+                    self.pieces(metres).max(bent.ceil())
+                }
                 false => 1.0,
             };
             divided(edge, pieces, |at| self.chart(at))
@@ -175,6 +196,7 @@ impl<'a> Recount<'a> {
             if kind == PathKind::Points {
                 row.points
                     .extend(path.iter().map(|&at| (self.chart(at), 1.0)));
+                self.positions.extend(path);
                 measure += path.len() as f64;
                 continue;
             }
