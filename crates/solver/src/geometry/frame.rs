@@ -151,10 +151,14 @@ impl<'a> Frame<'a> {
     /// As [`Self::radius`], along each axis.
     #[inline]
     pub fn half_of(&self, area: Area) -> Coord {
-        self.on_ground(area, area.half)
-            .map_or(area.half, |(extent, skew)| {
-                self.space.map.shrink.spread(extent) + (skew, skew).into()
-            })
+        let Some((extent, skew)) = self.on_ground(area, area.half) else {
+            return area.half;
+        };
+        // The box turns with north, whether or not that matters to the shape.
+        let turn = (wrap(area.middle.x - self.anchor.x).abs() + area.half.x).to_radians();
+        let (size, half) = (self.space.in_units(length(extent)), self.space.map.shrink.spread(extent));
+        let widened = |half: f64| (half + turn * size).min(size) + skew;
+        (widened(half.x), widened(half.y)).into()
     }
 
     /// On the globe, the half sides in metres of a box within `area`, and how far the frame can

@@ -19,116 +19,118 @@ const STEP: f32 = 2.0 * EXTENT / SIDE as f32;
 const RADIUS: f32 = 0.71 * STEP;
 /// The radii of neighbourhoods around an entry's middle, in 256ths.
 const RADII: [u8; 12] = [6, 8, 10, 13, 16, 19, 23, 28, 35, 46, 62, 90];
+/// A line moves outward in steps of this.
+const RAISE: f32 = 1.0 / 1024.0;
+/// The codes for a neighbourhood that misses the polygon, and for one that no line helps with.
+const OUTSIDE: u8 = u8::MAX - 1;
+const UNBOUNDED: u8 = u8::MAX;
 /// Farther out than any point that a test can reach.
 const FAR: f32 = 1e3;
 
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    normal: [f32; 2],
-    /// Where along the normal the nearest edge lies.
-    tangent: f32,
-    /// How far the polygon extends along the normal within each radius, and then anywhere.
-    heights: [f32; RADII.len() + 1],
-}
+/// The line along the nearest edge: its outward normal, and where along that it lies.
+type Tangent = [f32; 3];
+/// How far the line moves outward for each radius, and then for the whole polygon.
+type Raises = [u8; RADII.len() + 1];
 
+/// Two tables, so that estimates read only the first, and both stay in the cache.
 pub(crate) struct Supports<'a> {
-    entries: Vec<Entry>,
+    tangents: Vec<Tangent>,
+    raises: Vec<Raises>,
     /// For each radius in 256ths, rounded down, the first of `RADII` above it.
     classes: [u8; 128],
+    /// What each code in `raises` stands for.
+    distances: [f32; 256],
     _memory: Reservation<'a>,
 }
 
 impl<'a> Supports<'a> {
+    /// Points beyond this along an axis have no entry.
+    pub const LIMIT: f32 = EXTENT - STEP / 2.0;
+
     pub fn new(outline: &Outline, control: &'a Control) -> Result<Self, Error> {
-        let memory = control.reserve(SIDE * SIDE * size_of::<Entry>())?;
-        let mut entries = vec![Entry::default(); SIDE * SIDE];
+        let memory = control.reserve(3 * SIDE * SIDE * size_of::<(Tangent, Raises)>())?;
         let middle = |index: usize| f64::from((index as f32 + 0.5) * STEP - EXTENT);
-        let rows: Vec<_> = entries.chunks_mut(SIDE).enumerate().collect();
-        parallel::map::<_, _, Result<(), Error>>(rows, |(row, entries)| {
-            for (column, entry) in entries.iter_mut().enumerate() {
-                *entry = Entry::new(outline, (middle(column), middle(row)).into());
-            }
-            control.check()
-        })?;
+        let rows: Result<Vec<_>, Error> = parallel::map(0..SIDE, |row| {
+            let entry = |column: usize| entry(outline, (middle(column), middle(row)).into());
+            control.check().map(|()| Vec::from_iter((0..SIDE).map(entry)))
+        });
+        let (tangents, raises) = rows?.into_iter().flatten().unzip();
         let class = |below: usize| RADII.partition_point(|&radius| usize::from(radius) <= below);
         Ok(Self {
-            entries,
+            tangents,
+            raises,
             classes: std::array::from_fn(|below| class(below) as u8),
+            distances: std::array::from_fn(|code| match code as u8 {
+                OUTSIDE => -FAR,
+                UNBOUNDED => FAR,
+                code => f32::from(code) * RAISE,
+            }),
             _memory: memory,
         })
     }
 
-    /// An outward normal, and how far along it the polygon extends beyond `point`, within each of
-    /// two radii of it, or else at the nearest edge. `None` well outside the polygon's bounding box.
+    /// The entry nearest to a point.
     #[inline(always)]
-    pub fn at(&self, point: [f32; 2], radii: Option<[f32; 2]>) -> Option<([f32; 2], [f32; 2])> {
-        if point[0].abs().max(point[1].abs()) >= EXTENT - STEP / 2.0 {
-            return None;
-        }
-        let slot = |at: f32| ((at + EXTENT) * (1.0 / STEP)) as i32 as usize;
-        let Entry {
-            normal,
-            tangent,
-            heights,
-        } = &self.entries[slot(point[1]) * SIDE + slot(point[0])];
-        let own = normal[0] * point[0] + normal[1] * point[1];
-        let depth = |radius: f32| {
-            let below = ((radius + RADIUS) * 256.0).min(127.0) as i32 as usize;
-            heights[usize::from(self.classes[below])] - own
-        };
-        Some((
-            *normal,
-            radii.map_or([tangent - own; 2], |[near, far]| [depth(near), depth(far)]),
-        ))
+    pub fn slot(x: f32, y: f32) -> usize {
+        let slot = |at: f32| (((at + EXTENT) * (1.0 / STEP)) as i32).clamp(0, SIDE as i32 - 1);
+        (slot(y) * SIDE as i32 + slot(x)) as usize
+    }
+
+    #[inline(always)]
+    pub fn tangent(&self, slot: usize) -> Tangent {
+        self.tangents[slot]
+    }
+
+    /// How far beyond its tangent the polygon extends, within `radius` of a point of the entry.
+    #[inline(always)]
+    pub fn raise(&self, slot: usize, radius: f32) -> f32 {
+        let below = (((radius + RADIUS) * 256.0) as i32).clamp(0, 127) as usize;
+        self.distances[usize::from(self.raises[slot][usize::from(self.classes[below])])]
     }
 }
 
-impl Entry {
-    fn new(outline: &Outline, point: Coord) -> Self {
-        let radii = RADII.map(|radius| f64::from(radius) / 256.0);
-        let (widest, distance) = (radii[RADII.len() - 1], outline.distance(point));
-        let mut normal = point / length(point);
-        if distance.abs() <= widest {
-            outline.edges_near(point, distance.abs() + 1e-12, |edge| {
-                let ahead = dot(point - edge.start, edge.along).clamp(0.0, edge.length);
-                let away = point - (edge.start + edge.along * ahead);
-                normal = match distance.abs() > 1e-6 {
-                    true => away / length(away).copysign(distance),
-                    false => edge.outward(),
-                };
-            });
-        }
-        // The heights must be true for the normal as it is stored.
-        let stored = [normal.x as f32, normal.y as f32];
-        let normal = Coord::from(stored.map(f64::from));
-        let tangent = dot(normal, point) - distance + 1e-7;
-
-        let mut heights = [tangent; RADII.len()];
-        let mut highest = f64::MIN;
-        for edge in outline.edges() {
-            let ends = [0.0, edge.length].map(|ahead| dot(normal, edge.start + edge.along * ahead));
-            highest = highest.max(ends[0]);
-            if ends[0].max(ends[1]) > tangent && distance.abs() <= widest {
-                raise(&mut heights, &radii, edge, point, normal);
-            }
-        }
-        let mut entry = Self {
-            normal: stored,
-            tangent: tangent as f32,
-            heights: [highest as f32; RADII.len() + 1],
-        };
-        for ((stored, height), radius) in entry.heights.iter_mut().zip(heights).zip(radii) {
-            *stored = if radius < distance.abs() {
-                FAR.copysign(-distance as f32)
-            } else if height > tangent && outline.distance(point + normal * radius) <= 1e-6 {
-                // The polygon comes back on the far side of a notch.
-                FAR
-            } else {
-                height as f32
+fn entry(outline: &Outline, point: Coord) -> (Tangent, Raises) {
+    let radii = RADII.map(|radius| f64::from(radius) / 256.0);
+    let distance = outline.distance(point);
+    let (is_near, mut normal) = (distance.abs() <= radii[RADII.len() - 1], point / length(point));
+    if is_near {
+        outline.edges_near(point, distance.abs() + 1e-12, |edge| {
+            let ahead = dot(point - edge.start, edge.along).clamp(0.0, edge.length);
+            let away = point - (edge.start + edge.along * ahead);
+            normal = match distance.abs() > 1e-6 {
+                true => away / length(away).copysign(distance),
+                false => edge.outward(),
             };
-        }
-        entry
+        });
     }
+    // The heights must be true for the normal as it is stored.
+    let [x, y] = [normal.x as f32, normal.y as f32];
+    let normal = Coord::from((f64::from(x), f64::from(y)));
+    let tangent = dot(normal, point) - distance + 2e-7;
+
+    let (mut heights, mut highest) = ([tangent; RADII.len()], tangent);
+    for edge in outline.edges() {
+        let [start, end] = [0.0, edge.length].map(|ahead| dot(normal, edge.start + edge.along * ahead));
+        highest = highest.max(start);
+        if start.max(end) > tangent && is_near {
+            raise(&mut heights, &radii, edge, point, normal);
+        }
+    }
+    let code = |height: f64| match ((height - tangent) / f64::from(RAISE)).ceil() as u8 {
+        OUTSIDE.. => UNBOUNDED,
+        code => code,
+    };
+    let mut raises = [code(highest); RADII.len() + 1];
+    for ((raise, height), radius) in raises.iter_mut().zip(heights).zip(radii) {
+        // Where the ball's farthest point is inside, the polygon has come back beyond a notch.
+        let is_notch = || height > tangent && outline.distance(point + normal * radius) <= 1e-6;
+        *raise = match distance {
+            _ if distance > radius => OUTSIDE,
+            _ if distance < -radius || is_notch() => UNBOUNDED,
+            _ => code(height),
+        };
+    }
+    ([x, y, tangent as f32], raises)
 }
 
 /// Raises each height to that of the edge's part within the matching radius of `point`.

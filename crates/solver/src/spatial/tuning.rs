@@ -45,6 +45,9 @@ pub(crate) mod pricing {
     pub const UPDATES_PER_ROUND: usize = 6;
     /// The size of their steps where nearly all is covered. Smaller is slower at first, and ends closer.
     pub const SOFTNESS: f64 = 0.2;
+    /// A search of pieces gives a column for each of this many parts of a tile, along each axis.
+    /// Their prices are smooth and need columns all over, but each takes time to add.
+    pub const PARTS_ON_PIECES: usize = 6;
     /// Rounds that an unused column stays. More slow the master problem, and spare finding it again.
     pub const IDLE_ROUNDS: u8 = 4;
     /// How often a round may scale prices down and search again, in the hope of sparing the next.
@@ -286,10 +289,12 @@ pub(crate) mod pieces {
     /// The same in the focus, over the square root of the error that is allowed.
     pub const CONVEX: f64 = 0.8;
     /// `CONVEX` for a shape with reflex corners.
-    pub const CONCAVE: f64 = 0.4;
+    pub const CONCAVE: f64 = 0.3;
     /// Short lines are cut more finely than areas, into about this many pieces. More make a truer
     /// sample, and a slower search.
     pub const LINE_PIECES: f64 = 20_000.0;
+    /// How often a grid cell may be quartered into the groups of a merged copy.
+    pub const MERGED_DEPTH: u32 = 3;
     /// A merged copy is used only if it has this many times fewer pieces.
     pub const LEAST_SHRINKAGE: usize = 2;
     /// The side of the smallest box of a window, in reaches. Smaller boxes have lower ceilings, and
@@ -314,17 +319,34 @@ pub(crate) mod spread {
     pub const LEAST_ERROR: f64 = 3e-4;
     /// The tolerance of the exact moves after annealing. Closer only fits shapes to the sample.
     pub const LOOSEST_MOVE: f64 = 0.1;
-    /// Sweeps of the polish. Later ones move few shapes.
-    pub const SWEEPS: usize = 12;
+    /// How close to the best each choice of the first greedy is. Annealing undoes the difference.
+    pub const START_TOLERANCE: f64 = 0.05;
+    /// The rounds in a slice of column generation on the merged copy, and the slices over which the
+    /// gap must shrink by an eighth.
+    pub const PACE_ON_COPY: (usize, usize) = (5, 2);
+    /// The same on the pieces, where rounds are dearer and a stall may end the search.
+    pub const PACE_ON_PIECES: (usize, usize) = (2, 5);
+    /// The share of epsilon that prices on the copy leave for the pieces. More takes more rounds
+    /// there, and spares one on the pieces more often.
+    pub const ROOM_FOR_PIECES: f64 = 0.25;
+    /// How closely prices are certified that are not yet expected to prove the answer.
+    pub const INTERIM_TOLERANCE: f64 = 0.08;
+    /// It applies where no piece weighs more than what a shape covers over this.
+    pub const SMOOTH_PIECES: i64 = 8;
     /// Sets the pieces and the searches where a share is to be reached.
     pub const REACH_EPSILON: f64 = 0.02;
 
     /// If shapes on all sample points in reach miss a share by less than this, finer ones are tried.
     pub const MISSED_BY_SAMPLE: f64 = 0.02;
 
-    /// The coarse pieces in the first window for this many shapes.
-    pub fn first_window(shapes: f64) -> f64 {
-        60_000.0 + 300.0 * shapes
+    /// The coarse pieces in the first window for this many shapes: on even demand, and on any.
+    pub fn first_window(shapes: f64) -> [f64; 2] {
+        [2000.0, 60_000.0].map(|least| least + 300.0 * shapes)
+    }
+
+    /// Given sites are chosen for the sample no more closely than its own error warrants.
+    pub fn sites_epsilon(epsilon: f64) -> f64 {
+        epsilon.max(0.01) / 2.0
     }
 
     /// The error that the first cut allows. The rest of `epsilon` is for the linear program.
@@ -338,9 +360,9 @@ pub(crate) mod spread {
     }
 
     /// The passes of annealing that any answer gets. Among few shapes luck counts most, and passes
-    /// are cheap.
-    pub fn first_passes(shapes: usize) -> usize {
-        (160 / shapes).clamp(2, 8)
+    /// are cheap. Every fourth is finer, which is slow for a polygon.
+    pub fn first_passes(shapes: usize, is_polygon: bool) -> usize {
+        (160 / shapes).clamp(2, 8 - usize::from(is_polygon))
     }
 
     /// How closely one shape is placed. The last fraction of a percent is cheap for it.
@@ -351,6 +373,8 @@ pub(crate) mod spread {
 
 /// The continuous moves on pieces. Lengths are in unit space.
 pub(crate) mod polish {
+    /// Sweeps over the shapes. Later ones move few of them.
+    pub const SWEEPS: usize = 12;
     /// The farthest that one move goes. More reads a wider band of pieces along the edge.
     pub const LEEWAY: f64 = 0.1;
     /// The first step of the compass search, which is about the sample's error.

@@ -64,7 +64,6 @@ impl<'a> Setting<'a> {
                 let centred = centre_on_pieces(pieces, &open.parts, center);
                 Ok(scene.control.optional(centred)?.unwrap_or(center))
             });
-            crate::spatial::spread::search::trace("centred", 0.0, 0.0, 0.0);
             let placements = tally(
                 all,
                 open,

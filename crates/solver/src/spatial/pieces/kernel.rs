@@ -10,6 +10,8 @@ use crate::geometry::{Body, Outline};
 
 /// More than rounding can move a piece in unit space, or change a sum as a fraction of it.
 pub(crate) const ROUNDING: f32 = 4e-6;
+/// A piece within this radius is smaller than the entries of a polygon's table can resolve.
+const TOO_SMALL: f32 = 0.004;
 /// Keeps a division finite.
 const TINY: f32 = 1e-12;
 
@@ -85,13 +87,30 @@ impl<'a> Rim<'a> {
                     set(lane, side_of_square(point(lane)));
                 }
             }
-            Self::Polygon(_, supports) => {
-                for (lane, &radius) in block.radius.iter().enumerate() {
-                    let line = supports.at(
-                        point(lane),
-                        (reading == Reading::Bound).then_some([radius, radius + travel]),
-                    );
-                    set(lane, line.unwrap_or_else(|| side_of_square(point(lane))));
+            Self::Polygon(outline, supports) => {
+                // In loops of their own, look-ups do not wait for each other.
+                let (mut slots, mut tangents) = ([0; LANES], [[0.0; LANES]; 3]);
+                let mut raises = [[0.0; LANES]; 2];
+                for (lane, slot) in slots.iter_mut().enumerate() {
+                    *slot = Supports::slot(point(lane)[0], point(lane)[1]);
+                }
+                for (lane, &slot) in slots.iter().enumerate() {
+                    [tangents[0][lane], tangents[1][lane], tangents[2][lane]] = supports.tangent(slot);
+                }
+                for (lane, &slot) in slots.iter().enumerate().filter(|_| reading == Reading::Bound) {
+                    raises[0][lane] = supports.raise(slot, block.radius[lane]);
+                    raises[1][lane] = supports.raise(slot, block.radius[lane] + travel);
+                }
+                for lane in 0..LANES {
+                    let ([x, y], normal) = (point(lane), [tangents[0][lane], tangents[1][lane]]);
+                    let depth = tangents[2][lane] - (normal[0] * x + normal[1] * y);
+                    let own = (normal, [depth + raises[0][lane], depth + raises[1][lane]]);
+                    // The square is the polygon's bounding box.
+                    let is_listed = most(x.abs(), y.abs()) < Supports::LIMIT;
+                    set(lane, if is_listed { own } else { side_of_square([x, y]) });
+                }
+                if block.radius.iter().fold(false, |any, &radius| any | (radius < TOO_SMALL)) {
+                    measure_small(outline, block, shift, travel, &mut lines);
                 }
             }
         }
@@ -187,6 +206,24 @@ impl<'a> Rim<'a> {
         Sums {
             from_middle,
             possible: highest.min(level + rise_x.abs() + rise_y.abs()),
+        }
+    }
+}
+
+/// Near a polygon's corners its table is too coarse for the smallest pieces. This decides those that
+/// the true distance can.
+fn measure_small(outline: &Outline, block: &Block, shift: [f32; 2], travel: f32, lines: &mut Lines) {
+    for lane in 0..LANES {
+        let (radius, depth) = (block.radius[lane] + 2.0 * ROUNDING, lines.depths[0][lane]);
+        let is_in_doubt = depth.abs() < 8.0 * TOO_SMALL || depth > 2.0;
+        if radius < TOO_SMALL && is_in_doubt && block.weight[lane] > 0.0 {
+            let point = [0, 1].map(|axis| f64::from(block.at[axis][lane] - shift[axis]));
+            let excess = outline.distance(point.into()) as f32;
+            for (depths, radius) in lines.depths.iter_mut().zip([radius, radius + travel]) {
+                if excess.abs() > radius {
+                    depths[lane] = -4.0_f32.copysign(excess);
+                }
+            }
         }
     }
 }

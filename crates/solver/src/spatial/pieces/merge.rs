@@ -27,7 +27,7 @@ impl<'a> Pieces<'a> {
         let (starts, memory) = coarsen::for_count(
             instance,
             count,
-            crate::spatial::spread::search::env("DEPTH", 3.0) as u32,
+            tuning::MERGED_DEPTH,
         )?;
         if starts.len() * tuning::LEAST_SHRINKAGE > instance.demand.len() {
             return Ok(None);

@@ -73,11 +73,12 @@ impl<'a> Window<'a> {
             .sum()
     }
 
-    /// The heaviest boxes that hold about `budget` coarse pieces. `None` if all the demand does.
+    /// The heaviest boxes that hold about `budget` coarse pieces, or only `least` if the next are as
+    /// heavy as the first. `None` if all the demand is within the budget.
     pub fn new(
         demand: &SpreadDemand,
         scene: Scene<'a>,
-        budget: f64,
+        [least, budget]: [f64; 2],
     ) -> Result<Option<Self>, Error> {
         let (space, control, parts) = (scene.space, scene.control, &demand.parts);
         let weighted = parts.list.iter().filter(|part| part.density > 0.0);
@@ -107,10 +108,11 @@ impl<'a> Window<'a> {
             memory: control.reserve(0)?,
         };
         tree.plant(&mut window)?;
-        let mut count = 0.0;
+        let (mut count, mut first) = (0.0, f64::INFINITY);
         while let Some((ceiling, Reverse(level), _, size, index)) = tree.queue.pop() {
             let ceiling = f64::from_bits(ceiling);
-            if count >= budget && ceiling.is_finite() {
+            let is_level = count >= least && ceiling >= 0.999 * first;
+ if (count >= budget || is_level) && ceiling.is_finite() {
                 window.outside = ceiling;
                 break;
             }
@@ -123,7 +125,11 @@ impl<'a> Window<'a> {
                 }
                 continue;
             }
-            (count, window.ceiling) = (count + f64::from_bits(size), window.ceiling.max(ceiling));
+            window.ceiling = window.ceiling.max(ceiling);
+            count += if ceiling.is_finite() { f64::from_bits(size) } else { 0.0 };
+            if first.is_infinite() {
+ first = ceiling;
+}
             let above = |level: u32| (face, level, column >> level, row >> level);
             window.kept.extend((0..=window.top_level).map(above));
             (window.memory).resize(4 * size_of::<Key>() * window.kept.capacity())?;

@@ -7,7 +7,7 @@ use crate::cover::bounds::Line;
 use crate::cover::relaxation::{Column, Covering};
 use crate::spatial::index::tiles;
 use crate::spatial::single::{Hit, Query, scale_up};
-use crate::spatial::tuning::pricing::MAX_REPAIRS;
+use crate::spatial::tuning::pricing::{MAX_REPAIRS, PARTS_ON_PIECES};
 
 /// Tiles that are searched side by side.
 const BATCH: usize = 2048;
@@ -163,10 +163,9 @@ impl Prices<'_, '_> {
                         .all(|&factor| factor == 1.0);
             }
         });
-        // One column for each part of the tile fills the program faster than one for the tile. Prices
-        // on pieces are smooth, and need columns all over.
+        // One column for each part of the tile fills the program faster than one for the tile.
         let side = if self.pieces.is_some() {
-            crate::spatial::spread::search::env("G", 4.0) as usize
+            PARTS_ON_PIECES
         } else {
             2
         };

@@ -173,7 +173,7 @@ impl<'a, 'b> Prices<'a, 'b> {
             ceilings: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             peaks: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             base: 0,
-            softness: crate::spatial::spread::search::env("SOFT", 1.0),
+            softness: 1.0,
             random: Rng::with_seed(0),
             _memory: memory,
             column_memory: control.reserve(0)?,
@@ -302,7 +302,7 @@ impl<'a, 'b> Prices<'a, 'b> {
         self.master.ascend(
             budget,
             |_| softness,
-            crate::spatial::spread::search::env("UPD", UPDATES_PER_ROUND as f64) as usize,
+            UPDATES_PER_ROUND,
             &mut self.random,
             stopped,
         );

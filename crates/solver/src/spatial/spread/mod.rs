@@ -3,12 +3,16 @@
 //! Coarse pieces show where shapes may go, and only there are they cut finely. Any pieces give true
 //! bounds, so these choices cost nothing but time.
 
+mod aim;
+mod many;
+mod one;
 mod polish;
 mod record;
 pub(crate) mod search;
 
 pub(crate) use record::Record;
-pub(crate) use search::{Aim, Search, Verdict};
+pub(crate) use aim::{Aim, Verdict};
+pub(crate) use search::Search;
 use search::{env, trace};
 
 use crate::base::Error;
@@ -46,12 +50,12 @@ pub(crate) fn refine(
     record
         .bounds
         .add(0.0, Window::whole_ceiling(demand, scene.space));
-    let mut budget = tuning::first_window(task.shapes_at_least(record));
+    let mut budgets = tuning::first_window(task.shapes_at_least(record));
     let mut error = tuning::first_error(task.epsilon) * env("ERR", 1.0);
     let mut is_first = true;
     loop {
         let mut attempt = || {
-            let window = Window::new(demand, scene, budget)?;
+            let window = Window::new(demand, scene, budgets)?;
             if let Some(window) = &window {
                 record.bounds.add(0.0, window.ceiling);
             }
@@ -66,7 +70,7 @@ pub(crate) fn refine(
         if verdict != Some(Verdict::TooNarrow) || is_over {
             return scene.control.check();
         }
-        budget *= 4.0;
+        budgets = budgets.map(|budget| 4.0 * budget);
     }
 }
 
@@ -130,13 +134,7 @@ fn within(
                 0.0,
                 0.0,
             );
-            let mut search = Search::new(
-                pieces,
-                record,
-                merged.as_ref(),
-                outside,
-                sites.transpose()?.flatten(),
-            );
+            let mut search = Search { record, pieces, merged: merged.as_ref(), outside, sites: sites.transpose()?.flatten(), incumbent: None, rough: None, contenders: Vec::new() };
             let verdict = work(&mut search)?;
             search.widen(focus).map(|()| verdict)
         })?;

@@ -16,11 +16,10 @@ use crate::spatial::pieces::kernel::{Covered, ROUNDING, least, most, sum};
 use crate::spatial::pieces::list::{LANES, List, Reading};
 use crate::spatial::tuning::polish as tuning;
 
-/// Returns the centres, in their order. It sweeps them at most `sweeps` times.
+/// Returns the centres, in their order.
 pub(crate) fn polish(
     pieces: &Pieces,
     centers: &[Coord],
-    sweeps: usize,
 ) -> Result<Vec<Coord>, Error> {
     let control = pieces.instance.scene.control;
     let mut memory = control.reserve(centers.len() * 160)?;
@@ -28,7 +27,7 @@ pub(crate) fn polish(
     memory.resize(centers.len() * 160 + 8 * neighbours.iter().map(Vec::len).sum::<usize>())?;
     let batches = colouring(&neighbours);
     let (mut centers, mut strides) = (centers.to_vec(), vec![tuning::FIRST_STRIDE; centers.len()]);
-    for batch in (0..sweeps).flat_map(|_| &batches) {
+    for batch in (0..tuning::SWEEPS).flat_map(|_| &batches) {
         let is_unsettled = |shape: &&usize| strides[**shape] >= tuning::LAST_STRIDE;
         let batch: Vec<usize> = batch.iter().filter(is_unsettled).copied().collect();
         let moves: Result<Vec<_>, Error> = parallel::map(&batch, |&shape| {
@@ -140,7 +139,7 @@ impl<'a, 'b> Surroundings<'a, 'b> {
             if frame.error(space.spot(other)) > tuning::FRAME_ERROR {
                 let frame = Frame::new(space, other);
                 for index in list.blocks().iter().flat_map(|block| block.indices) {
-                    theirs.push(pieces.placed(&frame, index as usize, 0.0, Reading::Estimate))?;
+                    theirs.push(pieces.placed(&frame, index as usize, 1.0, Reading::Estimate))?;
                 }
                 shift = Coord::zero();
             }
