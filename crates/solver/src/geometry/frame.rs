@@ -156,7 +156,10 @@ impl<'a> Frame<'a> {
         };
         // The box turns with north, whether or not that matters to the shape.
         let turn = (wrap(area.middle.x - self.anchor.x).abs() + area.half.x).to_radians();
-        let (size, half) = (self.space.in_units(length(extent)), self.space.map.shrink.spread(extent));
+        let (size, half) = (
+            self.space.in_units(length(extent)),
+            self.space.map.shrink.spread(extent),
+        );
         let widened = |half: f64| (half + turn * size).min(size) + skew;
         (widened(half.x), widened(half.y)).into()
     }

@@ -52,7 +52,9 @@ impl<'a> Supports<'a> {
         let middle = |index: usize| f64::from((index as f32 + 0.5) * STEP - EXTENT);
         let rows: Result<Vec<_>, Error> = parallel::map(0..SIDE, |row| {
             let entry = |column: usize| entry(outline, (middle(column), middle(row)).into());
-            control.check().map(|()| Vec::from_iter((0..SIDE).map(entry)))
+            control
+                .check()
+                .map(|()| Vec::from_iter((0..SIDE).map(entry)))
         });
         let (tangents, raises) = rows?.into_iter().flatten().unzip();
         let class = |below: usize| RADII.partition_point(|&radius| usize::from(radius) <= below);
@@ -92,7 +94,10 @@ impl<'a> Supports<'a> {
 fn entry(outline: &Outline, point: Coord) -> (Tangent, Raises) {
     let radii = RADII.map(|radius| f64::from(radius) / 256.0);
     let distance = outline.distance(point);
-    let (is_near, mut normal) = (distance.abs() <= radii[RADII.len() - 1], point / length(point));
+    let (is_near, mut normal) = (
+        distance.abs() <= radii[RADII.len() - 1],
+        point / length(point),
+    );
     if is_near {
         outline.edges_near(point, distance.abs() + 1e-12, |edge| {
             let ahead = dot(point - edge.start, edge.along).clamp(0.0, edge.length);
@@ -110,7 +115,8 @@ fn entry(outline: &Outline, point: Coord) -> (Tangent, Raises) {
 
     let (mut heights, mut highest) = ([tangent; RADII.len()], tangent);
     for edge in outline.edges() {
-        let [start, end] = [0.0, edge.length].map(|ahead| dot(normal, edge.start + edge.along * ahead));
+        let [start, end] =
+            [0.0, edge.length].map(|ahead| dot(normal, edge.start + edge.along * ahead));
         highest = highest.max(start);
         if start.max(end) > tangent && is_near {
             raise(&mut heights, &radii, edge, point, normal);

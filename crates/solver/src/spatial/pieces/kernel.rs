@@ -95,9 +95,14 @@ impl<'a> Rim<'a> {
                     *slot = Supports::slot(point(lane)[0], point(lane)[1]);
                 }
                 for (lane, &slot) in slots.iter().enumerate() {
-                    [tangents[0][lane], tangents[1][lane], tangents[2][lane]] = supports.tangent(slot);
+                    [tangents[0][lane], tangents[1][lane], tangents[2][lane]] =
+                        supports.tangent(slot);
                 }
-                for (lane, &slot) in slots.iter().enumerate().filter(|_| reading == Reading::Bound) {
+                for (lane, &slot) in slots
+                    .iter()
+                    .enumerate()
+                    .filter(|_| reading == Reading::Bound)
+                {
                     raises[0][lane] = supports.raise(slot, block.radius[lane]);
                     raises[1][lane] = supports.raise(slot, block.radius[lane] + travel);
                 }
@@ -107,9 +112,20 @@ impl<'a> Rim<'a> {
                     let own = (normal, [depth + raises[0][lane], depth + raises[1][lane]]);
                     // The square is the polygon's bounding box.
                     let is_listed = most(x.abs(), y.abs()) < Supports::LIMIT;
-                    set(lane, if is_listed { own } else { side_of_square([x, y]) });
+                    set(
+                        lane,
+                        if is_listed {
+                            own
+                        } else {
+                            side_of_square([x, y])
+                        },
+                    );
                 }
-                if block.radius.iter().fold(false, |any, &radius| any | (radius < TOO_SMALL)) {
+                if block
+                    .radius
+                    .iter()
+                    .fold(false, |any, &radius| any | (radius < TOO_SMALL))
+                {
                     measure_small(outline, block, shift, travel, &mut lines);
                 }
             }
@@ -212,7 +228,13 @@ impl<'a> Rim<'a> {
 
 /// Near a polygon's corners its table is too coarse for the smallest pieces. This decides those that
 /// the true distance can.
-fn measure_small(outline: &Outline, block: &Block, shift: [f32; 2], travel: f32, lines: &mut Lines) {
+fn measure_small(
+    outline: &Outline,
+    block: &Block,
+    shift: [f32; 2],
+    travel: f32,
+    lines: &mut Lines,
+) {
     for lane in 0..LANES {
         let (radius, depth) = (block.radius[lane] + 2.0 * ROUNDING, lines.depths[0][lane]);
         let is_in_doubt = depth.abs() < 8.0 * TOO_SMALL || depth > 2.0;

@@ -48,7 +48,7 @@ impl Block {
     fn empty() -> Self {
         Self {
             at: [[1e6; LANES]; 2],
- radius: [1.0; LANES],
+            radius: [1.0; LANES],
             ..Self::default()
         }
     }

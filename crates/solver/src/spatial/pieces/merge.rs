@@ -24,11 +24,7 @@ impl<'a> Pieces<'a> {
     pub fn merged(&self, count: usize) -> Result<Option<Merged<'a>>, Error> {
         const CHUNK: usize = 1024;
         let (instance, control) = (&self.instance, self.instance.scene.control);
-        let (starts, memory) = coarsen::for_count(
-            instance,
-            count,
-            tuning::MERGED_DEPTH,
-        )?;
+        let (starts, memory) = coarsen::for_count(instance, count, tuning::MERGED_DEPTH)?;
         if starts.len() * tuning::LEAST_SHRINKAGE > instance.demand.len() {
             return Ok(None);
         }

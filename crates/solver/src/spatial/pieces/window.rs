@@ -112,7 +112,7 @@ impl<'a> Window<'a> {
         while let Some((ceiling, Reverse(level), _, size, index)) = tree.queue.pop() {
             let ceiling = f64::from_bits(ceiling);
             let is_level = count >= least && ceiling >= 0.999 * first;
- if (count >= budget || is_level) && ceiling.is_finite() {
+            if (count >= budget || is_level) && ceiling.is_finite() {
                 window.outside = ceiling;
                 break;
             }
@@ -126,10 +126,14 @@ impl<'a> Window<'a> {
                 continue;
             }
             window.ceiling = window.ceiling.max(ceiling);
-            count += if ceiling.is_finite() { f64::from_bits(size) } else { 0.0 };
+            count += if ceiling.is_finite() {
+                f64::from_bits(size)
+            } else {
+                0.0
+            };
             if first.is_infinite() {
- first = ceiling;
-}
+                first = ceiling;
+            }
             let above = |level: u32| (face, level, column >> level, row >> level);
             window.kept.extend((0..=window.top_level).map(above));
             (window.memory).resize(4 * size_of::<Key>() * window.kept.capacity())?;

@@ -30,19 +30,27 @@ impl Run<'_, '_> {
     fn slice(&mut self, count: usize, target: i64, epsilon: f64) -> Result<Vec<Round>, Error> {
         let (control, mut rounds) = (self.prices.instance().scene.control, Vec::<Round>::new());
         while rounds.len() < env("ROUNDS", self.pace().0 as f64) as usize
-            && rounds.last().is_none_or(|last| last.line.at(count) > target)
+            && rounds
+                .last()
+                .is_none_or(|last| last.line.at(count) > target)
             && !control.stopped()
         {
             let tolerance = pricing_tolerance(2 * self.rounds, epsilon);
             self.rounds += 1;
             rounds.push(self.prices.round(count, target, tolerance)?);
         }
-        trace("rounds", self.prices.columns().len() as f64, rounds.len() as f64, 0.0);
+        trace(
+            "rounds",
+            self.prices.columns().len() as f64,
+            rounds.len() as f64,
+            0.0,
+        );
         Ok(rounds)
     }
 
     fn pace(&self) -> (usize, usize) {
-        self.merged.map_or(tuning::PACE_ON_PIECES, |_| tuning::PACE_ON_COPY)
+        self.merged
+            .map_or(tuning::PACE_ON_PIECES, |_| tuning::PACE_ON_COPY)
     }
 }
 
@@ -62,16 +70,26 @@ impl<'a, 'b> Search<'a, 'b, '_> {
                 let pieces = merged.map_or(self.pieces, |merged| &merged.pieces);
                 let (centers, price) = (&incumbent.answer.chosen, incumbent.price.max(1));
                 let prices = Prices::new(pieces, centers, price, epsilon)?;
-                Run { prices, rounds: 0, merged }
+                Run {
+                    prices,
+                    rounds: 0,
+                    merged,
+                }
             }
         };
         let mut verdict = self.converge(&mut run, incumbent, count, aim, passes)?;
-        if let Some(merged) = merged.filter(|_| verdict != Verdict::TooNarrow && !self.is_done(count, aim)) {
+        if let Some(merged) =
+            merged.filter(|_| verdict != Verdict::TooNarrow && !self.is_done(count, aim))
+        {
             let tolerance = pricing_tolerance(u32::from(u8::MAX), epsilon);
             let mut prices = self.certify(&run.prices, merged, count, aim, tolerance)?;
             if !self.is_done(count, aim) {
                 prices.add_columns(&run.prices.columns())?;
-                let mut fine = Run { prices, merged: None, ..run };
+                let mut fine = Run {
+                    prices,
+                    merged: None,
+                    ..run
+                };
                 verdict = self.converge(&mut fine, incumbent, count, aim, 0)?;
             }
         }
@@ -80,11 +98,23 @@ impl<'a, 'b> Search<'a, 'b, '_> {
     }
 
     /// Takes prices from the merged copy to the pieces, and records their bound.
-    fn certify(&mut self, rough: &Prices, merged: &Merged, count: usize, aim: Aim, tolerance: f64) -> Result<Prices<'a, 'b>, Error> {
+    fn certify(
+        &mut self,
+        rough: &Prices,
+        merged: &Merged,
+        count: usize,
+        aim: Aim,
+        tolerance: f64,
+    ) -> Result<Prices<'a, 'b>, Error> {
         let mut prices = Prices::refine(self.pieces, rough, &merged.starts, aim.epsilon())?;
         let target = self.pieces.fixed(aim.target(self.record.covered(count)));
         self.add_line(prices.certify(count, target, tolerance)?.line);
-        trace("certified", 0.0, self.record.covered(count), self.record.bound(count));
+        trace(
+            "certified",
+            0.0,
+            self.record.covered(count),
+            self.record.bound(count),
+        );
         Ok(prices)
     }
 
@@ -99,13 +129,18 @@ impl<'a, 'b> Search<'a, 'b, '_> {
     ) -> Result<Verdict, Error> {
         let (pieces, epsilon) = (self.pieces, aim.epsilon());
         // A bound on the copy must leave room for what the pieces will add.
-        let room = run.merged.map_or(0.0, |_| tuning::ROOM_FOR_PIECES * epsilon);
+        let room = run
+            .merged
+            .map_or(0.0, |_| tuning::ROOM_FOR_PIECES * epsilon);
         let target = |covered: f64| aim.target(covered) * (1.0 - room);
         let (mut excesses, mut bound) = (Vec::<f64>::new(), self.record.bound(count));
         loop {
             let (passes, before) = (std::mem::take(&mut passes), incumbent.answer.weight);
             let guide = (passes == 0).then(|| (run.prices.support(), run.prices.of_shape()));
-            let likely = self.record.covered(count).max(if passes > 0 { pieces.real(before) } else { 0.0 });
+            let likely =
+                self.record
+                    .covered(count)
+                    .max(if passes > 0 { pieces.real(before) } else { 0.0 });
             let (annealed, rounds) = parallel::join(
                 || anneal(incumbent, count, passes, guide),
                 || run.slice(count, pieces.fixed(target(likely)), epsilon),
@@ -128,7 +163,10 @@ impl<'a, 'b> Search<'a, 'b, '_> {
                 return Ok(Verdict::Done);
             };
             let outside = pieces.real(last.line.base) + self.outside * count as f64;
-            let is_narrow = self.outside > pieces.real(last.line.slope).min(pieces.real(run.prices.of_shape()));
+            let is_narrow = self.outside
+                > pieces
+                    .real(last.line.slope)
+                    .min(pieces.real(run.prices.of_shape()));
             if is_narrow && outside > target {
                 return Ok(Verdict::TooNarrow);
             } else if bound <= target && run.merged.is_some() {
@@ -136,8 +174,18 @@ impl<'a, 'b> Search<'a, 'b, '_> {
             }
             excesses.push(bound - target);
             let (window, heading) = (run.pace().1, pieces.real(last.estimate) - target);
-            trace(if run.merged.is_some() { "rough" } else { "fine" }, pieces.real(last.estimate), self.record.covered(count), bound);
-            let has_stalled = slice >= window && excesses[slice] >= 0.875 * excesses[slice - window];
+            trace(
+                if run.merged.is_some() {
+                    "rough"
+                } else {
+                    "fine"
+                },
+                pieces.real(last.estimate),
+                self.record.covered(count),
+                bound,
+            );
+            let has_stalled =
+                slice >= window && excesses[slice] >= 0.875 * excesses[slice - window];
             match run.merged {
                 // A limit may strike at any time, and should find a true bound in hand.
                 Some(merged) if slice % 4 == 1 => {
@@ -172,13 +220,19 @@ impl<'a, 'b> Search<'a, 'b, '_> {
     /// How much more price the linear program's placements hold by the bound than is likely.
     fn looseness(&self, prices: &Prices) -> Result<f64, Error> {
         let pieces = self.pieces;
-        let excesses: Result<Vec<f64>, Error> = parallel::map(prices.support(), |(center, amount)| {
-            let held = |reading: Reading| {
-                let part = |one: &(u32, f32)| prices.of(one.0 as usize) as f64 * f64::from(one.1);
-                Ok(pieces.covered(center, reading, ROUNDING)?.iter().map(part).sum::<f64>())
-            };
-            Ok(amount * (held(Reading::Bound)? - held(Reading::Estimate)?))
-        });
+        let excesses: Result<Vec<f64>, Error> =
+            parallel::map(prices.support(), |(center, amount)| {
+                let held = |reading: Reading| {
+                    let part =
+                        |one: &(u32, f32)| prices.of(one.0 as usize) as f64 * f64::from(one.1);
+                    Ok(pieces
+                        .covered(center, reading, ROUNDING)?
+                        .iter()
+                        .map(part)
+                        .sum::<f64>())
+                };
+                Ok(amount * (held(Reading::Bound)? - held(Reading::Estimate)?))
+            });
         Ok(pieces.real(excesses?.iter().sum::<f64>() as i64))
     }
 }
@@ -195,7 +249,9 @@ fn anneal(
         incumbent.limit_effort(0);
         incumbent.improve(count, 1.0)?;
     }
-    guide.map_or(Ok(()), |(support, price)| incumbent.follow(support, price, count, 1.0))?;
+    guide.map_or(Ok(()), |(support, price)| {
+        incumbent.follow(support, price, count, 1.0)
+    })?;
     trace("annealed", 0.0, 0.0, 0.0);
     Ok(())
 }

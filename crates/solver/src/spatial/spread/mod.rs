@@ -10,8 +10,8 @@ mod polish;
 mod record;
 pub(crate) mod search;
 
-pub(crate) use record::Record;
 pub(crate) use aim::{Aim, Verdict};
+pub(crate) use record::Record;
 pub(crate) use search::Search;
 use search::{env, trace};
 
@@ -134,7 +134,16 @@ fn within(
                 0.0,
                 0.0,
             );
-            let mut search = Search { record, pieces, merged: merged.as_ref(), outside, sites: sites.transpose()?.flatten(), incumbent: None, rough: None, contenders: Vec::new() };
+            let mut search = Search {
+                record,
+                pieces,
+                merged: merged.as_ref(),
+                outside,
+                sites: sites.transpose()?.flatten(),
+                incumbent: None,
+                rough: None,
+                contenders: Vec::new(),
+            };
             let verdict = work(&mut search)?;
             search.widen(focus).map(|()| verdict)
         })?;

@@ -19,22 +19,32 @@ impl Search<'_, '_, '_> {
         let mut tiles: Vec<usize> = (0..instance.tiles.len()).collect();
         tiles.sort_unstable_by_key(|&tile| (-instance.tiles[tile].ceiling, tile));
 
-        let [mut heaviest, ceiling] = [self.record.covered(1), self.record.bound(1)].map(|weight| pieces.fixed(weight));
+        let [mut heaviest, ceiling] =
+            [self.record.covered(1), self.record.bound(1)].map(|weight| pieces.fixed(weight));
         let (mut best, mut slope) = (None, 0);
         for tiles in tiles.chunks(BATCH) {
-            let (floor, highest) = (scale_up(heaviest, tolerance), instance.tiles[tiles[0]].ceiling);
+            let (floor, highest) = (
+                scale_up(heaviest, tolerance),
+                instance.tiles[tiles[0]].ceiling,
+            );
             if highest.min(ceiling) <= floor || control.stopped() {
                 slope = highest.max(slope);
                 break;
             }
             let outcomes: Result<Vec<_>, Error> = parallel::map(tiles, |&tile| {
-                let query = Query { area: instance.area(tile), floor, tolerance, enough: 0 };
+                let query = Query {
+                    area: instance.area(tile),
+                    floor,
+                    tolerance,
+                    enough: 0,
+                };
                 pieces.search_noticing(&query, |index| instance.weights[index], |_| ())
             });
             for outcome in outcomes? {
                 slope = outcome.bound.max(slope);
                 let Some(hit) = outcome.best else { continue };
-                self.contenders.push(space.grid.widen(space.spot(hit.center), 1.0));
+                self.contenders
+                    .push(space.grid.widen(space.spot(hit.center), 1.0));
                 if hit.weight > heaviest {
                     (heaviest, best) = (hit.weight, Some(hit.center));
                 }

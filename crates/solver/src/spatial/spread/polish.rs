@@ -17,10 +17,7 @@ use crate::spatial::pieces::list::{LANES, List, Reading};
 use crate::spatial::tuning::polish as tuning;
 
 /// Returns the centres, in their order.
-pub(crate) fn polish(
-    pieces: &Pieces,
-    centers: &[Coord],
-) -> Result<Vec<Coord>, Error> {
+pub(crate) fn polish(pieces: &Pieces, centers: &[Coord]) -> Result<Vec<Coord>, Error> {
     let control = pieces.instance.scene.control;
     let mut memory = control.reserve(centers.len() * 160)?;
     let neighbours = neighbours(pieces.instance.scene, centers)?;

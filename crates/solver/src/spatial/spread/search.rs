@@ -41,7 +41,8 @@ impl<'a, 'b> Search<'a, 'b, '_> {
         let (mut wanted, mut has_more) = (enough, true);
         while has_more && self.record.covered(count) < enough {
             let (goal, before) = (self.pieces.fixed(wanted), greedy.answer.chosen.len());
-            while has_more && (greedy.answer.weight < goal || greedy.answer.chosen.len() == before) {
+            while has_more && (greedy.answer.weight < goal || greedy.answer.chosen.len() == before)
+            {
                 has_more = greedy.answer.chosen.len() < count && greedy.step()?;
             }
             self.offer(&greedy.answer.chosen)?;
@@ -64,13 +65,18 @@ impl<'a, 'b> Search<'a, 'b, '_> {
     /// Works on `count` shapes. It always leaves an answer in the record.
     pub fn solve(&mut self, count: usize, aim: Aim) -> Result<Verdict, Error> {
         let passes = match self.incumbent {
-            None => env("PASSES", tuning::first_passes(count, matches!(self.pieces.rim, Rim::Polygon(..))) as f64) as usize,
+            None => env(
+                "PASSES",
+                tuning::first_passes(count, matches!(self.pieces.rim, Rim::Polygon(..))) as f64,
+            ) as usize,
             Some(_) => 1,
         };
         let mut incumbent = self.start(count, aim.epsilon())?;
         let control = self.pieces.instance.scene.control;
         let verdict = match count {
-            1 => self.offer(&incumbent.answer.chosen).and_then(|()| self.prove_one(aim)),
+            1 => self
+                .offer(&incumbent.answer.chosen)
+                .and_then(|()| self.prove_one(aim)),
             _ => self.prove_many(&mut incumbent, count, aim, passes),
         };
         let verdict = control.optional(verdict)?.unwrap_or(Verdict::Done);
@@ -79,14 +85,23 @@ impl<'a, 'b> Search<'a, 'b, '_> {
         }
         self.incumbent = Some(incumbent);
         control.check()?;
-        Ok(if self.is_done(count, aim) { Verdict::Done } else { verdict })
+        Ok(if self.is_done(count, aim) {
+            Verdict::Done
+        } else {
+            verdict
+        })
     }
 
     /// Adds the answer, and the places whose bound is near the price of a shape.
     pub(super) fn widen(&self, focus: &mut Focus) -> Result<(), Error> {
         let Scene { space, control, .. } = self.pieces.instance.scene;
         let around = |&center| space.grid.widen(space.spot(center), tuning::FOCUS_LEEWAY);
-        let mut areas = self.record.centers.iter().map(around).chain(self.contenders.iter().copied());
+        let mut areas = self
+            .record
+            .centers
+            .iter()
+            .map(around)
+            .chain(self.contenders.iter().copied());
         areas.try_for_each(|area| control.check().and_then(|()| focus.add(area)))
     }
 
@@ -99,7 +114,8 @@ impl<'a, 'b> Search<'a, 'b, '_> {
     pub(super) fn offer(&mut self, centers: &[Coord]) -> Result<(), Error> {
         let control = self.pieces.instance.scene.control;
         let polished = control.optional(polish(self.pieces, centers))?;
-        self.record.offer(self.pieces, polished.as_deref().unwrap_or(centers))
+        self.record
+            .offer(self.pieces, polished.as_deref().unwrap_or(centers))
     }
 
     /// Takes a line that holds for the centres in the window.
@@ -114,7 +130,9 @@ impl<'a, 'b> Search<'a, 'b, '_> {
         let mut incumbent = match self.incumbent.take() {
             Some(incumbent) => incumbent,
             None => {
-                let rough = self.merged.map_or(instance, |merged| &merged.pieces.instance);
+                let rough = self
+                    .merged
+                    .map_or(instance, |merged| &merged.pieces.instance);
                 let mut greedy = Greedy::new(rough, tuning::START_TOLERANCE)?;
                 greedy.extend_to(count)?;
                 let answer = Answer::new(instance, &greedy.answer.chosen)?;
@@ -141,17 +159,32 @@ impl<'a, 'b> Search<'a, 'b, '_> {
                 incumbent.answer.consider(&centers)?;
             }
         }
-        trace("greedy", 0.0, self.pieces.real(incumbent.answer.weight), 0.0);
+        trace(
+            "greedy",
+            0.0,
+            self.pieces.real(incumbent.answer.weight),
+            0.0,
+        );
         Ok(incumbent)
     }
 }
 
 pub(crate) fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
 }
 pub(crate) fn trace(what: &str, a: f64, b: f64, c: f64) {
     static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
     if env("TRACE", 0.0) > 0.0 {
-        eprintln!("{:7.3} {what} {a:.5} {b:.1} {c:.1} gap {:.4}", START.get_or_init(std::time::Instant::now).elapsed().as_secs_f64(), 1.0 - b / c);
+        eprintln!(
+            "{:7.3} {what} {a:.5} {b:.1} {c:.1} gap {:.4}",
+            START
+                .get_or_init(std::time::Instant::now)
+                .elapsed()
+                .as_secs_f64(),
+            1.0 - b / c
+        );
     }
 }
