@@ -199,7 +199,7 @@ fn a_gap_between_disks_is_found_however_small() {
     };
     let full = cover(1.415).unwrap();
     assert_eq!((full.total_cost, full.covered_weight), (4.0, 1.0));
-    for radius in [1.3, 1.414_21] {
+    for radius in [1.3, std::f64::consts::SQRT_2 - 3e-6] {
         let Err(Error::SitesFallShort {
             unserved: Some(unserved),
             reachable,

@@ -80,6 +80,7 @@ impl<'a> SpreadDemand<'a> {
         )?;
         for (row, index) in (0..).zip(order) {
             demand.row_inputs.push(index as u32);
+            control.check()?;
             demand.push_point(row, points[index])?;
         }
 

@@ -126,7 +126,7 @@ pub(super) fn outlines<'a>(
     Ok(drawn?.into_iter().unzip())
 }
 
-pub(super) fn bytes(outline: &Geometry) -> usize {
+pub(crate) fn bytes(outline: &Geometry) -> usize {
     256 + size_of::<Coord>() * outline.coords_count()
 }
 

@@ -108,7 +108,7 @@ impl<'a> Faces<'a> {
             let next = faces.weights.len() as u32;
             let (face, latest) = known.entry(members.key).or_insert((next, usize::MAX));
             if *face == next {
-                if next % 256 == 0 && (detail.gives_up)(faces.sets.entry_count()) {
+                if next.is_multiple_of(256) && (detail.gives_up)(faces.sets.entry_count()) {
                     is_given_up = true;
                     return Err(Error::Cancelled);
                 }

@@ -22,21 +22,18 @@ pub(in crate::questions) fn curve(
         refine(task, &mut record, |search| {
             if search.record.most() == 0 {
                 search.greedy(max_count, f64::INFINITY)?;
-                next = search.record.most();
             }
-            let (mut verdict, mut highest) = (Verdict::Done, 0);
-            for count in (1..=next).rev() {
-                if control.stopped() {
-                    break;
-                } else if count == search.record.most() || !aim.is_met(search.record, count) {
+            let (mut verdict, mut count) = (Verdict::Done, std::mem::take(&mut next));
+            while count > 0 && !control.stopped() {
+                if count == max_count || !aim.is_met(search.record, count) {
                     // Every row gets its turn before any gets better pieces.
                     let own = search.solve(count, aim)?;
-                    if highest == 0 && !matches!(own, Verdict::Done | Verdict::Stalled) {
-                        (verdict, highest) = (own, count);
+                    if next == 0 && !matches!(own, Verdict::Done | Verdict::Stalled) {
+                        (verdict, next) = (own, count);
                     }
                 }
+                count = count.min(search.record.most()).saturating_sub(1);
             }
-            next = highest;
             Ok(verdict)
         })?;
 

@@ -5,6 +5,8 @@ mod fewest;
 mod full_cover;
 mod place;
 
+use std::borrow::Cow;
+
 use geo_types::Coord;
 
 pub(super) use curve::curve;
@@ -17,7 +19,7 @@ use crate::base::{Control, Error, parallel};
 use crate::geometry::region::Region;
 use crate::geometry::spread::SpreadDemand;
 use crate::geometry::{Features, Shape, Space, Surface};
-use crate::output::spread::{draw, solution, tally, unserved};
+use crate::output::spread::{bytes, draw, solution, tally, unserved};
 use crate::output::{Fewest, Placement, Solution, centre_on_pieces};
 use crate::spatial::input::{check_on_map, check_positions};
 use crate::spatial::instance::Scene;
@@ -59,6 +61,7 @@ impl<'a> Setting<'a> {
             },
             form,
         ) = (self, self.shape.form());
+        let mut kept = None;
         move |pieces, centers| {
             let centred: Result<Vec<Coord>, Error> = parallel::map(centers, |&center| {
                 let centred = centre_on_pieces(pieces, &open.parts, center);
@@ -74,6 +77,13 @@ impl<'a> Setting<'a> {
                 .iter()
                 .map(|one| (one.center, one.weight))
                 .collect();
+            // The rows that are kept take about as much as the latest.
+            drop(kept.take());
+            kept = Some(
+                scene
+                    .control
+                    .reserve(placements.iter().map(|one| bytes(&one.outline)).sum())?,
+            );
             keep(placements);
             Ok(ranked)
         }
@@ -127,8 +137,12 @@ fn with_setting<T: Send>(
     let positions = positions.chain(spread.vertices.iter().copied());
     check_on_map("a row", positions, on_globe)?;
     parallel::with_threads(control.max_threads(), || {
+        let owned = control.reserve(match &points {
+            Cow::Owned(points) => size_of_val(&points[..]),
+            Cow::Borrowed(_) => 0,
+        })?;
         let all = SpreadDemand::new(&points, spread, surface, control)?;
-        drop(points);
+        drop((points, owned));
         let space = Space::new(shape, surface, all.extent(control)?, control)?;
         let _memory = control.reserve(space.body.bytes() + allowed.map_or(0, Region::bytes))?;
         let region = allowed.map(|allowed| Region::new(allowed, control));

@@ -7,6 +7,9 @@ use crate::output::{Fewest, Solution};
 use crate::questions::Problem;
 use crate::spatial::spread::{Aim, Record, refine};
 
+/// No more than the rest lies between sample points.
+const NEARLY_ALL: f64 = 0.9;
+
 pub(in crate::questions) fn place(
     problem: Problem,
     count: usize,
@@ -30,7 +33,8 @@ pub(in crate::questions) fn place(
         let (bound, covered) = (record.bound(count), record.covered(count));
         drop(recount);
         // Shapes are left over once all sample points are covered, but what lies between may not be.
-        if best.len() < count && covered < bound && !control.stopped() {
+        let is_nearly_all = (NEARLY_ALL * setting.open.total_weight..bound).contains(&covered);
+        if best.len() < count && is_nearly_all && !control.stopped() {
             match control.optional(full_cover(setting)) {
                 Ok(Some(Fewest { mut solution, .. })) => {
                     solution.placements.truncate(count);

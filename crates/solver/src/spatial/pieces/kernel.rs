@@ -19,7 +19,7 @@ const TINY: f32 = 1e-12;
 pub(crate) enum Rim<'a> {
     Disk,
     Square,
-    Polygon(&'a Outline, Supports<'a>),
+    Polygon(&'a Outline, Box<Supports<'a>>),
 }
 
 /// For each piece, a line that the shape lies behind as far as that piece can tell.
@@ -60,7 +60,9 @@ impl<'a> Rim<'a> {
         Ok(match body {
             Body::Disk => Self::Disk,
             Body::Square => Self::Square,
-            Body::Polygon(outline) => Self::Polygon(outline, Supports::new(outline, control)?),
+            Body::Polygon(outline) => {
+                Self::Polygon(outline, Supports::new(outline, control)?.into())
+            }
         })
     }
 
@@ -199,11 +201,11 @@ impl<'a> Rim<'a> {
             let mut sums = [[0.0; LANES]; 5];
             for block in blocks {
                 let lines = self.lines(block, shift, travel, reading);
-                for lane in 0..LANES {
+                for (lane, &weight) in block.weight.iter().enumerate() {
                     let profile = Profile::new(block, &lines, lane);
                     let normal = [lines.normal[0][lane], lines.normal[1][lane]];
                     let sway = normal[0].abs() * half[0] + normal[1].abs() * half[1];
-                    let (blur, weight) = (block.blur[lane], block.weight[lane]);
+                    let blur = block.blur[lane];
                     let middle = least(profile.behind(lines.depths[0][lane] + blur), 1.0);
                     let depth = lines.depths[1][lane] + blur + error;
                     let [highest, level, slope] = profile.above(depth, most(sway, TINY));

@@ -158,7 +158,7 @@ impl<'a> Search<'a, '_> {
             if self.is_allowed(&mut part) {
                 let test = self.test(node, area);
                 let sums = self.weigh(node, &test)?;
-                part.bound = node.bound.min(sums.possible as i64 + 1);
+                part.bound = node.bound.min(sums.possible.ceil() as i64);
                 self.offer(&part, sums)?;
                 parts.push((sums.from_middle + sums.possible, part, test));
             }

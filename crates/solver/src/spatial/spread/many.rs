@@ -5,9 +5,9 @@
 
 use geo_types::Coord;
 
-use super::search::{env, trace};
 use super::{Aim, Search, Verdict};
 use crate::base::{Error, parallel};
+use crate::cover::greedy::{LazyQueue, ordered};
 use crate::spatial::pieces::Merged;
 use crate::spatial::pieces::kernel::ROUNDING;
 use crate::spatial::pieces::list::Reading;
@@ -29,7 +29,7 @@ impl Run<'_, '_> {
     /// One slice of rounds, which ends early if one gives a bound of `target`.
     fn slice(&mut self, count: usize, target: i64, epsilon: f64) -> Result<Vec<Round>, Error> {
         let (control, mut rounds) = (self.prices.instance().scene.control, Vec::<Round>::new());
-        while rounds.len() < env("ROUNDS", self.pace().0 as f64) as usize
+        while rounds.len() < self.pace().0
             && rounds
                 .last()
                 .is_none_or(|last| last.line.at(count) > target)
@@ -39,12 +39,6 @@ impl Run<'_, '_> {
             self.rounds += 1;
             rounds.push(self.prices.round(count, target, tolerance)?);
         }
-        trace(
-            "rounds",
-            self.prices.columns().len() as f64,
-            rounds.len() as f64,
-            0.0,
-        );
         Ok(rounds)
     }
 
@@ -109,12 +103,6 @@ impl<'a, 'b> Search<'a, 'b, '_> {
         let mut prices = Prices::refine(self.pieces, rough, &merged.starts, aim.epsilon())?;
         let target = self.pieces.fixed(aim.target(self.record.covered(count)));
         self.add_line(prices.certify(count, target, tolerance)?.line);
-        trace(
-            "certified",
-            0.0,
-            self.record.covered(count),
-            self.record.bound(count),
-        );
         Ok(prices)
     }
 
@@ -174,16 +162,6 @@ impl<'a, 'b> Search<'a, 'b, '_> {
             }
             excesses.push(bound - target);
             let (window, heading) = (run.pace().1, pieces.real(last.estimate) - target);
-            trace(
-                if run.merged.is_some() {
-                    "rough"
-                } else {
-                    "fine"
-                },
-                pieces.real(last.estimate),
-                self.record.covered(count),
-                bound,
-            );
             let has_stalled =
                 slice >= window && excesses[slice] >= 0.875 * excesses[slice - window];
             match run.merged {
@@ -192,8 +170,11 @@ impl<'a, 'b> Search<'a, 'b, '_> {
                     self.certify(&run.prices, merged, count, aim, tuning::INTERIM_TOLERANCE)?;
                 }
                 None if has_stalled || heading > 0.0 => {
+                    if has_stalled && self.offer_rounded(run.prices.support(), count)? {
+                        excesses.clear();
+                        continue;
+                    }
                     let looseness = self.looseness(&run.prices)?;
-                    trace("loose", looseness / bound, 0.0, 0.0);
                     let matters = match has_stalled {
                         true => excesses[slice] < (3.0 * looseness).max(epsilon * bound / 8.0),
                         false => looseness > heading.max(epsilon * bound / 4.0),
@@ -209,6 +190,40 @@ impl<'a, 'b> Search<'a, 'b, '_> {
                 return Ok(Verdict::Stalled);
             }
         }
+    }
+
+    /// Greedy on the pieces, among the linear program's placements. These may hold weight that no
+    /// sample point shows, such as a sliver at the limit of `allowed`. Tells whether that helped.
+    fn offer_rounded(&mut self, support: Vec<(Coord, f64)>, count: usize) -> Result<bool, Error> {
+        let (pieces, before) = (self.pieces, self.record.covered(count));
+        let (weights, control) = (&pieces.instance.weights, pieces.instance.scene.control);
+        let _memory = control.reserve(weights.len() * size_of::<f32>())?;
+        let (mut taken, mut centers) = (vec![0.0_f32; weights.len()], Vec::new());
+        let mut queue = LazyQueue::new(support.len(), u64::MAX, control)?;
+        let held = |index: usize| pieces.covered(support[index].0, Reading::Estimate, 0.0);
+        while centers.len() < count {
+            let mut status = Ok(());
+            let gain = |index: usize| {
+                let added = |&(piece, fraction): &(u32, f32)| {
+                    weights[piece as usize] as f64
+                        * f64::from(fraction - taken[piece as usize]).max(0.0)
+                };
+                let held = held(index).map_err(|error| status = Err(error)).ok()?;
+                Some(held.iter().map(added).sum())
+                    .filter(|&gain| gain > 0.0)
+                    .map(ordered)
+            };
+            let best = queue.pop(gain)?;
+            let Some((index, _)) = status.map(|()| best)? else {
+                break;
+            };
+            for &(piece, fraction) in &*held(index)? {
+                taken[piece as usize] = taken[piece as usize].max(fraction);
+            }
+            centers.push(support[index].0);
+        }
+        self.offer(&centers)?;
+        Ok(self.record.covered(count) > before * 1.001)
     }
 
     fn note_contenders(&mut self, prices: &Prices) {
@@ -251,7 +266,5 @@ fn anneal(
     }
     guide.map_or(Ok(()), |(support, price)| {
         incumbent.follow(support, price, count, 1.0)
-    })?;
-    trace("annealed", 0.0, 0.0, 0.0);
-    Ok(())
+    })
 }

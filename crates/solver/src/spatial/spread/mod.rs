@@ -8,12 +8,11 @@ mod many;
 mod one;
 mod polish;
 mod record;
-pub(crate) mod search;
+mod search;
 
 pub(crate) use aim::{Aim, Verdict};
 pub(crate) use record::Record;
 pub(crate) use search::Search;
-use search::{env, trace};
 
 use crate::base::Error;
 use crate::geometry::Features;
@@ -45,15 +44,14 @@ pub(crate) fn refine(
     mut work: impl FnMut(&mut Search) -> Result<Verdict, Error>,
 ) -> Result<(), Error> {
     let Task { scene, demand, .. } = task;
-    trace("start", 0.0, 0.0, 0.0);
     let rim = Rim::new(scene.space.body, scene.control)?;
     record
         .bounds
         .add(0.0, Window::whole_ceiling(demand, scene.space));
     let mut budgets = tuning::first_window(task.shapes_at_least(record));
-    let mut error = tuning::first_error(task.epsilon) * env("ERR", 1.0);
-    let mut is_first = true;
+    let mut error = tuning::first_error(task.epsilon);
     loop {
+        let had_answer = task.has_answer(record);
         let mut attempt = || {
             let window = Window::new(demand, scene, budgets)?;
             if let Some(window) = &window {
@@ -61,13 +59,11 @@ pub(crate) fn refine(
             }
             within(task, window.as_ref(), &rim, &mut error, record, &mut work)
         };
-        let verdict = match std::mem::take(&mut is_first) {
-            true => Some(attempt()?),
-            false => scene.control.optional(attempt())?,
+        let verdict = match had_answer {
+            true => scene.control.optional(attempt())?,
+            false => Some(attempt()?),
         };
-        // Without an answer there is no stopping for time.
-        let is_over = scene.control.stopped() && record.most() > 0;
-        if verdict != Some(Verdict::TooNarrow) || is_over {
+        if verdict != Some(Verdict::TooNarrow) || task.is_over(record) {
             return scene.control.check();
         }
         budgets = budgets.map(|budget| 4.0 * budget);
@@ -75,6 +71,16 @@ pub(crate) fn refine(
 }
 
 impl Task<'_> {
+    fn has_answer(&self, record: &Record) -> bool {
+        record.most() > 0
+            && (self.enough.is_infinite() || record.covered(self.count) >= self.enough)
+    }
+
+    /// Without an answer there is no stopping for a limit.
+    fn is_over(&self, record: &Record) -> bool {
+        self.scene.control.stopped() && self.has_answer(record)
+    }
+
     fn shapes_at_least(&self, record: &Record) -> f64 {
         (self.count as f64).min(self.enough / record.bound(1))
     }
@@ -118,9 +124,7 @@ fn within(
     };
     let mut focus = Focus::new(task.scene)?;
     let mut solve = |cut: Cut, focus: &mut Focus, record: &mut Record| {
-        trace("cut", cut.len() as f64, 0.0, 0.0);
         let verdict = task.with_pieces(cut, rim, |pieces| {
-            trace("index", 0.0, 0.0, 0.0);
             let sites = task
                 .allowed
                 .map(|sites| Candidates::of_sites(&pieces.instance, sites));
@@ -128,12 +132,6 @@ fn within(
                 true => None,
                 false => pieces.merged(task.count)?,
             };
-            trace(
-                "merged",
-                merged.as_ref().map_or(0, |m| m.starts.len()) as f64,
-                0.0,
-                0.0,
-            );
             let mut search = Search {
                 record,
                 pieces,
@@ -154,18 +152,16 @@ fn within(
     };
 
     let coarse = cut(*error, Some(&focus))?;
-    trace("coarse", coarse.len() as f64, 0.0, 0.0);
     let is_small = coarse.len() < tuning::FEW_PIECES;
     let mut verdict = None;
     if coarse.is_fine {
         verdict = Some(solve(coarse, &mut focus, record)?);
-    } else if !is_small {
+    } else if !is_small && !control.stopped() {
         task.with_pieces(coarse, rim, |pieces| aim_focus(task, pieces, &mut focus))?;
-        trace("focus", 0.0, 0.0, 0.0);
     }
     loop {
         match verdict {
-            Some(Verdict::TooCoarse) if *error <= tuning::LEAST_ERROR || control.stopped() => {
+            Some(Verdict::TooCoarse) if *error <= tuning::LEAST_ERROR || task.is_over(record) => {
                 return Ok(Verdict::Stalled);
             }
             Some(Verdict::TooCoarse) => *error /= tuning::REFINEMENT,
@@ -178,7 +174,7 @@ fn within(
         verdict = control.optional(outcome)?;
         if verdict.is_none() {
             // Fine pieces do not fit in memory, and coarse ones must do.
-            if record.most() == 0 {
+            if !task.has_answer(record) {
                 let nowhere = Focus::new(task.scene)?;
                 solve(cut(*error, Some(&nowhere))?, &mut focus, record)?;
             }

@@ -65,10 +65,7 @@ impl<'a, 'b> Search<'a, 'b, '_> {
     /// Works on `count` shapes. It always leaves an answer in the record.
     pub fn solve(&mut self, count: usize, aim: Aim) -> Result<Verdict, Error> {
         let passes = match self.incumbent {
-            None => env(
-                "PASSES",
-                tuning::first_passes(count, matches!(self.pieces.rim, Rim::Polygon(..))) as f64,
-            ) as usize,
+            None => tuning::first_passes(count, matches!(self.pieces.rim, Rim::Polygon(..))),
             Some(_) => 1,
         };
         let mut incumbent = self.start(count, aim.epsilon())?;
@@ -159,32 +156,6 @@ impl<'a, 'b> Search<'a, 'b, '_> {
                 incumbent.answer.consider(&centers)?;
             }
         }
-        trace(
-            "greedy",
-            0.0,
-            self.pieces.real(incumbent.answer.weight),
-            0.0,
-        );
         Ok(incumbent)
-    }
-}
-
-pub(crate) fn env(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
-pub(crate) fn trace(what: &str, a: f64, b: f64, c: f64) {
-    static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
-    if env("TRACE", 0.0) > 0.0 {
-        eprintln!(
-            "{:7.3} {what} {a:.5} {b:.1} {c:.1} gap {:.4}",
-            START
-                .get_or_init(std::time::Instant::now)
-                .elapsed()
-                .as_secs_f64(),
-            1.0 - b / c
-        );
     }
 }
