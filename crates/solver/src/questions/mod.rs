@@ -59,6 +59,19 @@ fn with_input<T: Send>(
     with_served_input(problem, control, served, ask)
 }
 
+fn check_places(
+    existing: Option<&Features>,
+    allowed: Option<&Features>,
+    on_globe: bool,
+) -> Result<(), Error> {
+    for (name, features) in [("existing", existing), ("allowed", allowed)] {
+        features.map_or(Ok(()), |features| {
+            input::check_positions(name, features, on_globe)
+        })?;
+    }
+    Ok(())
+}
+
 /// As [`with_input`], with `served` to tell which points `existing` covers.
 fn with_served_input<T: Send>(
     problem: Problem,
@@ -76,11 +89,7 @@ fn with_served_input<T: Send>(
         ..
     } = problem;
     let on_globe = matches!(surface, Surface::Globe(_));
-    for (name, features) in [("existing", existing), ("allowed", allowed)] {
-        features.map_or(Ok(()), |features| {
-            input::check_positions(name, features, on_globe)
-        })?;
-    }
+    check_places(existing, allowed, on_globe)?;
     let multipoints = (!spread.rows.is_empty())
         .then(|| MultiPoints::take_apart(spread, &mut points, control))
         .transpose()?;

@@ -13,15 +13,15 @@ pub(super) use curve::curve;
 pub(super) use fewest::fewest;
 pub(super) use place::place;
 
-use super::Problem;
 use super::reduce_count::with_least;
+use super::{Problem, check_places};
 use crate::base::{Control, Error, parallel};
 use crate::geometry::region::Region;
 use crate::geometry::spread::SpreadDemand;
 use crate::geometry::{Features, Shape, Space, Surface};
 use crate::output::spread::{bytes, draw, solution, tally, unserved};
 use crate::output::{Fewest, Placement, Solution, centre_on_pieces};
-use crate::spatial::input::{check_on_map, check_positions};
+use crate::spatial::input::check_on_map;
 use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Kernels;
 use crate::spatial::pieces::Pieces;
@@ -130,9 +130,7 @@ fn with_setting<T: Send>(
         ..
     } = problem;
     let on_globe = surface != Surface::Plane;
-    for (name, features) in [("existing", existing), ("allowed", allowed)] {
-        features.map_or(Ok(()), |features| check_positions(name, features, on_globe))?;
-    }
+    check_places(existing, allowed, on_globe)?;
     let positions = points.iter().map(|point| Coord::from((point.x, point.y)));
     let positions = positions.chain(spread.vertices.iter().copied());
     check_on_map("a row", positions, on_globe)?;
