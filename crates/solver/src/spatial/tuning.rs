@@ -336,8 +336,8 @@ pub(crate) mod spread {
     /// Sets the pieces and the searches where a share is to be reached.
     pub const REACH_EPSILON: f64 = 0.02;
 
-    /// If shapes on all sample points in reach miss a share by less than this, finer ones are tried.
-    pub const MISSED_BY_SAMPLE: f64 = 0.02;
+    /// A search for slivers ends once it adds less than this fraction.
+    pub const LEAST_GAIN: f64 = 1e-3;
 
     /// The coarse pieces in the first window for this many shapes: on even demand, and on any.
     pub fn first_window(shapes: f64) -> [f64; 2] {

@@ -70,9 +70,12 @@ fn lower_count(search: &mut Search, needed: f64, control: &Control) -> Result<Ve
     if enough(search.record).is_none() {
         search.greedy(usize::MAX, needed)?;
     }
-    let Some(mut count) = enough(search.record) else {
-        return Ok(search.short_of(needed));
-    };
+    if enough(search.record).is_none()
+        && let Some(verdict) = search.top_up(needed)?
+    {
+        return Ok(verdict);
+    }
+    let mut count = enough(search.record).expect("an answer reaches the share");
     loop {
         let least = search.record.bounds.least_for(needed);
         if count as f64 <= least as f64 * (1.0 + CLOSE_ENOUGH) || control.stopped() {

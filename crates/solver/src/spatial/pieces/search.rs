@@ -166,7 +166,8 @@ impl<'a> Search<'a, '_> {
         parts.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, part, test) in parts {
             let is_deep = part.depth >= tuning::DEEP;
-            let is_spent = self.stopped
+            // After a limit, it still finds any weight in reach.
+            let is_spent = (self.stopped && self.cutoff() > 0)
                 || test.half[0].max(test.half[1]) < ROUNDING
                 || (is_deep && self.deep_boxes >= tuning::MAX_DEEP_BOXES);
             if is_spent || part.bound <= self.cutoff() {

@@ -7,7 +7,6 @@ use geo_types::Coord;
 
 use super::{Aim, Search, Verdict};
 use crate::base::{Error, parallel};
-use crate::cover::greedy::{LazyQueue, ordered};
 use crate::spatial::pieces::Merged;
 use crate::spatial::pieces::kernel::ROUNDING;
 use crate::spatial::pieces::list::Reading;
@@ -162,11 +161,15 @@ impl<'a, 'b> Search<'a, 'b, '_> {
             }
             excesses.push(bound - target);
             let (window, heading) = (run.pace().1, pieces.real(last.estimate) - target);
-            let has_stalled =
-                slice >= window && excesses[slice] >= 0.875 * excesses[slice - window];
+            let is_slow = |window: usize, kept: f64| {
+                slice >= window && excesses[slice] >= kept * excesses[slice - window]
+            };
+            // The room may prove unneeded, so it is not waited for.
+            let has_stalled = is_slow(window, 0.875)
+                || (bound * (1.0 - room) <= target && room > 0.0 && is_slow(1, 0.5));
             match run.merged {
                 // A limit may strike at any time, and should find a true bound in hand.
-                Some(merged) if slice % 4 == 1 => {
+                Some(merged) if slice % 4 == 1 && !has_stalled => {
                     self.certify(&run.prices, merged, count, aim, tuning::INTERIM_TOLERANCE)?;
                 }
                 None if has_stalled || heading > 0.0 => {
@@ -190,40 +193,6 @@ impl<'a, 'b> Search<'a, 'b, '_> {
                 return Ok(Verdict::Stalled);
             }
         }
-    }
-
-    /// Greedy on the pieces, among the linear program's placements. These may hold weight that no
-    /// sample point shows, such as a sliver at the limit of `allowed`. Tells whether that helped.
-    fn offer_rounded(&mut self, support: Vec<(Coord, f64)>, count: usize) -> Result<bool, Error> {
-        let (pieces, before) = (self.pieces, self.record.covered(count));
-        let (weights, control) = (&pieces.instance.weights, pieces.instance.scene.control);
-        let _memory = control.reserve(weights.len() * size_of::<f32>())?;
-        let (mut taken, mut centers) = (vec![0.0_f32; weights.len()], Vec::new());
-        let mut queue = LazyQueue::new(support.len(), u64::MAX, control)?;
-        let held = |index: usize| pieces.covered(support[index].0, Reading::Estimate, 0.0);
-        while centers.len() < count {
-            let mut status = Ok(());
-            let gain = |index: usize| {
-                let added = |&(piece, fraction): &(u32, f32)| {
-                    weights[piece as usize] as f64
-                        * f64::from(fraction - taken[piece as usize]).max(0.0)
-                };
-                let held = held(index).map_err(|error| status = Err(error)).ok()?;
-                Some(held.iter().map(added).sum())
-                    .filter(|&gain| gain > 0.0)
-                    .map(ordered)
-            };
-            let best = queue.pop(gain)?;
-            let Some((index, _)) = status.map(|()| best)? else {
-                break;
-            };
-            for &(piece, fraction) in &*held(index)? {
-                taken[piece as usize] = taken[piece as usize].max(fraction);
-            }
-            centers.push(support[index].0);
-        }
-        self.offer(&centers)?;
-        Ok(self.record.covered(count) > before * 1.001)
     }
 
     fn note_contenders(&mut self, prices: &Prices) {

@@ -9,6 +9,7 @@ mod one;
 mod polish;
 mod record;
 mod search;
+mod slivers;
 
 pub(crate) use aim::{Aim, Verdict};
 pub(crate) use record::Record;

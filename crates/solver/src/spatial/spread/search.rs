@@ -53,15 +53,6 @@ impl<'a, 'b> Search<'a, 'b, '_> {
         Ok(())
     }
 
-    /// Why greedy fell short of `needed`.
-    pub fn short_of(&self, needed: f64) -> Verdict {
-        let is_near = self.record.covered(usize::MAX) >= (1.0 - tuning::MISSED_BY_SAMPLE) * needed;
-        match is_near && self.outside == 0.0 {
-            true => Verdict::TooCoarse,
-            false => Verdict::TooNarrow,
-        }
-    }
-
     /// Works on `count` shapes. It always leaves an answer in the record.
     pub fn solve(&mut self, count: usize, aim: Aim) -> Result<Verdict, Error> {
         let passes = match self.incumbent {
