@@ -5,47 +5,17 @@
 
 use geo_types::Coord;
 
+use super::run::Run;
 use super::{Aim, Search, Verdict};
 use crate::base::{Error, parallel};
 use crate::spatial::pieces::Merged;
 use crate::spatial::pieces::kernel::ROUNDING;
 use crate::spatial::pieces::list::Reading;
-use crate::spatial::pricing::{Prices, Round};
+use crate::spatial::pricing::Prices;
 use crate::spatial::single::scale_up;
 use crate::spatial::solver::Incumbent;
 use crate::spatial::tuning::schedule::pricing_tolerance;
 use crate::spatial::tuning::spread as tuning;
-
-/// Column generation in progress.
-pub(super) struct Run<'a, 'b> {
-    prices: Prices<'a, 'b>,
-    rounds: u32,
-    /// The merged copy, if the prices are on that. They then prove nothing.
-    merged: Option<&'b Merged<'a>>,
-}
-
-impl Run<'_, '_> {
-    /// One slice of rounds, which ends early if one gives a bound of `target`.
-    fn slice(&mut self, count: usize, target: i64, epsilon: f64) -> Result<Vec<Round>, Error> {
-        let (control, mut rounds) = (self.prices.instance().scene.control, Vec::<Round>::new());
-        while rounds.len() < self.pace().0
-            && rounds
-                .last()
-                .is_none_or(|last| last.line.at(count) > target)
-            && !control.stopped()
-        {
-            let tolerance = pricing_tolerance(2 * self.rounds, epsilon);
-            self.rounds += 1;
-            rounds.push(self.prices.round(count, target, tolerance)?);
-        }
-        Ok(rounds)
-    }
-
-    fn pace(&self) -> (usize, usize) {
-        self.merged
-            .map_or(tuning::PACE_ON_PIECES, |_| tuning::PACE_ON_COPY)
-    }
-}
 
 impl<'a, 'b> Search<'a, 'b, '_> {
     /// The answer gets `passes` of annealing, even if it is proven without.

@@ -8,6 +8,7 @@ mod many;
 mod one;
 mod polish;
 mod record;
+mod run;
 mod search;
 mod slivers;
 

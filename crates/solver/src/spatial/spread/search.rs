@@ -3,8 +3,8 @@
 
 use geo_types::Coord;
 
-use super::many::Run;
 use super::polish::polish;
+use super::run::Run;
 use super::{Aim, Record, Verdict};
 use crate::base::Error;
 use crate::cover::bounds::Line;
