@@ -12,7 +12,7 @@ from tools.bench.cases import Case, shape_call
 BOSTON, NEW_YORK, ZONES, STREETS = areas.RADII
 # Each file with each shape, and every other one of those as geography.
 CASES = [
-    replace(case, data=case.data + areas.GEOGRAPHY * (index % 2))
+    replace(case, data=case.data + areas.GEOGRAPHY * ((index + index // 4) % 2))
     for index, case in enumerate(areas.PROJECTED)
 ]
 TRACTS = f'SELECT geom, weight FROM "{BOSTON}"'

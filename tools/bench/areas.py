@@ -47,10 +47,23 @@ UNCOVERED = sql.SQL("""
 
 
 def shapes(radius: float) -> list[str]:
-    """A disk, and a rectangle and a concave polygon of its area."""
+    """A disk, and a rectangle and two concave polygons of its area. Only the L tiles the plane."""
     area = math.pi * radius**2
     rectangle = f"rectangle({math.sqrt(area * 1.5):.0f},{math.sqrt(area / 1.5):.0f})"
-    return [f"disk({radius})", rectangle, star(area)]
+    return [f"disk({radius})", rectangle, _ell(area), star(area)]
+
+
+def label(case: Case) -> str:
+    """The case in words, which tell the two polygons apart."""
+    polygon = "Ls" if case.shape == _ell(math.pi * RADII[case.data] ** 2) else "stars"
+    return str(case).removeprefix("areas/").replace("`polygon(…)`", polygon)
+
+
+def _ell(area: float) -> str:
+    side = round(math.sqrt(area / 3))
+    corners = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2), (0, 0)]
+    ring = ",".join(f"{x * side} {y * side}" for x, y in corners)
+    return f"polygon('POLYGON(({ring}))')"
 
 
 PROJECTED = [Case(data, shape, COUNT) for data in RADII for shape in shapes(RADII[data])]

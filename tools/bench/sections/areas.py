@@ -41,7 +41,7 @@ def run(session: Session) -> report.Blocks:
                 figures += [report.duration(answer.seconds), report.gap(first.gap, first.proven)]
                 errors.append(abs(first.covered_weight / found - 1))
             share = f"{first.covered_weight / first.total_weight:.1%}"
-            rows.append([_label(projected), kind, share, *figures, f"{max(errors):.4%}"])
+            rows.append([areas.label(projected), kind, share, *figures, f"{max(errors):.4%}"])
     header = ["work", "as", "covers", "by default", "gap", "to 1%", "gap", "from the recount"]
     return {"areas": report.table(header, rows)}
 
@@ -56,7 +56,7 @@ def run_beside_sampling(session: Session) -> report.Blocks:
         _confirm_bound(case, found_by_sample, answer.result[0].upper_bound)
         rows.append(
             [
-                _label(case),
+                areas.label(case),
                 f"{found_by_sample:,.0f}",
                 report.duration(sampled.seconds),
                 f"{found:,.0f}",
@@ -109,10 +109,6 @@ def run_fewest(session: Session) -> report.Blocks:
         "areas-fewest": report.table(["work", *figures], files),
         "areas-square": report.table(["shape", "known cover", *figures], squares),
     }
-
-
-def _label(case: Case) -> str:
-    return str(case).removeprefix("areas/")
 
 
 def _place(session: Session, case: Case) -> tuple[Timed[list[Any]], float]:
