@@ -167,3 +167,7 @@ EXCEPTION WHEN invalid_parameter_value THEN
     GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL;
     RAISE NOTICE '%', split_part(detail, ' at ', 1);
 END $$;
+
+-- No sample point shows the sliver that this site reaches.
+SELECT count(*), min(covered_weight) >= 1e-3
+FROM maxcover.fewest('SELECT ST_MakeEnvelope(0, 0, 10, 10)', maxcover.disk(5), 1e-5, allowed => 'POINT(-4.99 5)');
