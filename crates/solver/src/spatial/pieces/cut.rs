@@ -1,8 +1,11 @@
 //! Cuts all the demand into pieces, on all threads.
 
+mod cell;
+mod cutter;
+
 use geo_types::Coord;
 
-use super::cutter::Cutter;
+use self::cutter::Cutter;
 use super::{Extent, Fineness, Focus, Window};
 use crate::base::{Control, Error, Reservation, parallel};
 use crate::geometry::spread::SpreadDemand;

@@ -5,9 +5,7 @@
 //! behind a straight line, and the part of a parallelogram behind a line has a closed form. The
 //! bound on one placement is then too high only by the square of the pieces' size.
 
-mod cell;
 mod cut;
-mod cutter;
 mod fineness;
 pub(crate) mod kernel;
 pub(crate) mod list;

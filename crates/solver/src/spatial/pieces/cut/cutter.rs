@@ -9,13 +9,13 @@ use std::ops::Range;
 use geo_types::{Coord, Rect};
 
 use super::cell::Cell;
-use super::cut::Piece;
-use super::rings::{Rings, Side};
-use super::{Extent, Fineness, Focus, Plan};
+use super::{Piece, Plan};
 use crate::base::{Control, Error, Reservation};
 use crate::geometry::spread::{Part, Projection, clip};
 use crate::geometry::vector::{cross, dot, length};
 use crate::geometry::{Body, Space};
+use crate::spatial::pieces::rings::{Rings, Side};
+use crate::spatial::pieces::{Extent, Fineness, Focus};
 use crate::spatial::tuning::pieces::COARSE;
 
 /// A parallelogram that is this nearly full is divided as if it were, and weighs as much.
