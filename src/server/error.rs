@@ -14,7 +14,7 @@ impl From<Refusal> for Error {
                 out_of_range(name, "positive and finite", value)
             }
             Refusal::NotFinite { name, value } => out_of_range(name, "finite", value),
-            Refusal::InvalidMargin(value) => {
+            Refusal::InvalidDistance(value) => {
                 out_of_range("distance", "finite and not negative", value)
             }
             Refusal::NoInside { margin } => invalid(format!(

@@ -59,6 +59,10 @@ pub fn cancellable_parse(text: &[u8], is_cancelled: &dyn Fn() -> bool) -> Result
 pub fn print(shape: &Shape) -> String {
     let wrap = |inner: String, wrapper: &Wrapper| match *wrapper {
         Wrapper::Margin(distance) => format!("with_margin({inner}, {})", Number(distance)),
+        Wrapper::Rotating(None) => format!("rotating({inner})"),
+        Wrapper::Rotating(Some(steps)) => format!("rotating({inner}, {steps})"),
+        Wrapper::Spaced(distance) => format!("spaced({inner}, {})", Number(distance)),
+        Wrapper::Disjoint => format!("disjoint({inner})"),
     };
     shape.wrappers().iter().fold(print_form(shape.form()), wrap)
 }
@@ -76,13 +80,23 @@ fn print_form(form: &Form) -> String {
             radius_y,
             rotation,
         } => print_oriented("ellipse", radius_x, radius_y, rotation),
-        Form::Polygon { outline, anchor } => {
-            let rings = std::iter::once(outline.exterior()).chain(outline.interiors());
-            let rings: Vec<_> = rings.map(|ring| print_positions(&ring.0)).collect();
+        Form::Polygon {
+            outline, anchor, ..
+        } => {
+            let parts: Vec<_> = outline.iter().map(print_rings).collect();
             let anchor = print_positions(&[*anchor]);
-            format!("polygon({}) anchor{anchor}", rings.join(","))
+            match &parts[..] {
+                [only] => format!("polygon{only} anchor{anchor}"),
+                _ => format!("multipolygon({}) anchor{anchor}", parts.join(",")),
+            }
         }
     }
+}
+
+fn print_rings(part: &Polygon) -> String {
+    let rings = std::iter::once(part.exterior()).chain(part.interiors());
+    let rings: Vec<_> = rings.map(|ring| print_positions(&ring.0)).collect();
+    format!("({})", rings.join(","))
 }
 
 fn print_oriented(name: &str, first: f64, second: f64, rotation: f64) -> String {

@@ -19,8 +19,10 @@ pub use geometry::{
     Shape, Site, Spheroid, Spread, SpreadRow, Surface, Wrapper, encloses_nothing,
     is_plainly_simple,
 };
-pub use output::{Assignment, Choice, Curve, CurveRow, Fewest, Opened, Placement, Solution};
+pub use output::{
+    Assignment, Choice, Curve, CurveRow, Fewest, Opened, Placement, Smallest, Solution,
+};
 pub use questions::{
-    Allowance, Demand, Method, Pairs, Problem, SiteProblem, assign, cheapest, choose, curve,
-    fewest, place,
+    Allowance, Demand, Kind, Method, Pairs, Problem, SiteProblem, assign, cheapest, choose, curve,
+    fewest, mix, place, smallest,
 };

@@ -13,7 +13,11 @@ pub enum Error {
     #[error("{name} must be finite, not {value:?}")]
     NotFinite { name: &'static str, value: f64 },
     #[error("distance must be finite and not negative, not {0:?}")]
-    InvalidMargin(f64),
+    InvalidDistance(f64),
+    #[error("steps must be at least 1, not {0}")]
+    InvalidSteps(i32),
+    #[error("the steps of nested rotations divide a turn into more than 2147483647 parts")]
+    TooManySteps,
     #[error("a margin of {margin} leaves the shape no inside")]
     NoInside { margin: f64 },
     #[error("a shape can be wrapped at most {limit} times")]
@@ -55,6 +59,14 @@ pub enum Error {
         "share {share} is out of reach: given the margin, the allowed places surely reach a share of {reachable}"
     )]
     NotSurelyReached { share: f64, reachable: f64 },
+    #[error("share {share} was not met: under {wrapper}, the search reached a share of {reached}")]
+    RuleFallsShort {
+        share: f64,
+        wrapper: &'static str,
+        reached: f64,
+    },
+    #[error("existing must hold areas only, since a centre does not say its kind")]
+    CenterWithoutKind,
     #[error("share {share} is out of reach: the sites reach a share of {reachable}")]
     SitesFallShort {
         share: f64,

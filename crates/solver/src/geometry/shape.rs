@@ -7,7 +7,7 @@ use geo_types::{Coord, MultiPolygon, Polygon};
 
 use crate::base::{Control, Error};
 use crate::geometry::unit_map::UnitMap;
-use crate::geometry::{Body, Form, Outline, Wrapper, validity};
+use crate::geometry::{Body, CopyRules, Form, Outline, Wrapper, rules, validity};
 
 /// The most vertices that a polygon shape may have, holes included.
 pub const MAX_VERTICES: usize = 1024;
@@ -104,7 +104,7 @@ impl Shape {
         let anchor = anchor.unwrap_or(centroid.0);
         finite("anchor", anchor.x)?;
         finite("anchor", anchor.y)?;
-        Ok(Self::new(Form::Polygon { outline, anchor }))
+        Ok(Self::of_outline(outline.into(), anchor))
     }
 
     /// Polygons that move together, anchored at the origin, or `None` if there are none. Its form is
@@ -113,8 +113,7 @@ impl Shape {
         if parts.0.is_empty() {
             return Ok(None);
         }
-        let (outline, anchor) = (parts.convex_hull(), Coord::zero());
-        let mut shape = Self::new(Form::Polygon { outline, anchor });
+        let mut shape = Self::of_outline(parts.convex_hull().into(), Coord::zero());
         let map = UnitMap::new(&shape.form);
         let unit = parts.map_coords(|corner| map.unit_of(corner));
         shape.outline = Outline::new(unit, control)?.into();
@@ -133,9 +132,16 @@ impl Shape {
         }
         self.wrappers.push(wrapper);
         match wrapper {
-            Wrapper::Margin(distance) if !(distance >= 0.0 && distance.is_finite()) => {
-                Err(Error::InvalidMargin(distance))
+            Wrapper::Margin(distance) | Wrapper::Spaced(distance)
+                if !(distance >= 0.0 && distance.is_finite()) =>
+            {
+                Err(Error::InvalidDistance(distance))
             }
+            Wrapper::Rotating(Some(steps @ ..=0)) => Err(Error::InvalidSteps(steps)),
+            Wrapper::Rotating(_) if rules::steps(&self.wrappers) > i32::MAX as u64 => {
+                Err(Error::TooManySteps)
+            }
+            Wrapper::Rotating(_) | Wrapper::Spaced(_) | Wrapper::Disjoint => Ok(self),
             Wrapper::Margin(_) => {
                 let (margin, half) = (self.margin(), UnitMap::new(&self.form).half_sizes);
                 let has_inside = margin == 0.0 || margin < half.x.min(half.y);
@@ -151,17 +157,37 @@ impl Shape {
 
     /// How far each point may be from its given place. Nested margins add up.
     pub fn margin(&self) -> f64 {
-        let distances = self.wrappers.iter().map(|&Wrapper::Margin(by)| by);
+        let distances = self.wrappers.iter().map(|wrapper| match *wrapper {
+            Wrapper::Margin(by) => by,
+            _ => 0.0,
+        });
         distances.fold(0.0, |sum, by| sum + by)
     }
 
-    /// Refuses a margin, for use with the `other` thing.
+    pub(crate) fn rules(&self) -> CopyRules {
+        CopyRules::new(&self.form, &self.wrappers)
+    }
+
+    /// Refuses any wrapper that has an effect, for use with the `other` thing.
     pub(crate) fn require_plain(&self, other: &'static str) -> Result<(), Error> {
-        let wrapper = "with_margin";
-        let is_plain = self.margin() == 0.0;
-        is_plain
-            .then_some(())
-            .ok_or(Error::Incompatible { wrapper, other })
+        self.require_only(&[], other)
+    }
+
+    /// The same, but for the wrappers with these names.
+    pub(crate) fn require_only(&self, names: &[&str], other: &'static str) -> Result<(), Error> {
+        let rules = self.rules();
+        let wrappers = [
+            ("rotating", !rules.turns.is_none()),
+            ("spaced", rules.spacing > 0.0),
+            ("disjoint", rules.is_disjoint),
+            ("with_margin", self.margin() > 0.0),
+        ];
+        let mut refused = wrappers
+            .into_iter()
+            .filter(|(name, has_effect)| *has_effect && !names.contains(name));
+        refused.next().map_or(Ok(()), |(wrapper, _)| {
+            Err(Error::Incompatible { wrapper, other })
+        })
     }
 
     /// The parameters that the shape was made from.
@@ -180,6 +206,7 @@ impl Shape {
             Form::Polygon {
                 ref outline,
                 anchor,
+                ..
             } => {
                 let offsets = outline.coords_iter().map(|corner| corner - anchor);
                 offsets
@@ -204,7 +231,9 @@ impl Shape {
         Ok(match &self.form {
             Form::Disk { .. } | Form::Ellipse { .. } => Body::Disk,
             Form::Rectangle { .. } => Body::Square,
-            Form::Polygon { outline, anchor } => Body::Polygon(match self.outline.get() {
+            Form::Polygon {
+                outline, anchor, ..
+            } => Body::Polygon(match self.outline.get() {
                 Some(built) => built,
                 None => {
                     let map = UnitMap::new(&self.form);
@@ -213,6 +242,14 @@ impl Shape {
                     self.outline.get_or_init(|| built)
                 }
             }),
+        })
+    }
+
+    fn of_outline(outline: MultiPolygon, anchor: Coord) -> Self {
+        Self::new(Form::Polygon {
+            outline,
+            anchor,
+            rotation: 0.0,
         })
     }
 

@@ -4,6 +4,7 @@ use geo::BoundingRect;
 use geo_types::Coord;
 
 use crate::geometry::Form;
+use crate::geometry::vector::rotated;
 
 /// A linear map of the plane, as the images of the two axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,10 +59,12 @@ impl UnitMap {
             Form::Polygon {
                 ref outline,
                 anchor,
+                rotation,
             } => {
                 let bounds = outline.bounding_rect().expect("an outline is not empty");
                 let half_sizes = (bounds.max() - bounds.min()) / 2.0;
-                Self::from_parts(half_sizes, 0.0, (bounds.min() - anchor) + half_sizes)
+                let pivot = rotated((bounds.min() - anchor) + half_sizes, rotation);
+                Self::from_parts(half_sizes, rotation, pivot)
             }
         }
     }

@@ -18,6 +18,16 @@ pub(crate) fn distance(from: Coord, to: Coord) -> f64 {
     }
 }
 
+/// Counter-clockwise. An angle of 0 changes no bit.
+#[inline(always)]
+pub(crate) fn rotated(vector: Coord, angle: f64) -> Coord {
+    if angle == 0.0 {
+        return vector;
+    }
+    let ((sin, cos), Coord { x, y }) = (angle.sin_cos(), vector);
+    (cos * x - sin * y, sin * x + cos * y).into()
+}
+
 /// Positive if `b` points to the left of `a`.
 #[inline(always)]
 pub(crate) fn cross(a: Coord, b: Coord) -> f64 {

@@ -51,5 +51,5 @@ pub(crate) fn drawn<'a>(
         -room / most
     };
     let outline = outline(margin, surface, center, excess, &rim, control)?;
-    Drawn::new(center, outline, members, control)
+    Drawn::new(center.into(), outline, members, control)
 }

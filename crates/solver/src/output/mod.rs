@@ -11,16 +11,16 @@ use geo_types::{Coord, Geometry};
 
 use crate::base::{Control, Error, Reservation, parallel};
 use crate::cover::greedy::{LazyQueue, ordered};
-use crate::geometry::{Band, Form, ServiceArea, Site, Surface};
+use crate::geometry::{Band, Form, Pose, ServiceArea, Site, Surface};
 use crate::spatial::input::Input;
 use crate::spatial::instance::Instance;
 use crate::spatial::sites::{self, PointTree};
 pub(crate) use centring::centre_on_pieces;
-pub use results::{Curve, CurveRow, Fewest, Placement, Solution};
+pub use results::{Curve, CurveRow, Fewest, Placement, Smallest, Solution};
 pub use site_results::{Assignment, Choice, Opened};
 
 pub(crate) struct Drawn<'a> {
-    center: Coord,
+    pose: Pose,
     outline: Geometry,
     members: Vec<u32>,
     _memory: Reservation<'a>,
@@ -28,7 +28,7 @@ pub(crate) struct Drawn<'a> {
 
 impl<'a> Drawn<'a> {
     fn new(
-        center: Coord,
+        pose: Pose,
         outline: Geometry,
         members: Vec<u32>,
         control: &'a Control,
@@ -36,7 +36,7 @@ impl<'a> Drawn<'a> {
         let corners = geo::CoordsIter::coords_count(&outline);
         Ok(Self {
             _memory: control.reserve(256 + 4 * members.capacity() + 16 * corners)?,
-            center,
+            pose,
             outline,
             members,
         })
@@ -110,7 +110,7 @@ pub(crate) fn ranked(
             (weight > 0.0).then(|| ordered(weight))
         };
         let Some(Drawn {
-            center,
+            pose,
             outline,
             members,
             ..
@@ -120,7 +120,9 @@ pub(crate) fn ranked(
         };
         let mut placement = Placement {
             outline,
-            center,
+            center: pose.center,
+            rotation: pose.rotation,
+            kind: pose.kind,
             weight,
             point_count: 0,
             weight_inside: 0.0,
@@ -218,5 +220,5 @@ fn drawn<'a>(
         .map(|point| demand.points[point.1 as usize].position())
         .collect();
     let outline = draw::outline(form, surface, center, band, &rim);
-    Drawn::new(center, outline, members, control)
+    Drawn::new(center.into(), outline, members, control)
 }

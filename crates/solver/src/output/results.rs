@@ -11,6 +11,10 @@ pub struct Placement {
     pub outline: Geometry,
     /// The shape's centre or anchor.
     pub center: Coord,
+    /// How far it is turned beyond the shape's own rotation, in radians counter-clockwise.
+    pub rotation: f64,
+    /// Its index among the kinds of a mix, and otherwise 0.
+    pub kind: usize,
     /// What this shape adds to those before it.
     pub weight: f64,
     /// How many input points it adds.
@@ -47,6 +51,17 @@ pub struct Fewest {
     pub solution: Solution,
     /// No fewer shapes cover the share.
     pub count_lower_bound: usize,
+}
+
+/// The answer of [`smallest`](crate::smallest).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Smallest {
+    /// Its `gap` is `1 - scale_lower_bound / scale`, which `proven` judges. Its bound says nothing.
+    pub solution: Solution,
+    /// By how much the shape is enlarged, about its centre or anchor.
+    pub scale: f64,
+    /// At no lower scale do as many shapes cover the share.
+    pub scale_lower_bound: f64,
 }
 
 /// What one count of shapes covers.

@@ -7,6 +7,7 @@ mod choose;
 mod curve;
 mod fewest;
 mod margin;
+mod mix;
 mod on_faces;
 mod place;
 mod problem;
@@ -14,6 +15,7 @@ mod reduce_count;
 mod service;
 mod site_problem;
 mod siting;
+mod smallest;
 mod spread;
 mod sweep;
 
@@ -22,9 +24,11 @@ pub use cheapest::cheapest;
 pub use choose::choose;
 pub use curve::curve;
 pub use fewest::fewest;
+pub use mix::mix;
 pub use place::place;
-pub use problem::{Method, Problem};
+pub use problem::{Kind, Method, Problem};
 pub use site_problem::{Allowance, Demand, Pairs, SiteProblem};
+pub use smallest::smallest;
 
 use crate::base::{Control, Error, Progress, parallel};
 use crate::geometry::region::Region;

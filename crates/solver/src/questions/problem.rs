@@ -16,7 +16,7 @@ pub enum Method {
 
 /// What to cover, and with what.
 #[derive(Clone, Debug)]
-pub struct Problem<'a> {
+pub struct Problem<'a, S = &'a Shape> {
     /// In any order. Owned points are freed as soon as they are sorted.
     pub points: Cow<'a, [Point]>,
     /// The rows that are not single points.
@@ -24,7 +24,7 @@ pub struct Problem<'a> {
     /// Where the points lie.
     pub surface: Surface,
     /// What to place.
-    pub shape: &'a Shape,
+    pub shape: S,
     /// Centres of shapes already built, and areas already served. Lines serve nothing.
     pub existing: Option<&'a Features>,
     /// Where centres may lie; anywhere if `None`.
@@ -33,7 +33,40 @@ pub struct Problem<'a> {
     pub method: Method,
 }
 
-impl Problem<'_> {
+/// One of the shapes that may be mixed.
+#[derive(Clone, Copy, Debug)]
+pub struct Kind<'a> {
+    /// What to place.
+    pub shape: &'a Shape,
+    /// The most copies of it.
+    pub count: Option<u64>,
+    /// Of one copy. Finite, and not negative.
+    pub cost: f64,
+}
+
+impl<'a, S> Problem<'a, S> {
+    /// The same demand and places, with something else to place.
+    pub fn with_shape<T>(self, shape: T) -> Problem<'a, T> {
+        let Self {
+            points,
+            spread,
+            surface,
+            existing,
+            allowed,
+            method,
+            ..
+        } = self;
+        Problem {
+            points,
+            spread,
+            surface,
+            shape,
+            existing,
+            allowed,
+            method,
+        }
+    }
+
     /// Whether it has no rows.
     pub(super) fn is_empty(&self) -> bool {
         self.points.is_empty() && self.spread.rows.is_empty()

@@ -43,11 +43,12 @@ impl Model {
             Form::Polygon {
                 ref outline,
                 anchor,
+                ..
             } => {
                 let bounds = outline.bounding_rect().unwrap();
                 let (a, b) = (bounds.width() / 2.0, bounds.height() / 2.0);
                 let unit = |c: Coord| Coord::from(((c.x - anchor.x) / a, (c.y - anchor.y) / b));
-                (Some(outline.map_coords(unit)), (a, b), 0.0)
+                (Some(outline.0[0].map_coords(unit)), (a, b), 0.0)
             }
         };
         let (globe, magnitude) = match case.surface {

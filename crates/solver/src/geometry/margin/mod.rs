@@ -11,7 +11,7 @@ mod polygon;
 mod tests;
 
 use geo::MapCoords;
-use geo_types::{Coord, Polygon, Rect};
+use geo_types::{Coord, MultiPolygon, Rect};
 
 use super::globe::Globe;
 use super::region::Region;
@@ -51,7 +51,7 @@ impl<'a> Margin<'a> {
             return Err(no_inside);
         }
         let (mut edges, mut memory) = (None, control.reserve(0)?);
-        let moved = |outline: &Polygon, way| {
+        let moved = |outline: &MultiPolygon, way| {
             let parts = offset(outline, width, way, control)?;
             Shape::of_parts(parts, control)?.ok_or(no_inside.clone())
         };
@@ -72,21 +72,25 @@ impl<'a> Margin<'a> {
                     grown(width)
                 } else {
                     let square = Rect::new((-1.0, -1.0), (1.0, 1.0)).to_polygon();
-                    moved(&square.map_coords(|at| map.offset_of(at)), Offset::Outward)
+                    moved(
+                        &square.map_coords(|at| map.offset_of(at)).into(),
+                        Offset::Outward,
+                    )
                 };
                 (grown(-width)?, outer?)
             }
             Form::Polygon {
                 ref outline,
                 anchor,
+                ..
             } => {
+                let outline = &outline.map_coords(|corner| corner - anchor);
                 let features = Features {
-                    polygons: vec![outline.map_coords(|corner| corner - anchor)],
+                    polygons: outline.0.clone(),
                     ..Features::default()
                 };
                 memory.resize(Region::bytes(&features))?;
                 edges = Some(Region::new(&features, control)?);
-                let outline = &features.polygons[0];
                 (
                     moved(outline, Offset::Inward)?,
                     moved(outline, Offset::Outward)?,

@@ -35,7 +35,7 @@ pub(super) enum Offset {
 /// What lies at least `distance` inside `outline`, or all within `distance` of it. The distance is
 /// no more than the outline's size. An inward offset may have several parts, or none.
 pub(super) fn offset(
-    outline: &Polygon,
+    outline: &MultiPolygon,
     distance: f64,
     way: Offset,
     control: &Control,
@@ -57,7 +57,10 @@ pub(super) fn offset(
         Offset::Outward => OverlayRule::Union,
     };
     let mut corners = Vec::new();
-    for ring in outline.interiors().iter().chain([outline.exterior()]) {
+    for ring in outline
+        .iter()
+        .flat_map(|part| part.interiors().iter().chain([part.exterior()]))
+    {
         let edges: Vec<Line> = ring.lines().filter(|edge| edge.start != edge.end).collect();
         let nexts = edges.iter().cycle().skip(1);
         corners.extend(edges.iter().zip(nexts).map(|(&edge, &next)| (edge, next)));
@@ -66,8 +69,15 @@ pub(super) fn offset(
         &outline.map_coords(in_steps),
         geo::orient::Direction::Default,
     );
-    let rings = [start.exterior()].into_iter().chain(start.interiors());
-    let mut parts = vec![Vec::from_iter(rings.map(nodes))];
+    let rings = |part: &Polygon| {
+        Vec::from_iter(
+            [part.exterior()]
+                .into_iter()
+                .chain(part.interiors())
+                .map(nodes),
+        )
+    };
+    let mut parts = Vec::from_iter(start.iter().map(rings));
     for batch in corners.chunks(BATCH) {
         control.check()?;
         let mut overlay = Overlay::new(parts.iter().flatten().map(Vec::len).sum());

@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 use geo::{Distance, Euclidean, Intersects, LinesIter};
-use geo_types::{LineString, polygon};
+use geo_types::{LineString, Polygon, polygon};
 
 use super::*;
 use crate::geometry::Wrapper;
@@ -30,7 +30,9 @@ fn dumbbell() -> Polygon {
 fn traced(form: &Form) -> Polygon {
     let map = UnitMap::new(form);
     let unit = match form {
-        Form::Polygon { outline, anchor } => return outline.map_coords(|at| at - *anchor),
+        Form::Polygon {
+            outline, anchor, ..
+        } => return outline.0[0].map_coords(|at| at - *anchor),
         Form::Rectangle { .. } => Rect::new((-1.0, -1.0), (1.0, 1.0)).to_polygon(),
         _ => Polygon::new(star(2048, |_| 1.0), Vec::new()),
     };

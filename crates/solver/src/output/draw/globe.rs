@@ -8,7 +8,7 @@ use geo_types::{Coord, Line, LineString, MultiPolygon};
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use super::overlay::{Grid, Node};
-use super::plane::Placed;
+use super::plane::{Placed, rings};
 use super::{Band, EdgeIndex};
 use crate::geometry::unit_map::UnitMap;
 use crate::geometry::{Form, Spheroid};
@@ -47,10 +47,7 @@ pub(super) fn outline(
     let reach = Coord::from((1.0, 1.0)) * (PROBE_FACTOR * projection.tolerance);
     let near_edge = |&offset: &Coord| index.edges_near(offset, reach).next().is_some();
     let at_risk: Vec<Coord> = offsets.into_iter().filter(near_edge).collect();
-    let rings = flat
-        .iter()
-        .flat_map(|part| part.interiors().iter().chain([part.exterior()]));
-    cut_to_map(rings.map(|ring| projection.trace(ring, &at_risk)))
+    cut_to_map(rings(&flat).map(|ring| projection.trace(ring, &at_risk)))
 }
 
 /// How far the probes of an edge may stray, for a shape with these half sizes.

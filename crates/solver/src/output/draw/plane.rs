@@ -12,6 +12,7 @@ use super::{Band, EdgeIndex};
 use crate::geometry::Form;
 use crate::geometry::orientation::{rounded_side, side};
 use crate::geometry::unit_map::UnitMap;
+use crate::geometry::vector::rotated;
 
 /// The corners of the polygon inscribed in a disk or an ellipse.
 pub(super) const ROUND_CORNERS: usize = 128;
@@ -74,7 +75,11 @@ impl<'a> Placed<'a> {
         match self.form {
             Form::Disk { .. } | Form::Ellipse { .. } => self.round(depth, counted).into(),
             Form::Rectangle { .. } => self.square(1.0 + growth).into(),
-            Form::Polygon { outline, anchor } => {
+            Form::Polygon {
+                outline,
+                anchor,
+                rotation,
+            } => {
                 let plain = (growth == 0.0).then(|| self.plain()).flatten();
                 let distance = growth.max(depth);
                 let growth = Growth {
@@ -82,7 +87,7 @@ impl<'a> Placed<'a> {
                     limit: distance.midpoint(band.outer),
                     grain: self.grain,
                 };
-                plain.unwrap_or_else(|| self.grown(outline, *anchor, &growth))
+                plain.unwrap_or_else(|| self.grown(outline, *anchor, *rotation, &growth))
             }
         }
     }
@@ -96,13 +101,18 @@ impl<'a> Placed<'a> {
         match self.form {
             Form::Disk { .. } | Form::Ellipse { .. } => None,
             Form::Rectangle { .. } => Some(self.square(1.0).into()),
-            Form::Polygon { outline, anchor } => {
-                let moved = outline.map_coords(|corner| self.center + (corner - *anchor));
-                let moved = moved.orient(Direction::Default).into();
+            Form::Polygon {
+                outline,
+                anchor,
+                rotation,
+            } => {
+                let moved =
+                    outline.map_coords(|corner| self.center + rotated(corner - *anchor, *rotation));
+                let moved = moved.orient(Direction::Default);
                 // Rounding cannot have carried a corner across an edge that it stays clear of.
                 let index = EdgeIndex::new(&moved);
                 let clear = |corner| index.edges_near(corner, self.rounding * 4.0).count() == 2;
-                let mut rings = outline.interiors().iter().chain([outline.exterior()]);
+                let mut rings = rings(outline);
                 let collapsed = rings.any(|ring| self.may_collapse(ring));
                 (!collapsed && moved.coords_iter().all(clear)).then_some(moved)
             }
@@ -150,8 +160,15 @@ impl<'a> Placed<'a> {
         Polygon::new(convex_hull(corners.collect()), Vec::new())
     }
 
-    fn grown(&self, outline: &Polygon, anchor: Coord, growth: &Growth) -> MultiPolygon {
-        let unit = outline.map_coords(|corner| self.map.unit_of(corner - anchor));
+    fn grown(
+        &self,
+        outline: &MultiPolygon,
+        anchor: Coord,
+        rotation: f64,
+        growth: &Growth,
+    ) -> MultiPolygon {
+        let unit =
+            outline.map_coords(|corner| self.map.unit_of(rotated(corner - anchor, rotation)));
         let unit = unit.orient(Direction::Default);
         let reach = self
             .map
@@ -160,10 +177,15 @@ impl<'a> Placed<'a> {
         let middle = self.position_of(Coord::zero());
         let grid = Grid::reaching(Coord::from((middle.x.abs(), middle.y.abs())) + reach);
         let node = |corner| grid.node(self.position_of(corner));
-        let rings = unit.interiors().iter().chain([unit.exterior()]);
-        let rings = rings.map(|ring| growth.apply(ring).into_iter().map(node).collect());
+        let rings = rings(&unit).map(|ring| growth.apply(ring).into_iter().map(node).collect());
         grid.fill(&rings.collect::<Vec<_>>(), None)
     }
+}
+
+pub(super) fn rings(parts: &MultiPolygon) -> impl Iterator<Item = &LineString> {
+    parts
+        .iter()
+        .flat_map(|part| part.interiors().iter().chain([part.exterior()]))
 }
 
 /// Andrew's monotone chain, counter-clockwise. The hulls of geo recurse or overflow.

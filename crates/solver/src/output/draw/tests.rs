@@ -92,7 +92,9 @@ impl<'a> Unit<'a> {
     fn new(form: &'a Form) -> Self {
         let map = UnitMap::new(form);
         let outline = match form {
-            Form::Polygon { outline, anchor } => outline.map_coords(|c| map.unit_of(c - *anchor)),
+            Form::Polygon {
+                outline, anchor, ..
+            } => outline.0[0].map_coords(|c| map.unit_of(c - *anchor)),
             _ => Rect::new((-1.0, -1.0), (1.0, 1.0)).to_polygon(),
         };
         Self { form, map, outline }

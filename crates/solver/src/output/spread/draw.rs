@@ -8,7 +8,7 @@ use super::points::Points;
 use super::regions::Regions;
 use crate::base::{Control, Error, Reservation, parallel};
 use crate::geometry::spread::{Parts, SpreadDemand};
-use crate::geometry::{Band, Body, Form, Space, Surface};
+use crate::geometry::{Band, Body, Form, Pose, Space, Surface};
 use crate::output::draw::{grown_outline, outline};
 use crate::spatial::full_cover::Member;
 use crate::spatial::instance::Scene;
@@ -34,7 +34,7 @@ pub(crate) fn draw(
     scene: Scene,
     form: &Form,
     centers: &[Coord],
-) -> Result<Vec<(Coord, Geometry)>, Error> {
+) -> Result<Vec<(Pose, Geometry)>, Error> {
     let (space, control) = (scene.space, scene.control);
     let placings = Vec::from_iter(centers.iter().map(|&center| Placing {
         space,
@@ -43,7 +43,12 @@ pub(crate) fn draw(
     }));
     let points = Points::new(open, control)?;
     let (outlines, _memory) = draw_each(&open.parts, &points.tree, None, &placings, control)?;
-    Ok(centers.iter().copied().zip(outlines).collect())
+    Ok(centers
+        .iter()
+        .copied()
+        .map(Pose::from)
+        .zip(outlines)
+        .collect())
 }
 
 /// As [`draw`], for shapes that may differ. A round one also takes in the `corners` that it holds.
@@ -90,7 +95,7 @@ pub(crate) fn draw_cover(
     form: &Form,
     surface: Surface,
     members: &[Member],
-) -> Result<Vec<(Coord, Geometry)>, Error> {
+) -> Result<Vec<(Pose, Geometry)>, Error> {
     let (outlines, _memory) = outlines(scene.control, members.len(), |index| {
         let Member {
             center,
@@ -106,7 +111,7 @@ pub(crate) fn draw_cover(
     })?;
     Ok(members
         .iter()
-        .map(|member| member.center)
+        .map(|member| member.center.into())
         .zip(outlines)
         .collect())
 }
@@ -203,6 +208,7 @@ fn lies_on_plain_edge(form: &Form, center: Coord, from: Coord, to: Coord) -> boo
         Form::Polygon {
             ref outline,
             anchor,
+            rotation: 0.0,
         } => geo::LinesIter::lines_iter(outline).any(|edge| {
             let is_parallel =
                 (edge.dx() == 0.0 && from.x == to.x) || (edge.dy() == 0.0 && from.y == to.y);

@@ -1,12 +1,13 @@
 //! Counts what lies inside the outlines, and ranks them.
 
-use geo_types::{Coord, Geometry};
+use geo_types::Geometry;
 
 use super::contents::Contents;
 use super::faces::Faces;
 use super::points::Points;
 use super::regions::Regions;
 use crate::base::{Control, Error};
+use crate::geometry::Pose;
 use crate::geometry::spread::SpreadDemand;
 use crate::output::Placement;
 
@@ -15,7 +16,7 @@ use crate::output::Placement;
 pub(crate) fn tally(
     all: &SpreadDemand,
     open: &SpreadDemand,
-    drawn: Vec<(Coord, Geometry)>,
+    drawn: Vec<(Pose, Geometry)>,
     control: &Control,
 ) -> Result<Vec<Placement>, Error> {
     let bytes = drawn.iter().map(|one| super::draw::bytes(&one.1));
@@ -42,10 +43,12 @@ pub(crate) fn tally(
     }
     let mut drawn: Vec<_> = drawn.into_iter().map(Some).collect();
     let placement = |((shape, weight), point_count): ((usize, f64), u64)| {
-        let (center, outline) = drawn[shape].take()?;
+        let (pose, outline) = drawn[shape].take()?;
         Some(Placement {
             outline,
-            center,
+            center: pose.center,
+            rotation: pose.rotation,
+            kind: pose.kind,
             weight,
             point_count,
             weight_inside: weight.max(weights_inside[shape]),

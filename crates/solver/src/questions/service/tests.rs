@@ -115,6 +115,7 @@ fn holds(form: &Form, offset: Coord) -> bool {
         Form::Polygon {
             ref outline,
             anchor,
+            ..
         } => outline.intersects(&(offset + anchor)),
     }
 }
