@@ -14,7 +14,7 @@ pub(in crate::questions) fn full_cover(setting: &Setting) -> Result<Fewest, Erro
     let existing = setting
         .existing
         .map_or(&[][..], |existing| &existing.points);
-    let outcome = full_cover::solve(scene, open, existing, setting.allowed)?;
+    let outcome = full_cover::solve(scene, open, existing, setting.allowed, 0)?;
     let (form, surface) = (setting.shape.form(), all.parts.surface);
     let drawn = spread::draw_cover(scene, form, surface, &outcome.members)?;
     let placements = spread::tally(all, open, drawn, control)?;

@@ -1,8 +1,5 @@
 //! Lower bounds on the count. What a sample of the demand needs, all of it needs too.
 
-use std::f64::consts::PI;
-
-use geo::Area;
 use geo_types::Coord;
 
 use super::sample::Sample;
@@ -16,21 +13,10 @@ use crate::spatial::tuning::full_cover as tuning;
 /// More than the share of a disk that its drawn outline leaves out.
 const UNDRAWN: f64 = 5e-4;
 
-/// The real area of the shape. On the globe it is less.
-pub(super) fn shape_area(space: &Space) -> f64 {
-    let Coord { x: a, y: b } = space.map.half_sizes;
-    a * b
-        * match space.body {
-            Body::Disk => PI,
-            Body::Square => 4.0,
-            Body::Polygon(outline) => outline.polygon().unsigned_area(),
-        }
-}
-
 /// The count whose area makes up for the demand's, beside the shapes at `existing`.
 pub(super) fn by_area(task: &Task, existing: &[Coord]) -> usize {
     let space = task.scene.space;
-    let shapes = task.tiles.area / shape_area(space) * (1.0 - 1e-7 - 8.0 * space.slack);
+    let shapes = task.tiles.area / space.area * (1.0 - 1e-7 - 8.0 * space.slack);
     let may_be_served = !existing.is_empty() && is_drawn_roughly(space);
     let least = usize::from(!task.tiles.list.is_empty() && !may_be_served);
     match shapes - UNDRAWN * existing.len() as f64 {

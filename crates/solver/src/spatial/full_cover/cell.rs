@@ -2,8 +2,9 @@
 
 use geo_types::{Coord, Rect};
 
-use super::convex::{Sets, cross};
+use super::convex::Sets;
 use crate::base::{Control, Error, sort};
+use crate::geometry::vector::cross;
 
 /// An edge of an area, a segment of a line, or a point.
 #[derive(Clone, Copy)]

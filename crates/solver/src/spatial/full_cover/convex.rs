@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use geo_types::Coord;
 
 use crate::geometry::spread::clip;
-use crate::geometry::vector::{dot, length};
+use crate::geometry::vector::{cross, dot, length};
 
 /// The most corners of a hull.
 const DIRECTIONS: u32 = 32;
@@ -43,11 +43,6 @@ impl Sets {
     pub fn corners(&self) -> &[Coord] {
         &self.corners
     }
-}
-
-#[inline]
-pub(super) fn cross(a: Coord, b: Coord) -> f64 {
-    a.x * b.y - a.y * b.x
 }
 
 /// The square from `-half` to `half`.

@@ -7,11 +7,11 @@
 use geo_types::Coord;
 
 use super::chart::{Atlas, Map};
-use super::convex::{self, Sets, cross};
+use super::convex::{self, Sets};
 use super::stencil::{Scratch, Stencil};
 use crate::geometry::Body;
 use crate::geometry::spread::clip;
-use crate::geometry::vector::{dot, length};
+use crate::geometry::vector::{cross, dot, length};
 
 /// A shape that is farther from a piece is not pulled by it.
 const NEAR: f64 = 0.3;

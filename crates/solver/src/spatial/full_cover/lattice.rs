@@ -8,14 +8,14 @@ use geo_types::Coord;
 use rustc_hash::FxHashSet;
 
 use super::chart::{Chart, Map};
-use super::convex::{self, cross};
+use super::convex;
 use super::gaps::{Finder, Seen, Target};
 use super::rows::best_rows;
 use super::sample::Sample;
 use super::task::Task;
 use crate::base::Error;
 use crate::geometry::globe::squared_chord;
-use crate::geometry::vector::length;
+use crate::geometry::vector::{cross, length};
 use crate::geometry::{Body, Surface};
 use crate::spatial::tuning::full_cover as tuning;
 

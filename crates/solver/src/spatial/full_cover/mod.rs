@@ -51,11 +51,15 @@ pub(crate) struct Outcome<'a> {
 }
 
 /// Covers all of `demand` that has weight. It is what the outlines at `existing` leave.
+///
+/// If `enough` is not 0, the search only asks whether that many shapes will do. It ends once it has
+/// such a cover, or a bound that rules one out.
 pub(crate) fn solve<'a>(
     scene: Scene<'a>,
     demand: &SpreadDemand,
     existing: &[Coord],
     allowed: Option<&Features>,
+    enough: usize,
 ) -> Result<Outcome<'a>, Error> {
     refuse_absurd(scene, demand)?;
     let mut task = Task::new(scene, demand, tuning::DETAIL)?;
@@ -78,6 +82,7 @@ pub(crate) fn solve<'a>(
     let mut schedule = Schedule {
         task: &task,
         existing,
+        enough,
         cover: Cover { centers, least },
         random,
     };
@@ -93,7 +98,7 @@ fn refuse_absurd(scene: Scene, demand: &SpreadDemand) -> Result<(), Error> {
         let (low, high) = (part.bounds.min(), part.bounds.max());
         let half_span = || parts.projection(part.face).length(low, high) / 2.0;
         match part.is_area {
-            true => part.measure / bound::shape_area(space),
+            true => part.measure / space.area,
             false if part.measure < 1e3 * space.reach => 0.0,
             false => half_span() / (2.0 * space.reach),
         }

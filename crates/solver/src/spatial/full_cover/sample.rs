@@ -3,12 +3,11 @@
 use geo_types::Coord;
 use rustc_hash::FxHashSet;
 
-use super::convex::cross;
 use super::task::Task;
 use crate::base::{Error, Reservation};
 use crate::geometry::globe::Solid;
 use crate::geometry::spread::{bounds, clip};
-use crate::geometry::vector::length;
+use crate::geometry::vector::{cross, length};
 
 pub(super) struct Sample<'a> {
     pub points: Vec<Solid>,

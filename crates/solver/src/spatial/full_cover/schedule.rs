@@ -20,14 +20,25 @@ use crate::spatial::tuning::full_cover as tuning;
 pub(super) struct Schedule<'a, 'b> {
     pub task: &'b Task<'a>,
     pub existing: &'b [Coord],
+    /// The count that the caller is after, or 0 for the least.
+    pub enough: usize,
     /// Always passes the exact test.
     pub cover: Cover,
     pub random: Rng,
 }
 
 impl Schedule<'_, '_> {
+    /// The count at which the search ends.
+    fn goal(&self) -> usize {
+        match self.enough {
+            0 => (self.cover.least as f64 * (1.0 + CLOSE_ENOUGH)) as usize,
+            enough if enough < self.cover.least => usize::MAX,
+            enough => enough,
+        }
+    }
+
     fn is_done(&self) -> bool {
-        self.cover.is_close() || self.task.scene.control.stopped()
+        self.cover.centers.len() <= self.goal() || self.task.scene.control.stopped()
     }
 
     pub fn run(&mut self, demand: &SpreadDemand, allowed: Option<&Features>) -> Result<(), Error> {
@@ -104,8 +115,7 @@ impl Schedule<'_, '_> {
         }
         let mut layout = Layout::new(self.task, centers)?;
         layout.settle();
-        let enough = (self.cover.least as f64 * (1.0 + CLOSE_ENOUGH)) as usize;
-        search::thin_out(&mut layout, enough, patience, &mut self.random)?;
+        search::thin_out(&mut layout, self.goal(), patience, &mut self.random)?;
         self.cover.offer(layout.centers());
         Ok(layout.centers())
     }

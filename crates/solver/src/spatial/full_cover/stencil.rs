@@ -6,11 +6,11 @@ use geo::{Buffer, Contains, LinesIter};
 use geo_types::{Coord, MultiPolygon, Polygon};
 
 use super::chart::Map;
-use super::convex::{self, Sets, cross};
+use super::convex::{self, Sets};
 use crate::base::{Control, Error, Reservation};
 use crate::geometry::Body;
 use crate::geometry::spread::{bounds, clip};
-use crate::geometry::vector::{dot, length};
+use crate::geometry::vector::{cross, dot, length};
 
 /// A cell with more edges is halved, which keeps the tree shallow.
 const MOST_EDGES: usize = 12;
