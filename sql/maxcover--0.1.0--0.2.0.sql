@@ -55,7 +55,130 @@ COMMENT ON TYPE @extschema@.placement[] IS 'the result of place_agg';
 CREATE FUNCTION with_margin(shape shape, distance float8) RETURNS shape
 	AS 'MODULE_PATHNAME', 'maxcover_with_margin' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 
+CREATE FUNCTION rotating(shape shape, steps integer DEFAULT NULL) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_rotating' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+
+CREATE FUNCTION spaced(shape shape, distance float8) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_spaced' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION disjoint(shape shape) RETURNS shape
+	AS 'MODULE_PATHNAME', 'maxcover_disjoint' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
 COMMENT ON FUNCTION @extschema@.with_margin(shape, float8) IS 'a shape for points whose true places are within distance of the given ones';
+COMMENT ON FUNCTION @extschema@.rotating(shape, integer) IS 'a shape whose copies each take their own rotation: any angle, or one of so many steps';
+COMMENT ON FUNCTION @extschema@.spaced(shape, float8) IS 'a shape whose centres are at least distance apart';
+COMMENT ON FUNCTION @extschema@.disjoint(shape) IS 'a convex shape whose copies share no area';
+
+-- Equal shapes are stored as the same text, so shapes compare and hash as their bytes do.
+
+CREATE FUNCTION shape_eq(shape, shape) RETURNS boolean AS 'byteaeq' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_ne(shape, shape) RETURNS boolean AS 'byteane' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_lt(shape, shape) RETURNS boolean AS 'bytealt' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_le(shape, shape) RETURNS boolean AS 'byteale' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_gt(shape, shape) RETURNS boolean AS 'byteagt' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_ge(shape, shape) RETURNS boolean AS 'byteage' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_cmp(shape, shape) RETURNS integer AS 'byteacmp' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_hash(shape) RETURNS integer AS 'hashvarlena' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION shape_hash_extended(shape, bigint) RETURNS bigint AS 'hashvarlenaextended'
+	LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE OPERATOR = (LEFTARG = shape, RIGHTARG = shape, FUNCTION = shape_eq, COMMUTATOR = =, NEGATOR = <>,
+	RESTRICT = eqsel, JOIN = eqjoinsel, HASHES, MERGES);
+CREATE OPERATOR <> (LEFTARG = shape, RIGHTARG = shape, FUNCTION = shape_ne, COMMUTATOR = <>, NEGATOR = =,
+	RESTRICT = neqsel, JOIN = neqjoinsel);
+CREATE OPERATOR < (LEFTARG = shape, RIGHTARG = shape, FUNCTION = shape_lt, COMMUTATOR = >, NEGATOR = >=,
+	RESTRICT = scalarltsel, JOIN = scalarltjoinsel);
+CREATE OPERATOR <= (LEFTARG = shape, RIGHTARG = shape, FUNCTION = shape_le, COMMUTATOR = >=, NEGATOR = >,
+	RESTRICT = scalarlesel, JOIN = scalarlejoinsel);
+CREATE OPERATOR > (LEFTARG = shape, RIGHTARG = shape, FUNCTION = shape_gt, COMMUTATOR = <, NEGATOR = <=,
+	RESTRICT = scalargtsel, JOIN = scalargtjoinsel);
+CREATE OPERATOR >= (LEFTARG = shape, RIGHTARG = shape, FUNCTION = shape_ge, COMMUTATOR = <=, NEGATOR = <,
+	RESTRICT = scalargesel, JOIN = scalargejoinsel);
+
+CREATE OPERATOR CLASS shape_ops DEFAULT FOR TYPE shape USING btree AS
+	OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+	FUNCTION 1 shape_cmp(shape, shape), FUNCTION 4 btequalimage(oid);
+
+CREATE OPERATOR CLASS shape_ops DEFAULT FOR TYPE shape USING hash AS
+	OPERATOR 1 =, FUNCTION 1 shape_hash(shape), FUNCTION 2 shape_hash_extended(shape, bigint);
+
+COMMENT ON FUNCTION @extschema@.shape_eq(shape, shape) IS 'implementation of = operator';
+COMMENT ON FUNCTION @extschema@.shape_ne(shape, shape) IS 'implementation of <> operator';
+COMMENT ON FUNCTION @extschema@.shape_lt(shape, shape) IS 'implementation of < operator';
+COMMENT ON FUNCTION @extschema@.shape_le(shape, shape) IS 'implementation of <= operator';
+COMMENT ON FUNCTION @extschema@.shape_gt(shape, shape) IS 'implementation of > operator';
+COMMENT ON FUNCTION @extschema@.shape_ge(shape, shape) IS 'implementation of >= operator';
+COMMENT ON FUNCTION @extschema@.shape_cmp(shape, shape) IS 'less-equal-greater';
+COMMENT ON FUNCTION @extschema@.shape_hash(shape) IS 'hash';
+COMMENT ON FUNCTION @extschema@.shape_hash_extended(shape, bigint) IS 'hash';
+COMMENT ON OPERATOR @extschema@.= (shape, shape) IS 'equal';
+COMMENT ON OPERATOR @extschema@.<> (shape, shape) IS 'not equal';
+COMMENT ON OPERATOR @extschema@.< (shape, shape) IS 'less than';
+COMMENT ON OPERATOR @extschema@.<= (shape, shape) IS 'less than or equal';
+COMMENT ON OPERATOR @extschema@.> (shape, shape) IS 'greater than';
+COMMENT ON OPERATOR @extschema@.>= (shape, shape) IS 'greater than or equal';
+COMMENT ON OPERATOR CLASS @extschema@.shape_ops USING btree IS 'orders shapes by their text';
+COMMENT ON OPERATOR FAMILY @extschema@.shape_ops USING btree IS 'orders shapes by their text';
+COMMENT ON OPERATOR CLASS @extschema@.shape_ops USING hash IS 'hashes shapes by their text';
+COMMENT ON OPERATOR FAMILY @extschema@.shape_ops USING hash IS 'hashes shapes by their text';
+
+-- mixed shapes, and the smallest that will do
+
+CREATE FUNCTION mix(
+	points     text,
+	shapes     shape[],
+	counts     bigint[] DEFAULT NULL,
+	costs      float8[] DEFAULT NULL,
+	budget     float8   DEFAULT NULL,
+	epsilon    float8   DEFAULT 0.05,
+	time_limit interval DEFAULT NULL,
+	existing   geometry DEFAULT NULL,
+	allowed    geometry DEFAULT NULL
+) RETURNS TABLE (
+	id              integer,
+	geom            geometry,
+	center          geometry,
+	weight          float8,
+	point_count     bigint,
+	weight_inside   float8,
+	covered_weight  float8,
+	existing_weight float8,
+	total_weight    float8,
+	upper_bound     float8,
+	gap             float8,
+	proven          boolean,
+	kind            integer,
+	rotation        float8,
+	cost            float8
+)
+	AS 'MODULE_PATHNAME', 'maxcover_mix' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+
+CREATE FUNCTION smallest(
+	points     text,
+	shape      shape,
+	count      bigint,
+	share      float8   DEFAULT 1,
+	epsilon    float8   DEFAULT 0.01,
+	time_limit interval DEFAULT NULL,
+	existing   geometry DEFAULT NULL,
+	allowed    geometry DEFAULT NULL
+) RETURNS TABLE (
+	id                integer,
+	geom              geometry,
+	center            geometry,
+	weight            float8,
+	point_count       bigint,
+	covered_weight    float8,
+	total_weight      float8,
+	scale             float8,
+	scale_lower_bound float8,
+	gap               float8,
+	proven            boolean
+)
+	AS 'MODULE_PATHNAME', 'maxcover_smallest' LANGUAGE C VOLATILE PARALLEL UNSAFE ROWS 20;
+
+COMMENT ON FUNCTION @extschema@.mix IS 'place shapes of several kinds, within counts or a budget, to cover the most weight';
+COMMENT ON FUNCTION @extschema@.smallest IS 'the least scale at which count shapes cover a share of the weight';
 
 -- choosing among given sites
 

@@ -1,10 +1,10 @@
 //! `maxcover.cheapest`: the sites that cover a share of the weight at the least cost.
 
 use maxcover_formats::shape_text::Number;
-use maxcover_solver::{Error as Refusal, Progress, Unserved};
+use maxcover_solver::{Error as Refusal, Unserved};
 use pgrx::pg_sys::Datum;
 
-use super::limits::Limits;
+use super::limits::{Limits, least, least_standing};
 use super::site_call::{Futility, Input, Question};
 use super::site_choice::{add_rows, explain_futility};
 use crate::input::arguments;
@@ -31,12 +31,13 @@ fn cheapest(call: &mut Call) -> Result<Option<Datum>> {
             None | Some(Futility::NoSites | Futility::NoPairs) => {}
             Some(futility) => return explain_futility(futility, &input),
         }
+        let describe = |progress| least("total cost", progress);
         let choice = input.run(load, limits, describe, |problem, control| {
             maxcover_solver::cheapest(problem, share, separation, epsilon, control)
         })?;
         let choice = choice.map_err(|refusal| explain(refusal, separation, &input))?;
         if !choice.proven {
-            let standing = standing(choice.total_cost, choice.bound);
+            let standing = least_standing("total cost", choice.total_cost, choice.bound);
             limits.warn_unproven(choice.limit, format!("It has {standing}."))?;
         } else if choice.opened.is_empty() && share > 0.0 {
             let message = "the existing sites serve the share, so no site is needed";
@@ -44,21 +45,6 @@ fn cheapest(call: &mut Call) -> Result<Option<Datum>> {
         }
         add_rows(rows, &choice, &input)
     })
-}
-
-/// Here the solver's progress holds the best cost, and the bound on it.
-fn describe(progress: Option<Progress>) -> String {
-    match progress {
-        Some(progress) => standing(progress.covered_weight, progress.upper_bound),
-        None => "still looking for a first answer".to_owned(),
-    }
-}
-
-fn standing(cost: f64, lower_bound: f64) -> String {
-    // At no cost the ratio is NaN, and `max` makes that 0.
-    let gap = 100.0 * (1.0 - lower_bound / cost).max(0.0);
-    let (cost, lower_bound) = (Number(cost), Number(lower_bound));
-    format!("total cost {cost}, lower bound {lower_bound}, gap {gap:.2}%")
 }
 
 fn explain(refusal: Refusal, separation: f64, input: &Input) -> Error {

@@ -89,3 +89,24 @@ pub fn standing(covered_weight: f64, upper_bound: f64) -> String {
     let (covered_weight, upper_bound) = (Number(covered_weight), Number(upper_bound));
     format!("covered weight {covered_weight}, upper bound {upper_bound}, gap {gap:.2}%")
 }
+
+/// The notice of a search for the least scale.
+pub fn scaling(progress: Option<Progress>) -> String {
+    least("scale", progress)
+}
+
+/// The notice of a search for the least of `what`. Its progress holds the best value, and the bound.
+pub fn least(what: &str, progress: Option<Progress>) -> String {
+    match progress {
+        Some(progress) => least_standing(what, progress.covered_weight, progress.upper_bound),
+        None => "still looking for a first answer".to_owned(),
+    }
+}
+
+/// How far such a search has come, in words.
+pub fn least_standing(what: &str, value: f64, lower_bound: f64) -> String {
+    // At 0 the ratio is NaN, and `max` makes that 0.
+    let gap = 100.0 * (1.0 - lower_bound / value).max(0.0);
+    let (value, lower_bound) = (Number(value), Number(lower_bound));
+    format!("{what} {value}, lower bound {lower_bound}, gap {gap:.2}%")
+}

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 
+use geo_types::MultiPolygon;
 use maxcover_formats::shape_text;
 use maxcover_solver::{Error as Refusal, Features, Shape, Wrapper};
 use pgrx::PgLogLevel;
@@ -26,6 +27,9 @@ sql_function!(maxcover_rectangle => rectangle);
 sql_function!(maxcover_ellipse => ellipse);
 sql_function!(maxcover_polygon => polygon);
 sql_function!(maxcover_with_margin => with_margin);
+sql_function!(maxcover_rotating => rotating);
+sql_function!(maxcover_spaced => spaced);
+sql_function!(maxcover_disjoint => disjoint);
 
 fn store(shape: &Shape) -> Result<Option<Datum>> {
     Ok(Some(varlena_from(shape_text::print(shape).as_bytes())))
@@ -112,7 +116,9 @@ type LastWrapped = RefCell<Option<(Box<[u8]>, Shape)>>;
 
 /// The first argument inside `wrapper`.
 fn wrap(call: &mut Call, wrapper: Wrapper) -> Result<Option<Datum>> {
-    let text = call.strict_argument(0).bytes();
+    let Some(text) = call.argument(0).map(Value::bytes) else {
+        return Ok(None);
+    };
     let last = call.cache(LastWrapped::default);
     let (text, shape) = match last.take() {
         Some(known) if *known.0 == *text => known,
@@ -127,6 +133,21 @@ fn with_margin(call: &mut Call) -> Result<Option<Datum>> {
     wrap(call, Wrapper::Margin(distance))
 }
 
+/// NULL steps stand for any angle.
+fn rotating(call: &mut Call) -> Result<Option<Datum>> {
+    let steps = call.argument(1).map(Value::int4);
+    wrap(call, Wrapper::Rotating(steps))
+}
+
+fn spaced(call: &mut Call) -> Result<Option<Datum>> {
+    let distance = call.strict_argument(1).float8();
+    wrap(call, Wrapper::Spaced(distance))
+}
+
+fn disjoint(call: &mut Call) -> Result<Option<Datum>> {
+    wrap(call, Wrapper::Disjoint)
+}
+
 fn make_polygon(
     outline: Value,
     anchor: Option<Value>,
@@ -136,9 +157,9 @@ fn make_polygon(
     let read = |name, geometry| Places::read(name, postgis.stroked_ewkb(name, geometry)?);
     let parts = read("outline", outline)?;
     let area = match (&parts.features.polygons[..], part_count(&parts.features)) {
-        ([area], 1) => area.clone(),
         (_, 0) => return Err(Refusal::InvalidOutline("it is empty".to_owned()).into()),
-        _ => return Err(not_single("outline", "polygon", &parts).into()),
+        (areas, all) if areas.len() == all => MultiPolygon(areas.to_vec()),
+        _ => return Err(wrong_type("outline", "a polygon or a multipolygon", &parts).into()),
     };
     let system = ReferenceSystem::of(parts.srid, postgis)?;
     if system.axes != Axes::Planar {
@@ -161,7 +182,7 @@ fn make_polygon(
         anchor.require_srid("outline", parts.srid)?;
         match (&anchor.features.points[..], part_count(&anchor.features)) {
             ([position], 1) => Ok(*position),
-            _ => Err(not_single("anchor", "point", &anchor).into()),
+            _ => Err(wrong_type("anchor", "one point", &anchor).into()),
         }
     });
     let anchor = anchor.transpose()?;
@@ -180,11 +201,11 @@ fn part_count(features: &Features) -> usize {
     features.points.len() + features.lines.len() + features.polygons.len()
 }
 
-fn not_single(name: &str, wanted: &str, given: &Places) -> Report {
+fn wrong_type(name: &str, wanted: &str, given: &Places) -> Report {
     let given = match (given.type_name, part_count(&given.features)) {
         (_, 0) => "an empty geometry".to_owned(),
         (kind, 1) => format!("a {kind}"),
         (kind, parts) => format!("a {kind} of {parts} parts"),
     };
-    invalid(format!("{name} must be one {wanted}, not {given}"))
+    invalid(format!("{name} must be {wanted}, not {given}"))
 }

@@ -5,12 +5,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use maxcover_solver::{
-    Control, Curve, Error as Refusal, Fewest, Point, Problem, Shape, Solution, Spread, Surface,
+    Control, Curve, Error as Refusal, Fewest, Point, Problem, Shape, Smallest, Solution, Spread,
+    Surface,
 };
 
-use super::limits::{self, Limits, standing};
+use super::limits::{self, Limits, least_standing, standing};
 use crate::input::advice::{Advice, Emptiness};
 use crate::input::arguments::{Blob, Setup};
+use crate::input::kinds::Kinds;
 use crate::input::places::Places;
 use crate::input::positions::{LikeDegrees, Positions};
 use crate::input::reference_system::ReferenceSystem;
@@ -18,6 +20,7 @@ use crate::input::shape;
 use crate::input::source::Source;
 use crate::input::surface::Space;
 use crate::server::postgis::PostGis;
+use crate::server::worker::Describe;
 use crate::server::{Result, invalid, settings};
 
 /// Keeps what the solves at one call site can share.
@@ -39,7 +42,7 @@ impl Solver {
     }
 
     /// Finds what is wrong with the arguments alone, before any point is read.
-    pub fn prepare(&self, setup: &Setup) -> Result<Task<'_>> {
+    pub fn prepare<S>(&self, shape: S, setup: &Setup) -> Result<Task<'_, S>> {
         let places = |name, blob: &Option<Rc<Blob>>| {
             let places = blob.as_ref().map(|blob| Places::read(name, &blob.bytes));
             places.transpose()
@@ -55,14 +58,14 @@ impl Solver {
         }
         Ok(Task {
             solver: self,
-            shape: self.shape(&setup.shape)?,
+            shape,
             limits: Limits::new(setup.time_limit),
             existing,
             allowed: places("allowed", &setup.allowed)?,
         })
     }
 
-    fn shape(&self, text: &Rc<Blob>) -> Result<Rc<Shape>> {
+    pub fn shape(&self, text: &Rc<Blob>) -> Result<Rc<Shape>> {
         if let Some((last_text, shape)) = &*self.last_shape.borrow()
             && last_text == text
         {
@@ -101,12 +104,14 @@ struct Summary {
     source: Source,
     has_weight: bool,
     degrees: Option<LikeDegrees>,
+    /// Whether new centres must keep their distance from some in `existing`.
+    avoids_existing: bool,
 }
 
-/// A solve that lacks only its points.
-pub struct Task<'a> {
+/// A solve that lacks only its points. `S` is what it places.
+pub struct Task<'a, S = Rc<Shape>> {
     solver: &'a Solver,
-    shape: Rc<Shape>,
+    shape: S,
     limits: Limits,
     existing: Option<Places>,
     allowed: Option<Places>,
@@ -119,15 +124,10 @@ impl Task<'_> {
         if self.nowhere_allowed()? || count == 0 {
             return Ok(None);
         }
-        let solution = self.run(problem, |problem, control| {
+        let solution = self.run(problem, limits::coverage, |problem, control| {
             maxcover_solver::place(problem, count as usize, epsilon, control)
         })?;
-        self.explain_solution(&summary, &solution, 1.0)?;
-        if !solution.proven {
-            let standing = standing(solution.covered_weight, solution.upper_bound);
-            self.limits
-                .warn_unproven(solution.limit, format!("It has {standing}."))?;
-        }
+        self.explain_most(&summary, &solution)?;
         Ok(Some(solution))
     }
 
@@ -135,7 +135,7 @@ impl Task<'_> {
         let (problem, summary) = self.problem(input)?;
         // Only the solver knows whether `existing` alone covers the share.
         self.nowhere_allowed()?;
-        let fewest = self.run(problem, |problem, control| {
+        let fewest = self.run(problem, limits::coverage, |problem, control| {
             maxcover_solver::fewest(problem, share, control)
         })?;
         if share > 0.0 {
@@ -155,7 +155,7 @@ impl Task<'_> {
         if self.nowhere_allowed()? || max_count == 0 {
             return Ok(None);
         }
-        let curve = self.run(problem, |problem, control| {
+        let curve = self.run(problem, limits::coverage, |problem, control| {
             maxcover_solver::curve(problem, max_count as usize, epsilon, control)
         })?;
         if let Some(first) = curve.rows.first() {
@@ -170,7 +170,66 @@ impl Task<'_> {
         Ok(Some(curve))
     }
 
+    pub fn smallest(&self, input: Input, count: u64, share: f64, epsilon: f64) -> Result<Smallest> {
+        let (problem, summary) = self.problem(input)?;
+        self.nowhere_allowed()?;
+        let count = usize::try_from(count).unwrap_or(usize::MAX);
+        let smallest = self.run(problem, limits::scaling, |problem, control| {
+            maxcover_solver::smallest(problem, count, share, epsilon, control)
+        })?;
+        if smallest.solution.placements.is_empty() && share > 0.0 {
+            self.solver.advice.nothing_to_cover(match smallest.scale {
+                _ if !summary.has_weight => Emptiness::NoWeight,
+                scale if self.has_centers() => Emptiness::ShareServedAt(scale),
+                _ => Emptiness::ShareServed,
+            })?;
+        }
+        if !smallest.solution.proven {
+            let standing = least_standing("scale", smallest.scale, smallest.scale_lower_bound);
+            self.limits
+                .warn_unproven(smallest.solution.limit, format!("It has {standing}."))?;
+        }
+        Ok(smallest)
+    }
+
     fn problem<'a>(&'a self, input: Input<'a>) -> Result<(Problem<'a>, Summary)> {
+        let (problem, summary) = self.problem_for(input, std::slice::from_ref(&*self.shape))?;
+        Ok((problem.with_shape(&*self.shape), summary))
+    }
+}
+
+impl Task<'_, Kinds> {
+    /// `None` if no shape can be placed.
+    pub fn mix(&self, input: Input, epsilon: f64) -> Result<Option<Solution>> {
+        let (kinds, budget) = (self.shape.list(), self.shape.budget);
+        let (problem, summary) = self.problem_for(input, &self.shape.shapes)?;
+        let costs = kinds.iter().filter(|kind| kind.count != Some(0));
+        let least_cost = costs.map(|kind| kind.cost).reduce(f64::min);
+        if self.nowhere_allowed()? || least_cost.is_none() {
+            return Ok(None);
+        }
+        if budget.is_some() && budget < least_cost {
+            let advice = &self.solver.advice;
+            return advice
+                .nothing_to_cover(Emptiness::OverBudget)
+                .map(|()| None);
+        }
+        let problem = problem.with_shape(&kinds[..]);
+        let solution = self.run(problem, limits::coverage, |problem, control| {
+            maxcover_solver::mix(problem, budget, epsilon, control)
+        })?;
+        self.explain_most(&summary, &solution)?;
+        Ok(Some(solution))
+    }
+}
+
+impl<S> Task<'_, S> {
+    /// The problem for these shapes, which it does not hold yet.
+    fn problem_for<'a>(
+        &'a self,
+        input: Input<'a>,
+        shapes: &[Shape],
+    ) -> Result<(Problem<'a, ()>, Summary)> {
         let Input {
             points,
             spread,
@@ -189,24 +248,31 @@ impl Task<'_> {
         advice.check_axes(&system, space.geography, &source)?;
         let positions = Positions::new(&points, spread)?;
         advice.check_scale(&positions, &system, &source, postgis)?;
+        let reach = shapes.iter().map(Shape::reach).fold(0.0, f64::max);
         let summary = Summary {
             source,
             has_weight: positions.has_weight(),
             degrees: match space.srid {
-                0 => positions.like_degrees(self.shape.reach(), self.existing.is_some()),
+                0 => positions.like_degrees(reach, self.existing.is_some()),
                 _ => None,
             },
+            avoids_existing: self.has_centers() && shapes.iter().any(|shape| shape.spacing() > 0.0),
         };
         let problem = Problem {
             points,
             spread,
             surface,
-            shape: &self.shape,
+            shape: (),
             existing: self.existing.as_ref().map(|places| &places.features),
             allowed: self.allowed.as_ref().map(|places| &places.features),
             method: settings::method(),
         };
         Ok((problem, summary))
+    }
+
+    fn has_centers(&self) -> bool {
+        let existing = self.existing.as_ref();
+        existing.is_some_and(|places| !places.features.points.is_empty())
     }
 
     /// Whether `allowed` is empty. That raises a notice, since it is usually a subquery gone wrong.
@@ -218,6 +284,17 @@ impl Task<'_> {
                 .nothing_to_cover(Emptiness::NowhereAllowed)?;
         }
         Ok(nowhere)
+    }
+
+    /// Advises and warns about the answer of a search for the most weight.
+    fn explain_most(&self, summary: &Summary, solution: &Solution) -> Result<()> {
+        self.explain_solution(summary, solution, 1.0)?;
+        if solution.proven {
+            return Ok(());
+        }
+        let standing = standing(solution.covered_weight, solution.upper_bound);
+        self.limits
+            .warn_unproven(solution.limit, format!("It has {standing}."))
     }
 
     fn explain_solution(&self, summary: &Summary, solution: &Solution, wanted: f64) -> Result<()> {
@@ -242,6 +319,8 @@ impl Task<'_> {
             advice.nothing_to_cover(Emptiness::NoWeight)
         } else if wanted < 1.0 {
             advice.nothing_to_cover(Emptiness::ShareServed)
+        } else if share < 1.0 && summary.avoids_existing {
+            advice.nothing_to_cover(Emptiness::TooClose)
         } else if share < 1.0 && self.allowed.is_some() {
             advice.nothing_to_cover(Emptiness::OutOfReach)
         } else if self.existing.is_some() {
@@ -251,16 +330,17 @@ impl Task<'_> {
         }
     }
 
-    fn run<T: Send>(
+    fn run<'a, Placed: Send, T: Send>(
         &self,
-        problem: Problem,
-        solve: impl FnOnce(Problem, &Control) -> std::result::Result<T, Refusal> + Send,
+        problem: Problem<'a, Placed>,
+        describe: Describe,
+        solve: impl FnOnce(Problem<'a, Placed>, &Control) -> std::result::Result<T, Refusal> + Send,
     ) -> Result<T> {
         let handed_over = match &problem.points {
             Cow::Owned(points) => size_of_val(points.as_slice()),
             Cow::Borrowed(_) => 0,
         };
         let solve = |control: &Control| solve(problem, control);
-        Ok(self.limits.run(handed_over, limits::coverage, solve)??)
+        Ok(self.limits.run(handed_over, describe, solve)??)
     }
 }

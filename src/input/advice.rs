@@ -4,6 +4,7 @@
 use std::cell::RefCell;
 
 use geo_types::Coord;
+use maxcover_formats::shape_text::Number;
 use maxcover_formats::state::Skipped;
 use pgrx::PgLogLevel::{self, NOTICE, WARNING};
 use pgrx::PgSqlErrorCode::{ERRCODE_SUCCESSFUL_COMPLETION, ERRCODE_WARNING};
@@ -36,7 +37,11 @@ pub enum Emptiness {
     NoWeight,
     AllServed,
     ShareServed,
+    /// At this scale.
+    ShareServedAt(f64),
     OutOfReach,
+    TooClose,
+    OverBudget,
 }
 
 /// Raises each topic once, however many groups or rows a call has.
@@ -225,6 +230,9 @@ impl Advice {
             Emptiness::NoWeight => nothing_placed("every weight is zero"),
             Emptiness::AllServed => nothing_placed("existing covers all the weight"),
             Emptiness::ShareServed => notice("existing covers the share, so no shape is needed"),
+            Emptiness::ShareServedAt(scale) => notice(format!("existing covers the share at scale {}, so no shape is needed", Number(scale))),
+            Emptiness::TooClose => notice("no centre was found that adds weight and keeps its distance from existing, so no shape is placed"),
+            Emptiness::OverBudget => nothing_placed("the budget buys none of the shapes"),
             Emptiness::OutOfReach => nothing_placed("no uncovered weight is within reach of allowed")
                 .hint("Check the size of the shape, which is in metres for geography and in the units of the SRID for geometry."),
         })

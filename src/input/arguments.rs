@@ -39,24 +39,37 @@ pub fn allowance([count, budget, distance]: [Option<Value>; 3]) -> Result<Allowa
             .hint("To cover a share of the weight at the least cost, call maxcover.cheapest.")
             .into());
     }
-    let count = count.map(Value::int8).map(|count| {
-        u64::try_from(count).map_err(|_| invalid(format!("count must be at least 0, not {count}")))
-    });
-    let budget = budget.map(|budget| match budget.float8() {
-        budget @ 0.0..=f64::INFINITY => Ok(budget),
-        other => Err(out_of_range("budget", "at least 0", other)),
-    });
+    let count = count.map(|count| big_count("count", 0, count));
     Ok(Allowance {
         count: count.transpose()?,
-        budget: budget.transpose()?,
+        budget: self::budget(budget)?,
         separation: separation(distance)?,
     })
 }
 
+/// A `bigint` that is at least `least`.
+pub fn big_count(name: &str, least: u64, value: Value) -> Result<u64> {
+    let count = value.int8();
+    let valid = u64::try_from(count).ok().filter(|count| *count >= least);
+    valid.ok_or_else(|| invalid(format!("{name} must be at least {least}, not {count}")).into())
+}
+
+pub fn budget(value: Option<Value>) -> Result<Option<f64>> {
+    match value.map(Value::float8) {
+        budget @ (None | Some(0.0..=f64::INFINITY)) => Ok(budget),
+        Some(other) => Err(out_of_range("budget", "at least 0", other).into()),
+    }
+}
+
 pub fn separation(value: Option<Value>) -> Result<f64> {
-    match required("separation", value)?.float8() {
-        separation @ 0.0..f64::INFINITY => Ok(separation),
-        other => Err(out_of_range("separation", "finite and not negative", other).into()),
+    amount("separation", required("separation", value)?)
+}
+
+/// A distance or a cost.
+pub fn amount(name: &str, value: Value) -> Result<f64> {
+    match value.float8() {
+        amount @ 0.0..f64::INFINITY => Ok(amount),
+        other => Err(out_of_range(name, "finite and not negative", other).into()),
     }
 }
 
@@ -125,8 +138,6 @@ impl Blob {
 /// The arguments that every kind of solve takes.
 #[derive(Clone)]
 pub struct Setup {
-    /// As text.
-    pub shape: Rc<Blob>,
     /// In microseconds. `None` leaves it to the setting.
     pub time_limit: Option<u64>,
     /// As EWKB.
@@ -136,11 +147,11 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// Takes the shape, `time_limit`, `existing` and `allowed`. Those that are the same as in
-    /// `like` are not read again.
+    /// Takes `time_limit`, `existing` and `allowed`. Those that are the same as in `like` are not
+    /// read again.
     #[inline]
     pub fn read<'a>(
-        [shape, limit, existing, allowed]: [Option<Value<'a>>; 4],
+        [limit, existing, allowed]: [Option<Value<'a>>; 3],
         like: Option<&Self>,
         postgis: &PostGis,
     ) -> Result<Self> {
@@ -149,9 +160,7 @@ impl Setup {
             let blob = value.map(|value| Blob::from_value(value, encode, like));
             blob.transpose()
         };
-        let shape = required("shape", shape)?;
         Ok(Self {
-            shape: Blob::from_value(shape, |text| Ok(text.bytes()), like.map(|like| &like.shape))?,
             time_limit: time_limit(limit)?,
             existing: geometry(
                 "existing",
@@ -165,4 +174,10 @@ impl Setup {
             )?,
         })
     }
+}
+
+/// The text of the argument `shape`. Reuses `like` if it came from the same value.
+#[inline]
+pub fn shape(value: Option<Value>, like: Option<&Rc<Blob>>) -> Result<Rc<Blob>> {
+    Blob::from_value(required("shape", value)?, |text| Ok(text.bytes()), like)
 }

@@ -6,6 +6,7 @@ pub mod arguments;
 mod columns;
 pub mod demand;
 pub mod ids;
+pub mod kinds;
 pub mod places;
 pub mod points;
 pub mod points_query;

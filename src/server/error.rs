@@ -23,6 +23,14 @@ impl From<Refusal> for Error {
             ))
             .hint("No point could be surely covered. Use a smaller margin, in the units of the shape."),
             Refusal::TooManyWrappers { .. } => report(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+            Refusal::InvalidSteps(_) => report(ERRCODE_INVALID_PARAMETER_VALUE)
+                .hint("For any angle, leave steps out."),
+            Refusal::TooManySteps => report(ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+                .hint("For any angle, leave steps out."),
+            Refusal::CenterWithoutKind => report(ERRCODE_INVALID_PARAMETER_VALUE)
+                .hint("Pass the areas that they serve, such as the column geom of an earlier answer."),
+            Refusal::RuleFallsShort { reached, .. } => report(ERRCODE_INVALID_PARAMETER_VALUE)
+                .hint(format!("Relax the rule, or pass: share => {}", Number(reached))),
             Refusal::Incompatible { .. } => report(ERRCODE_FEATURE_NOT_SUPPORTED),
             Refusal::TooManyVertices { .. } => {
                 report(ERRCODE_PROGRAM_LIMIT_EXCEEDED).hint("Simplify it with ST_Simplify.")

@@ -1,6 +1,7 @@
 //! What the extension needs of PostgreSQL and PostGIS: calls, values, errors and settings, and a
 //! way to use memory and threads inside a backend.
 
+mod array;
 mod call;
 mod counted;
 mod error;
@@ -14,6 +15,7 @@ mod text;
 mod value;
 pub mod worker;
 
+pub use array::elements;
 pub(crate) use call::sql_function;
 pub use call::{Call, enter};
 pub use counted::Counted;

@@ -19,20 +19,21 @@ impl RowType {
         Self(unsafe { pg_sys::lookup_rowtype_tupdesc_copy(composite, -1) })
     }
 
-    /// A row with no NULLs.
-    fn row(&self, columns: &[Datum]) -> Datum {
-        let mut nulls = vec![false; columns.len()];
-        // SAFETY: there is one value and one flag for each column, and neither is written to.
+    fn row(&self, columns: Vec<impl Into<Option<Datum>>>) -> Datum {
+        let columns = columns.into_iter().map(Into::into);
+        let (mut values, mut nulls): (Vec<_>, Vec<_>) = columns
+            .map(|column| (column.unwrap_or(Datum::null()), column.is_none()))
+            .unzip();
+        // SAFETY: there is one value and one flag for each column.
         unsafe {
-            assert_eq!((*self.0).natts as usize, columns.len());
-            let tuple =
-                pg_sys::heap_form_tuple(self.0, columns.as_ptr().cast_mut(), nulls.as_mut_ptr());
+            assert_eq!((*self.0).natts as usize, values.len());
+            let tuple = pg_sys::heap_form_tuple(self.0, values.as_mut_ptr(), nulls.as_mut_ptr());
             pg_sys::HeapTupleHeaderGetDatum((*tuple).t_data)
         }
     }
 
     pub fn array(&self, rows: impl Iterator<Item = Vec<Datum>>) -> Result<Datum> {
-        let rows = rows.map(|columns| check_for_interrupts().map(|()| self.row(&columns)));
+        let rows = rows.map(|columns| check_for_interrupts().map(|()| self.row(columns)));
         let mut rows = rows.collect::<Result<Vec<_>>>()?;
         let count = c_int::try_from(rows.len()).expect("a count is an int");
         let align = pg_sys::TYPALIGN_DOUBLE as c_char;
@@ -53,7 +54,7 @@ impl RowType {
 
 /// The body of a set-returning function. `start` runs on the first call of a set, and each call
 /// returns one of its rows.
-pub fn return_rows<Rows: Iterator<Item = Vec<Datum>> + 'static>(
+pub fn return_rows<Rows: Iterator<Item = Vec<impl Into<Option<Datum>>>> + 'static>(
     call: &Call,
     start: impl FnOnce() -> Result<Rows>,
 ) -> Result<Option<Datum>> {
@@ -80,7 +81,7 @@ pub fn return_rows<Rows: Iterator<Item = Vec<Datum>> + 'static>(
             return Ok(None);
         };
         (*result).isDone = pg_sys::ExprDoneCond::ExprMultipleResult;
-        Ok(Some(RowType((*set).tuple_desc).row(&columns)))
+        Ok(Some(RowType((*set).tuple_desc).row(columns)))
     }
 }
 

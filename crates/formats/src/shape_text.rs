@@ -5,14 +5,18 @@
 //! rectangle(200, 100)
 //! ellipse(3, 2, 0.5)
 //! polygon((0 0,4 0,0 3,0 0)) anchor(1 1)
+//! multipolygon(((0 0,4 0,0 3,0 0)),((5 0,9 0,9 3,5 0))) anchor(1 1)
 //! with_margin(disk(15000), 100)
+//! spaced(rotating(rectangle(4, 3), 4), 10)
+//! disjoint(disk(1))
 //! ```
 //!
 //! Numbers are printed with the fewest digits that read back exactly.
 
 use std::fmt::{self, Display, Formatter};
+use std::str::FromStr;
 
-use geo_types::{Coord, LineString, Polygon};
+use geo_types::{Coord, LineString, MultiPolygon, Polygon};
 use maxcover_solver::{Form, MAX_WRAPPERS, Shape, Wrapper};
 
 /// Several times what the largest polygon prints, and a bound on what parsing allocates.
@@ -135,16 +139,19 @@ struct Parser<'a> {
     rest: &'a [u8],
 }
 
+/// Reads what follows the shape in a wrapper's arguments.
+type Arguments<'a> = fn(&mut Parser<'a>) -> Result<Wrapper, Error>;
+
 impl<'a> Parser<'a> {
+    const WRAPPERS: [(&'static str, Arguments<'a>); 4] = [
+        ("with_margin", |rest| rest.distance().map(Wrapper::Margin)),
+        ("rotating", |rest| rest.steps().map(Wrapper::Rotating)),
+        ("spaced", |rest| rest.distance().map(Wrapper::Spaced)),
+        ("disjoint", |_| Ok(Wrapper::Disjoint)),
+    ];
+
     /// A shape inside at most `wrappers` of them.
     fn shape(&mut self, wrappers: usize, is_cancelled: &dyn Fn() -> bool) -> Result<Shape, Error> {
-        let inner = |parser: &mut Self| match wrappers.checked_sub(1) {
-            Some(fewer) => parser.shape(fewer, is_cancelled),
-            None => Err(maxcover_solver::Error::TooManyWrappers {
-                limit: MAX_WRAPPERS,
-            }
-            .into()),
-        };
         let shape = if self.accept("disk") {
             Shape::disk(self.parenthesized(Self::number)?)
         } else if self.accept("rectangle") {
@@ -154,22 +161,46 @@ impl<'a> Parser<'a> {
             let [radius_x, radius_y, rotation] = self.parenthesized(Self::sizes_and_rotation)?;
             Shape::ellipse(radius_x, radius_y, rotation)
         } else if self.accept("polygon") {
-            let mut rings = self.list(|ring| ring.list(Self::position).map(LineString))?;
-            let anchor = self
-                .accept("anchor")
-                .then(|| self.parenthesized(Self::position));
-            let outline = Polygon::new(rings.remove(0), rings);
-            Shape::cancellable_polygon(outline, anchor.transpose()?, is_cancelled)
-        } else if self.accept("with_margin") {
-            self.parenthesized(|parser| {
-                let shape = inner(parser)?;
-                parser.require(",", "a comma")?;
-                Ok(shape.wrapped(Wrapper::Margin(parser.number()?)))
-            })?
+            let outline = self.rings()?;
+            Shape::cancellable_polygon(outline, self.anchor()?, is_cancelled)
+        } else if self.accept("multipolygon") {
+            let outline = MultiPolygon(self.list(Self::rings)?);
+            Shape::cancellable_polygon(outline, self.anchor()?, is_cancelled)
         } else {
-            return Err(self.expected("disk, rectangle, ellipse or polygon"));
+            let Some((_, arguments)) = Self::WRAPPERS.iter().find(|it| self.accept(it.0)) else {
+                return Err(self.expected("disk, rectangle, ellipse or polygon"));
+            };
+            let limit = MAX_WRAPPERS;
+            let fewer = wrappers.checked_sub(1);
+            let fewer = fewer.ok_or(maxcover_solver::Error::TooManyWrappers { limit })?;
+            self.parenthesized(|parser| {
+                let inner = parser.shape(fewer, is_cancelled)?;
+                Ok(inner.wrapped(arguments(parser)?))
+            })?
         };
         Ok(shape?)
+    }
+
+    fn rings(&mut self) -> Result<Polygon, Error> {
+        let mut rings = self.list(|ring| ring.list(Self::position).map(LineString))?;
+        Ok(Polygon::new(rings.remove(0), rings))
+    }
+
+    fn anchor(&mut self) -> Result<Option<Coord>, Error> {
+        let anchor = self.accept("anchor");
+        anchor
+            .then(|| self.parenthesized(Self::position))
+            .transpose()
+    }
+
+    fn distance(&mut self) -> Result<f64, Error> {
+        self.require(",", "a comma")?;
+        self.number()
+    }
+
+    fn steps(&mut self) -> Result<Option<i32>, Error> {
+        let steps = self.accept(",").then(|| self.numeral("an integer"));
+        steps.transpose()
     }
 
     fn sizes_and_rotation(&mut self) -> Result<[f64; 3], Error> {
@@ -186,16 +217,20 @@ impl<'a> Parser<'a> {
     }
 
     fn number(&mut self) -> Result<f64, Error> {
+        // Adding 0 turns -0 into 0, which is how it prints.
+        Ok(self.numeral::<f64>("a number")? + 0.0)
+    }
+
+    fn numeral<T: FromStr>(&mut self, name: &'static str) -> Result<T, Error> {
         let rest = self.skip_spaces();
         let in_number = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
         let (digits, after) = rest.split_at(rest.iter().take_while(in_number).count());
         let number = str::from_utf8(digits)
             .ok()
-            .and_then(|digits| digits.parse::<f64>().ok());
-        let number = number.ok_or_else(|| self.expected("a number"))?;
+            .and_then(|digits| digits.parse().ok());
+        let number = number.ok_or_else(|| self.expected(name))?;
         self.rest = after;
-        // Adding 0 turns -0 into 0, which is how it prints.
-        Ok(number + 0.0)
+        Ok(number)
     }
 
     /// One item or more.

@@ -1,5 +1,7 @@
 //! The state of one group of `place_agg`: its arguments and its points.
 
+use std::rc::Rc;
+
 use maxcover_formats::state::{self, Header};
 use pgrx::PgSqlErrorCode::{
     ERRCODE_DATA_CORRUPTED, ERRCODE_FEATURE_NOT_SUPPORTED, ERRCODE_PROGRAM_LIMIT_EXCEEDED,
@@ -19,6 +21,8 @@ const MAX_STATE_LENGTH: usize = (1 << 30) - pg_sys::BLCKSZ as usize;
 /// The arguments that must be the same in every row of a group.
 #[derive(Clone)]
 pub struct Request {
+    /// As text.
+    pub shape: Rc<Blob>,
     pub setup: Setup,
     pub count: u32,
     pub epsilon: f64,
@@ -29,7 +33,7 @@ impl Request {
     pub fn require_same(&self, other: &Self) -> Result<()> {
         let (mine, theirs) = (&self.setup, &other.setup);
         let comparisons = [
-            ("shape", mine.shape == theirs.shape),
+            ("shape", self.shape == other.shape),
             ("count", self.count == other.count),
             ("epsilon", self.epsilon == other.epsilon),
             ("time_limit", mine.time_limit == theirs.time_limit),
@@ -70,12 +74,13 @@ impl Group {
 
     pub fn serialize(&self) -> Result<Datum> {
         let Request {
+            shape,
             setup,
             count,
             epsilon,
         } = &self.request;
         let header = Header {
-            shape: &setup.shape.bytes,
+            shape: &shape.bytes,
             count: *count,
             epsilon: *epsilon,
             time_limit: setup.time_limit,
@@ -103,7 +108,7 @@ impl Group {
     }
 
     /// Shares the arguments that are the same as in `like`.
-    pub fn deserialize(bytes: &[u8], like: Option<&Setup>) -> Result<Self> {
+    pub fn deserialize(bytes: &[u8], like: Option<&Request>) -> Result<Self> {
         let _memory = Reservation::new(bytes.len())?;
         let (header, body) = state::read(bytes).map_err(|error| match error {
             state::Error::Corrupt => Report::new(ERRCODE_DATA_CORRUPTED, error.to_string()),
@@ -115,8 +120,9 @@ impl Group {
         let geometry = |bytes: Option<&[u8]>, like| {
             bytes.map(|bytes| Blob::from_bytes(bytes, like)).transpose()
         };
+        let shape = Blob::from_bytes(header.shape, like.map(|like| &like.shape))?;
+        let like = like.map(|like| &like.setup);
         let setup = Setup {
-            shape: Blob::from_bytes(header.shape, like.map(|like| &like.shape))?,
             time_limit: header.time_limit,
             existing: geometry(
                 header.existing,
@@ -127,6 +133,7 @@ impl Group {
         let Header { count, epsilon, .. } = header;
         let mut group = Self::new(
             Request {
+                shape,
                 setup,
                 count,
                 epsilon,

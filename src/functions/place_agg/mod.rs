@@ -45,7 +45,7 @@ struct CallSite {
     extra: Extra,
     /// Whether the arguments cannot change within a group, and so need no checking.
     fixed: bool,
-    last_setup: RefCell<Option<Setup>>,
+    last_request: RefCell<Option<Request>>,
 }
 
 impl CallSite {
@@ -64,12 +64,12 @@ impl CallSite {
             },
             // The aggregate's own arguments have no state before them.
             fixed: call.aggregate_arguments_are_fixed(SHAPE - 1),
-            last_setup: RefCell::new(None),
+            last_request: RefCell::new(None),
         }
     }
 
-    fn request(&self, call: &Call, like: Option<&Setup>) -> Result<Request> {
-        let (epsilon, [time_limit, existing, allowed]) = match self.extra {
+    fn request(&self, call: &Call, like: Option<&Request>) -> Result<Request> {
+        let (epsilon, setup) = match self.extra {
             Extra::Nothing => (DEFAULT_EPSILON, [None; 3]),
             Extra::Epsilon => (arguments::epsilon(call.argument(EXTRA))?, [None; 3]),
             Extra::Options => {
@@ -78,9 +78,9 @@ impl CallSite {
                 (arguments::epsilon(epsilon)?, rest)
             }
         };
-        let setup = [call.argument(SHAPE), time_limit, existing, allowed];
         Ok(Request {
-            setup: Setup::read(setup, like, &self.postgis)?,
+            shape: arguments::shape(call.argument(SHAPE), like.map(|like| &like.shape))?,
+            setup: Setup::read(setup, like.map(|like| &like.setup), &self.postgis)?,
             count: arguments::count("count", call.argument(COUNT))?,
             epsilon,
         })
@@ -88,8 +88,8 @@ impl CallSite {
 
     #[cold]
     fn start_group(&self, call: &Call) -> Result<*mut Group> {
-        let request = self.request(call, self.last_setup.take().as_ref())?;
-        self.last_setup.replace(Some(request.setup.clone()));
+        let request = self.request(call, self.last_request.take().as_ref())?;
+        self.last_request.replace(Some(request.clone()));
         Ok(call.keep_for_group(Group::new(request, self.geography)?))
     }
 }
@@ -115,7 +115,7 @@ fn transition(call: &mut Call) -> Result<Option<Datum>> {
     // SAFETY: see `state`.
     let group = unsafe { &mut *state };
     if !(first || site.fixed) {
-        let request = site.request(call, Some(&group.request.setup))?;
+        let request = site.request(call, Some(&group.request))?;
         group.request.require_same(&request)?;
     }
     let weight = call.argument(WEIGHT).map(Value::float8);
@@ -147,9 +147,12 @@ fn serialize(call: &mut Call) -> Result<Option<Datum>> {
 }
 
 fn deserialize(call: &mut Call) -> Result<Option<Datum>> {
-    let last_setup = call.cache(RefCell::<Option<Setup>>::default);
-    let group = Group::deserialize(call.strict_argument(0).bytes(), last_setup.take().as_ref())?;
-    last_setup.replace(Some(group.request.setup.clone()));
+    let last_request = call.cache(RefCell::<Option<Request>>::default);
+    let group = Group::deserialize(
+        call.strict_argument(0).bytes(),
+        last_request.take().as_ref(),
+    )?;
+    last_request.replace(Some(group.request.clone()));
     let state = PgMemoryContexts::CurrentMemoryContext.leak_and_drop_on_delete(group);
     Ok(Some(state.into()))
 }
@@ -165,11 +168,12 @@ fn finish(call: &mut Call) -> Result<Option<Datum>> {
         return solver.advice.no_points(Skipped::default()).map(|()| None);
     };
     let Request {
+        shape,
         setup,
         count,
         epsilon,
     } = &group.request;
-    let task = solver.prepare(setup)?;
+    let task = solver.prepare(solver.shape(shape)?, setup)?;
     if group.points.is_empty() {
         return solver.advice.no_points(group.points.skipped).map(|()| None);
     }

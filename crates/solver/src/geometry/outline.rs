@@ -293,7 +293,7 @@ impl Outline {
     }
 
     pub fn is_convex(&self) -> bool {
-        self.edges.iter().all(|edge| edge.convex[0])
+        self.polygon.0.len() == 1 && self.edges.iter().all(|edge| edge.convex[0])
     }
 
     /// Visits the edges within `radius` of `point`.

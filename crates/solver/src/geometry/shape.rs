@@ -3,13 +3,13 @@
 use std::sync::OnceLock;
 
 use geo::{Area, BoundingRect, Centroid, ConvexHull, CoordsIter, Intersects, MapCoords};
-use geo_types::{Coord, MultiPolygon, Polygon};
+use geo_types::{Coord, MultiPolygon};
 
 use crate::base::{Control, Error};
 use crate::geometry::unit_map::UnitMap;
 use crate::geometry::{Body, CopyRules, Form, Outline, Wrapper, rules, validity};
 
-/// The most vertices that a polygon shape may have, holes included.
+/// The most vertices that a polygon shape may have, over all its parts and holes.
 pub const MAX_VERTICES: usize = 1024;
 /// The most wrappers that may nest around a shape.
 pub const MAX_WRAPPERS: usize = 16;
@@ -55,23 +55,23 @@ impl Shape {
         }))
     }
 
-    /// Any valid polygon. The anchor defaults to its centroid.
-    pub fn polygon(outline: Polygon, anchor: Option<Coord>) -> Result<Self, Error> {
+    /// Any valid polygon, or several that move together. The anchor defaults to the centroid.
+    pub fn polygon(outline: impl Into<MultiPolygon>, anchor: Option<Coord>) -> Result<Self, Error> {
         Self::cancellable_polygon(outline, anchor, &|| false)
     }
 
     /// [`Self::polygon`], which fails with [`Error::Cancelled`] once `is_cancelled` says so.
     /// Validating hundreds of holes takes tenths of a second.
     pub fn cancellable_polygon(
-        outline: Polygon,
+        outline: impl Into<MultiPolygon>,
         anchor: Option<Coord>,
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<Self, Error> {
         let invalid = |reason: &str| Error::InvalidOutline(reason.to_owned());
-        let found = outline
-            .coords_count()
-            .saturating_sub(1 + outline.interiors().len());
-        if found.max(outline.interiors().len()) > MAX_VERTICES {
+        let outline: MultiPolygon = outline.into();
+        let rings: usize = outline.iter().map(|part| 1 + part.interiors().len()).sum();
+        let found = outline.coords_count().saturating_sub(rings);
+        if found.max(rings) > MAX_VERTICES {
             return Err(Error::TooManyVertices {
                 found,
                 limit: MAX_VERTICES,
@@ -101,10 +101,13 @@ impl Shape {
         validity::validate(&outline, bounds.width().max(bounds.height()), is_cancelled)?;
         let centroid = outline.centroid().filter(|_| outline.unsigned_area() > 0.0);
         let centroid = centroid.ok_or_else(|| invalid("it has no area"))?;
+        if outline.iter().any(|part| part.unsigned_area() == 0.0) {
+            return Err(invalid("one of its parts has no area"));
+        }
         let anchor = anchor.unwrap_or(centroid.0);
         finite("anchor", anchor.x)?;
         finite("anchor", anchor.y)?;
-        Ok(Self::of_outline(outline.into(), anchor))
+        Ok(Self::of_outline(outline, anchor))
     }
 
     /// Polygons that move together, anchored at the origin, or `None` if there are none. Its form is
@@ -162,6 +165,11 @@ impl Shape {
             _ => 0.0,
         });
         distances.fold(0.0, |sum, by| sum + by)
+    }
+
+    /// The least distance from a new centre to any other.
+    pub fn spacing(&self) -> f64 {
+        self.rules().spacing
     }
 
     pub(crate) fn rules(&self) -> CopyRules {

@@ -1,19 +1,19 @@
-//! Whether a polygon is valid, as the OGC defines it.
+//! Whether a polygon or a multipolygon is valid, as the OGC defines it.
 //!
-//! geo's check of a whole polygon compares every pair of holes and cannot be interrupted. This
-//! puts the same questions to geo one ring or pair at a time, and can stop between them.
+//! geo's check of a whole polygon compares every pair of holes or parts and cannot be interrupted.
+//! This puts the same questions to geo one ring or pair at a time, and can stop between them.
 
 use geo::coordinate_position::CoordPos::{Inside, OnBoundary};
 use geo::dimensions::Dimensions;
 use geo::validation::{InvalidPolygon, RingRole};
 use geo::{BoundingRect, Intersects, MapCoords, PreparedGeometry, Relate, Validation};
-use geo_types::{Coord, LineString, Polygon};
+use geo_types::{Coord, LineString, MultiPolygon, Polygon};
 
 use crate::base::Error;
 
-/// The polygon's coordinates are finite, and `size` is the longer side of the box around them.
+/// The outline's coordinates are finite, and `size` is the longer side of the box around them.
 pub(crate) fn validate(
-    polygon: &Polygon,
+    outline: &MultiPolygon,
     size: f64,
     is_cancelled: &dyn Fn() -> bool,
 ) -> Result<(), Error> {
@@ -26,18 +26,55 @@ pub(crate) fn validate(
             at * scale
         }
     };
-    let scaled = polygon.map_coords(|corner| (flush(corner.x), flush(corner.y)).into());
-    match first_fault(&scaled, is_cancelled)? {
-        Some(fault) => Err(Error::InvalidOutline(fault.to_string())),
-        None => Ok(()),
+    let scaled = outline.map_coords(|corner| (flush(corner.x), flush(corner.y)).into());
+    for (number, part) in (1..).zip(&scaled) {
+        if let Some(fault) = first_fault(part, is_cancelled)? {
+            return Err(Error::InvalidOutline(match scaled.0.len() {
+                1 => fault.to_string(),
+                _ => format!("in part {number}, {fault}"),
+            }));
+        }
     }
+    check_parts_apart(&scaled.0, is_cancelled)
+}
+
+fn check(is_cancelled: &dyn Fn() -> bool) -> Result<(), Error> {
+    (!is_cancelled()).then_some(()).ok_or(Error::Cancelled)
+}
+
+/// Parts, each of them valid, may meet only at points.
+fn check_parts_apart(parts: &[Polygon], is_cancelled: &dyn Fn() -> bool) -> Result<(), Error> {
+    if parts.len() < 2 {
+        return Ok(());
+    }
+    let prepared: Vec<_> = parts.iter().map(PreparedGeometry::from).collect();
+    let boxes: Vec<_> = parts.iter().map(BoundingRect::bounding_rect).collect();
+    for second in 1..parts.len() {
+        let is_near = |first: &usize| {
+            let both = boxes[*first].zip(boxes[second]);
+            both.is_some_and(|(one, other)| one.intersects(&other))
+        };
+        for first in (0..second).filter(is_near) {
+            check(is_cancelled)?;
+            let matrix = prepared[first].relate(&prepared[second]);
+            let fault = if matrix.get(Inside, Inside) != Dimensions::Empty {
+                "overlap"
+            } else if matrix.get(OnBoundary, OnBoundary) == Dimensions::OneDimensional {
+                "share an edge"
+            } else {
+                continue;
+            };
+            let reason = format!("parts {} and {} {fault}", first + 1, second + 1);
+            return Err(Error::InvalidOutline(reason));
+        }
+    }
+    Ok(())
 }
 
 fn first_fault(
     polygon: &Polygon,
     is_cancelled: &dyn Fn() -> bool,
 ) -> Result<Option<InvalidPolygon>, Error> {
-    let check = || (!is_cancelled()).then_some(()).ok_or(Error::Cancelled);
     let holes = polygon.interiors().iter().enumerate();
     let rings: Vec<(RingRole, Polygon)> = std::iter::once((RingRole::Exterior, polygon.exterior()))
         .chain(holes.map(|(index, ring)| (RingRole::Interior(index), ring)))
@@ -45,7 +82,7 @@ fn first_fault(
         .map(|(role, ring)| (role, Polygon::new(ring.clone(), Vec::new())))
         .collect();
     for (role, area) in &rings {
-        check()?;
+        check(is_cancelled)?;
         match area.check_validation() {
             Ok(()) => {}
             Err(InvalidPolygon::TooFewPointsInRing(_)) => {
@@ -72,7 +109,7 @@ fn first_fault(
         let others =
             (0..second).filter(|&first| first == 0 || boxes[first].intersects(&boxes[second]));
         for first in others {
-            check()?;
+            check(is_cancelled)?;
             let ((one, one_area), (other, other_area)) = (&rings[first], &rings[second]);
             let matrix = prepared[first].relate(&prepared[second]);
             if first == 0 && !matrix.is_contains() {
