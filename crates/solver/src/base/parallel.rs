@@ -5,11 +5,11 @@ use std::thread;
 use rayon::prelude::*;
 
 /// Runs `solve` with up to `threads` workers, which have ended when this returns. If the system
-/// refuses threads, `solve` runs on the caller's.
+/// refuses threads, `solve` runs on the caller's. A solve within another shares its workers.
 pub(crate) fn with_threads<T: Send>(threads: usize, solve: impl FnOnce() -> T + Send) -> T {
     let mut solve = Some(solve);
     let mut run = || solve.take().expect("the solve runs once")();
-    if threads > 1 {
+    if threads > 1 && rayon::current_thread_index().is_none() {
         let result = thread::scope(|scope| {
             let mut workers = Vec::new();
             let spawn = |worker: rayon::ThreadBuilder| {

@@ -27,6 +27,7 @@ pub(crate) mod raster;
 pub(crate) mod region;
 mod ring;
 mod rules;
+mod scaling;
 mod shape;
 mod site;
 pub(crate) mod space;

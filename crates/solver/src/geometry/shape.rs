@@ -253,6 +253,14 @@ impl Shape {
         })
     }
 
+    /// Another form, which is taken to be valid, in the same wrappers.
+    pub(super) fn with_form(&self, form: Form) -> Self {
+        Self {
+            wrappers: self.wrappers.clone(),
+            ..Self::new(form)
+        }
+    }
+
     fn of_outline(outline: MultiPolygon, anchor: Coord) -> Self {
         Self::new(Form::Polygon {
             outline,

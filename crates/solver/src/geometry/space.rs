@@ -12,7 +12,7 @@ use crate::geometry::{Form, Shape, Surface};
 /// The slack when coordinates are exact, as a fraction of the shape's size.
 pub(crate) const LEAST_SLACK: f64 = 2.5e-10;
 /// Beyond this, rounding would show in the answer.
-const GREATEST_SLACK: f64 = 0.005;
+pub(crate) const GREATEST_SLACK: f64 = 0.005;
 /// The slack on the globe, in metres. Geodesics are good to 15 nm.
 pub(crate) const GEODESIC_SLACK: f64 = 2e-7;
 /// The greatest reach on the Earth, in metres. The error bounds of frames rely on it.

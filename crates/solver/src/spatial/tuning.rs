@@ -436,3 +436,67 @@ pub(crate) mod full_cover {
         (3_000_000 * count as u64).min(80_000_000 + 30_000 * count as u64)
     }
 }
+
+/// The search for the least scale.
+pub(crate) mod smallest {
+    /// How often a grid cell is quartered for the first hard points.
+    pub const FIRST_DEPTH: u32 = 0;
+    /// The same for the boxes that each add one missed point. More make fewer and dearer rounds.
+    pub const MISSED_DEPTH: u32 = 1;
+    /// The same for the rows of the linear program.
+    pub const PRICED_DEPTH: u32 = 2;
+    /// A row without a price is dropped once the fractional cover lies this deep on it.
+    pub const AMPLE_DEPTH: f32 = 1.05;
+    /// The work of testing a point against a cover.
+    pub const WORK_PER_POINT: u64 = 8;
+
+    /// The work of row weighting in one try, which is far less if it aims at a refutation.
+    pub fn weighting_work(count: usize, is_for_cover: bool) -> u64 {
+        (count as u64 * if is_for_cover { 2_000_000 } else { 100_000 }).min(1 << 30)
+    }
+
+    /// The work of row weighting before the hard points are tried as a matrix.
+    pub fn work_before_matrix(count: usize) -> u64 {
+        100_000 * count as u64
+    }
+
+    /// The work of the matrix engine in one try.
+    pub fn matrix_work(matrix_size: u64) -> u64 {
+        (2000 * matrix_size).min(100_000_000 + 20 * matrix_size)
+    }
+
+    /// How closely to solve for the weight, to tell scales apart by `precision`. The weight hardly
+    /// grows with the scale once its `share` is near 1.
+    pub fn weight_epsilon(precision: f64, share: f64) -> f64 {
+        (precision * (2.0 * (1.0 - share)).min(1.0)).clamp(1e-5, 0.02)
+    }
+
+    /// The same is never less than this on lines and areas, whose pieces it sets.
+    pub const LEAST_SPREAD_EPSILON: f64 = 0.01;
+    /// How closely a coarse copy is solved for a share.
+    pub const COARSE_EPSILON: f64 = 0.02;
+    /// Rounds of column generation for a share, between two looks at its progress.
+    pub const PARTIAL_ROUNDS: usize = 4;
+    /// Up to this many points, the shifting scheme tries what the linear program leaves open.
+    pub const FEW_POINTS: usize = 1000;
+
+    /// Shrinking ends once this many steps leave this fraction of the scale.
+    pub const SHRINKING_WINDOW: usize = 3;
+    pub const SHRINKING_STALL: f64 = 0.9995;
+
+    /// The first step from either end of the range of scales, as a logarithm.
+    pub const FIRST_STEP: f64 = 0.7;
+    /// A search that has no bound yet gives up on one this far below the best scale.
+    pub const LONGEST_STEP: f64 = 30.0;
+    /// Below this gap, every other try at the bound is for the one that would end the search.
+    pub const LEAP_GAP: f64 = 0.1;
+    /// A side has stalled once a level of effort narrows the gap by less than this fraction.
+    pub const LEAST_PROGRESS: f64 = 0.1;
+    /// The most tries on one side, which bounds the sweep over a shape that is not star-shaped.
+    pub const MOST_TRIES: u32 = 400;
+
+    /// Steps shorter than this are not worth a try that may fail, at this gap.
+    pub fn least_step(gap: f64) -> f64 {
+        (gap / 24.0).clamp(1e-4, 0.005)
+    }
+}

@@ -19,7 +19,7 @@ use super::unit_map::UnitMap;
 use super::{Features, Form, Shape, Surface};
 use crate::base::{Control, Error, Reservation};
 pub(crate) use polygon::clearance;
-use polygon::{Offset, offset};
+pub(super) use polygon::{Offset, offset};
 
 /// Up to this margin, as a fraction of a rectangle's width plus height, the larger shape keeps square
 /// corners. They add about 1% to the area in doubt, and are much quicker to search than round ones.

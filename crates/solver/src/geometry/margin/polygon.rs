@@ -27,14 +27,14 @@ const NOISE: f64 = 256.0;
 const MOST_EDGES: usize = 4096;
 
 #[derive(Clone, Copy)]
-pub(super) enum Offset {
+pub(crate) enum Offset {
     Inward,
     Outward,
 }
 
 /// What lies at least `distance` inside `outline`, or all within `distance` of it. The distance is
 /// no more than the outline's size. An inward offset may have several parts, or none.
-pub(super) fn offset(
+pub(crate) fn offset(
     outline: &MultiPolygon,
     distance: f64,
     way: Offset,

@@ -17,8 +17,7 @@ pub(in crate::questions) fn fewest(
 ) -> Result<Fewest, Error> {
     with_setting(problem, control, |setting| {
         let (total, open) = (setting.all.total_weight, setting.open.total_weight);
-        // Clipping rounds, and half of a square is to be covered by half of a square.
-        let needed = open - (1.0 - share * (1.0 - 1e-12)) * total;
+        let needed = setting.needed_for(share);
         if share >= 1.0 {
             return full_cover(setting);
         }

@@ -4,6 +4,7 @@ mod curve;
 mod fewest;
 mod full_cover;
 mod place;
+mod smallest;
 
 use std::borrow::Cow;
 
@@ -12,6 +13,7 @@ use geo_types::Coord;
 pub(super) use curve::curve;
 pub(super) use fewest::fewest;
 pub(super) use place::place;
+pub(super) use smallest::{attempt, without_shapes};
 
 use super::reduce_count::with_least;
 use super::{Problem, check_places};
@@ -48,6 +50,17 @@ impl<'a> Setting<'a> {
             enough,
             epsilon,
         }
+    }
+
+    /// The weight that new shapes must cover for `share` of the total to be covered.
+    fn needed_for(&self, share: f64) -> f64 {
+        // Clipping rounds, and half of a square is to be covered by half of a square.
+        let share = if share < 1.0 {
+            share * (1.0 - 1e-12)
+        } else {
+            1.0
+        };
+        self.open.total_weight - (1.0 - share) * self.all.total_weight
     }
 
     /// Centres, draws and counts each answer that the search offers, and hands its rows to `keep`.

@@ -28,7 +28,7 @@ use geo_types::Coord;
 
 use crate::base::{Error, Reservation};
 use crate::geometry::spread::SpreadDemand;
-use crate::geometry::{Band, Features};
+use crate::geometry::{Band, Features, Space, Surface};
 use crate::spatial::instance::Scene;
 use crate::spatial::set_cover::Cover;
 use crate::spatial::tuning::full_cover as tuning;
@@ -88,6 +88,11 @@ pub(crate) fn solve<'a>(
     };
     scene.control.optional(schedule.run(demand, allowed))?;
     outcome(&task, &schedule.cover.centers, Some(schedule.cover.least))
+}
+
+/// The excess by which demand that [`solve`] finds out of reach may yet lie within a true shape.
+pub(crate) fn reach_error(space: &Space, surface: Surface) -> f64 {
+    2.0 * (chart::Atlas::new(space, surface).margin + tuning::FINER_DETAILS[1])
 }
 
 /// Fails at once if a single part needs more shapes than the memory limit has room for.

@@ -188,6 +188,14 @@ impl<'a, 'b> Prices<'a, 'b> {
         }
     }
 
+    /// Goes on from these prices, as fractions of the weights, with steps of this `softness`.
+    pub fn resumed(mut self, factor: impl Fn(usize) -> f64, softness: f64) -> Self {
+        for (index, &group) in self.group_of.iter().enumerate() {
+            self.master.factors[group as usize] = factor(index);
+        }
+        Self { softness, ..self }
+    }
+
     pub fn instance(&self) -> &'b Instance<'a> {
         self.instance
     }

@@ -13,7 +13,7 @@ use crate::spatial::pricing::Prices;
 use crate::spatial::tuning::fewest as tuning;
 
 /// The price of a shape, and so the highest of a point. Any number of points can hold it.
-const SHAPE: i64 = 1 << 28;
+pub(crate) const SHAPE: i64 = 1 << 28;
 
 pub(crate) struct CoverBound<'a, 'b> {
     prices: Prices<'a, 'b>,

@@ -21,8 +21,8 @@ use crate::spatial::candidates::Candidates;
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 use crate::spatial::tuning::fewest as tuning;
-pub(crate) use bound::CoverBound;
-use moves::Moves;
+pub(crate) use bound::{CoverBound, SHAPE};
+pub(crate) use moves::Moves;
 
 /// An answer to how few shapes will do.
 pub(crate) struct Cover {

@@ -19,7 +19,7 @@ const TOLERANCE: f64 = 1e-18;
 /// The work of a search, beyond that of reading the points near it.
 const WORK_PER_SEARCH: u64 = 5000;
 
-pub(super) struct Moves;
+pub(crate) struct Moves;
 
 impl<'a> Neighbourhood<Instance<'a>> for Moves {
     fn swap_for(
