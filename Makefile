@@ -43,7 +43,7 @@ for_versions = failed=; for major in $(VERSIONS); do \
 .DELETE_ON_ERROR:
 .PHONY: all install uninstall setup pgrouting stage package packages demo demo-figures psql dashboard \
 	bench bench-compare test test-rust test-sql test-server installcheck test-answers test-docs \
-	test-packaging test-deb test-upgrade test-versions test-dashboard \
+	test-packaging test-deb test-upgrade test-versions test-other-versions test-dashboard \
 	lint lint-rust lint-python lint-shell lint-dashboard lint-workflows clean FORCE
 
 all: build/maxcover.so
@@ -155,6 +155,10 @@ test-upgrade: stage $(VENV)/test.installed build/released/0.1.0/stage
 build/released/0.1.0/stage: | setup
 	CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_DEBUG=false \
 		tools/scripts/build-release.sh $(RELEASE_0_1_0) 15 $(@D)
+
+# Leaves out the version that the other targets test.
+test-other-versions: setup
+	@$(MAKE) test-versions VERSIONS='$(filter-out $(PG_MAJOR),$(VERSIONS))'
 
 test-versions: setup
 	@$(call for_versions,test-sql test-server test-upgrade test-docs test-deb)

@@ -19,6 +19,7 @@ META = json.loads((ROOT / "META.json").read_text())
 def check_main_job(installation):
     with Server(stage=installation) as server, psycopg.connect(server.dsn) as connection:
         connection.execute("CREATE EXTENSION maxcover CASCADE")
+        connection.execute("SET maxcover.time_limit = '10min'")
         load_towns(connection)
         connection.execute((ROOT / "examples/demo/query.sql").read_text())
         count, proven, covered, recount = connection.execute("""
@@ -54,6 +55,8 @@ def test_main_job_runs_from_a_clone(tmp_path):
     # Nothing built in the checkout may reach the clone.
     shared = ("CARGO_TARGET_DIR", "MAKEFLAGS")
     environment = {name: value for name, value in os.environ.items() if name not in shared}
+    # The .deb shows that the optimised build works, and optimising takes most of a build's time.
+    environment["CARGO_PROFILE_RELEASE_OPT_LEVEL"] = "0"
     for arguments in ([], ["install", f"DESTDIR={installation}"], ["clean"]):
         subprocess.run(["make", *arguments], cwd=clone, env=environment, check=True)
     check_main_job(installation)
