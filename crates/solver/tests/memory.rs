@@ -7,6 +7,8 @@ mod assign;
 mod choice;
 #[path = "memory/faces.rs"]
 mod faces;
+#[path = "memory/rules.rs"]
+mod rules;
 #[path = "memory/spread.rs"]
 mod spread;
 
@@ -226,5 +228,6 @@ fn the_peak_stays_within_the_limit() {
     faces::each_question(&mut tally);
     assign::each_kind_of_site(&mut tally);
     spread::each_kind_of_row(&mut tally);
+    rules::each_rule(&mut tally);
     assert!(tally.excesses.is_empty(), "{:#?}", tally.excesses);
 }

@@ -4,10 +4,11 @@ use std::f64::consts::TAU;
 
 use geo_types::Coord;
 use maxcover_solver::{
-    Features, Path, PathKind, Problem, Shape, Spheroid, Spread, SpreadRow, Surface, curve, fewest,
+    Features, Path, PathKind, Problem, Shape, Spheroid, Spread, SpreadRow, Surface, Wrapper, curve, fewest,
     place,
 };
 
+use super::rules::MIX;
 use super::{Question, Tally, on_the_plane};
 
 const QUESTIONS: [(&str, Question); 4] = [
@@ -24,13 +25,21 @@ pub fn each_kind_of_row(tally: &mut Tally) {
     };
     let globe = Surface::Globe(Spheroid::WGS84);
     // Rows in a square of this many a side, each a wavy ring with this many corners.
-    for (kind, side, corners, surface, (name, question)) in [
+    let plain = [
         (PathKind::Shell, 60, 4, Surface::Plane, QUESTIONS[0]),
         (PathKind::Shell, 1, 20_000, globe, QUESTIONS[0]),
         (PathKind::Line, 30, 10, globe, QUESTIONS[1]),
         (PathKind::Line, 1, 20_000, Surface::Plane, QUESTIONS[2]),
         (PathKind::Shell, 1, 5000, Surface::Plane, QUESTIONS[3]),
-    ] {
+    ];
+    let ruled = [
+        (Some(Wrapper::Rotating(None)), QUESTIONS[0]),
+        (Some(Wrapper::Spaced(0.5)), QUESTIONS[0]),
+        (None, ("mix", MIX)),
+    ];
+    let ruled = ruled.map(|(rule, asked)| (rule, (PathKind::Shell, 30, 4, Surface::Plane, asked)));
+    let all = plain.map(|case| (None, case)).into_iter().chain(ruled);
+    for (rule, (kind, side, corners, surface, (name, question))) in all {
         let corner = |index: u32| {
             let (row, angle) = (index / corners, TAU * f64::from(index) / f64::from(corners));
             let center = Coord::from((f64::from(row % side), f64::from(row / side)));
@@ -44,7 +53,11 @@ pub fn each_kind_of_row(tally: &mut Tally) {
             kind,
         }));
         let rows = Vec::from_iter(ends.map(|end| SpreadRow { end, weight: 1.0 }));
-        let shape = Shape::disk(if surface == globe { 2e4 } else { 0.42 }).unwrap();
+        let shape = match rule {
+            Some(rule) => Shape::ellipse(0.2, 0.1, 0.0).and_then(|bare| bare.wrapped(rule)),
+            None => Shape::disk(if surface == globe { 2e4 } else { 0.42 }),
+        };
+        let shape = shape.unwrap();
         let problem = Problem {
             spread: Spread {
                 vertices: &vertices,
@@ -56,7 +69,7 @@ pub fn each_kind_of_row(tally: &mut Tally) {
             existing: (side == 1).then_some(&existing),
             ..on_the_plane(&[], &shape)
         };
-        let name = format!("{name} on {} rows of {kind:?}", rows.len());
+        let name = format!("{name} on {} rows of {kind:?}, {rule:?}", rows.len());
         tally.ask_under_rising_limits(&name, question, &problem);
     }
 }

@@ -64,6 +64,11 @@ pub fn audit(case: &Case, solution: &Solution) {
 
 pub fn audit_rows(case: &Case, solution: &Solution) {
     let model = Model::new(case);
+    audit_rows_as(case, solution, |_| model.clone());
+}
+
+/// For rows that differ in rotation or in kind.
+pub fn audit_rows_as(case: &Case, solution: &Solution, model_of: impl Fn(&Placement) -> Model) {
     assert_gap(solution.covered_weight, solution.upper_bound, solution.gap);
     assert_same(solution.total_weight, case.total_weight(), "total weight");
     let added: Vec<f64> = solution.placements.iter().map(|row| row.weight).collect();
@@ -78,7 +83,7 @@ pub fn audit_rows(case: &Case, solution: &Solution) {
         "sum of the rows",
     );
 
-    let mut taken = model.served(case, ON_EDGE);
+    let mut taken = Model::new(case).served(case, ON_EDGE);
     let existing_weight = weight_of(case, taken.iter().copied());
     assert_same(solution.existing_weight, existing_weight, "existing weight");
     for row in &solution.placements {
@@ -90,7 +95,7 @@ pub fn audit_rows(case: &Case, solution: &Solution) {
             );
         }
         assert_eq!(row.outline.check_validation(), Ok(()));
-        let inside = recount(case, &model, row);
+        let inside = recount(case, &model_of(row), row);
         let fresh = || {
             inside
                 .iter()
@@ -174,7 +179,7 @@ fn drop_strays(case: &Case, model: &Model, row: &Placement, inside: &mut [bool])
     }
 }
 
-fn allows(allowed: &Features, center: Coord) -> bool {
+pub fn allows(allowed: &Features, center: Coord) -> bool {
     let on_segment = |edge: Line| {
         let rounding = 16.0 * f64::EPSILON * length(edge.start).max(length(edge.end));
         Euclidean.distance(

@@ -4,13 +4,10 @@
 //! a place where two borders of these regions or of the allowed ones meet, or along a lone border.
 
 mod globe;
-mod plane;
 
-use crate::case::Case;
+use crate::case::{Case, position};
+use crate::critical::{self, Set, set_of};
 use crate::model::{Model, ON_EDGE};
-
-/// A bit for each point.
-type Set = u64;
 
 pub struct BruteForce {
     weights: Vec<f64>,
@@ -24,7 +21,7 @@ impl BruteForce {
     pub fn exact(case: &Case) -> Self {
         let model = Model::new(case);
         let sets = match model.globe {
-            None => plane::sets(case, &model, ON_EDGE),
+            None => plane_sets(case, &model, ON_EDGE),
             Some(_) => globe::sets(case, &model),
         };
         Self::new(case, &model, sets)
@@ -33,7 +30,7 @@ impl BruteForce {
     /// Generous with the slack, so no answer on the plane may be above these optima.
     pub fn with_slack(case: &Case) -> Self {
         let model = Model::new(case);
-        Self::new(case, &model, plane::sets(case, &model, 10.0 * model.slack))
+        Self::new(case, &model, plane_sets(case, &model, 10.0 * model.slack))
     }
 
     fn new(case: &Case, model: &Model, mut sets: Vec<Set>) -> Self {
@@ -90,15 +87,15 @@ impl BruteForce {
     }
 }
 
-fn set_of(members: impl IntoIterator<Item = bool>) -> Set {
-    let bits = members.into_iter().enumerate();
-    bits.map(|(i, member)| Set::from(member) << i).sum()
+fn plane_sets(case: &Case, model: &Model, tolerance: f64) -> Vec<Set> {
+    let origins = case.points.iter().map(position);
+    let placements = origins.flat_map(|origin| critical::around(origin, case, model, tolerance));
+    placements.map(|(_, set)| set).collect()
 }
 
 /// The brute force is only as good as its placements, so random ones must not add to them.
 #[test]
 fn no_random_placement_escapes_the_brute_force() {
-    use crate::case::position;
     use crate::generate::{KINDS, PLACES, pick, plane, with_allowed};
     use crate::model::edges;
     use geo::Intersects;

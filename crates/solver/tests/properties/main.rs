@@ -7,9 +7,11 @@
 mod audit;
 mod brute_force;
 mod case;
+mod critical;
 mod generate;
 mod model;
 mod seeds;
+mod worlds;
 
 mod counts;
 mod delicate;

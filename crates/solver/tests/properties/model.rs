@@ -11,6 +11,7 @@ use crate::case::{Case, position};
 pub const ON_EDGE: f64 = 1e-12;
 
 /// A shape as an affine image of the unit disk, or of a polygon of about that size.
+#[derive(Clone)]
 pub struct Model {
     pub polygon: Option<Polygon>,
     /// Whether turning the shape leaves it as it is, by its kind.
@@ -18,7 +19,7 @@ pub struct Model {
     /// `None` on the plane.
     pub globe: Option<Geodesic>,
     half: Coord,
-    rotation: f64,
+    pub rotation: f64,
     /// The excess up to which the solver may count a point.
     pub slack: f64,
 }

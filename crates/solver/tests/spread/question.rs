@@ -1,5 +1,6 @@
 //! One question about lines and areas.
 
+use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
@@ -74,6 +75,22 @@ impl Question {
         self.ask(|problem| place(problem, self.case.count, epsilon, control).unwrap())
     }
 
+    /// With every list of rows in the opposite order.
+    pub fn reversed(&self) -> Self {
+        let mut reversed = self.clone();
+        reversed.rows.reverse();
+        reversed.case.points.reverse();
+        for features in [&mut reversed.case.allowed, &mut reversed.case.existing]
+            .into_iter()
+            .flatten()
+        {
+            features.points.reverse();
+            features.lines.reverse();
+            features.polygons.reverse();
+        }
+        reversed
+    }
+
     pub fn vertices(&self) -> Vec<Coord> {
         let paths = self.rows.iter().flat_map(|row| row.0.paths());
         paths.flat_map(|path| path.1).copied().collect()
@@ -81,7 +98,7 @@ impl Question {
 }
 
 /// Tries every seed, and then names those that failed and prints the first.
-pub fn for_seeds(count: u64, generate: impl Fn(&mut Rng) -> Question, check: impl Fn(&Question)) {
+pub fn for_seeds<T: Debug>(count: u64, generate: impl Fn(&mut Rng) -> T, check: impl Fn(&T)) {
     let question = |seed: u64| generate(&mut Rng::with_seed(seed));
     let fails = |&seed: &u64| catch_unwind(AssertUnwindSafe(|| check(&question(seed)))).is_err();
     let failed = Vec::from_iter(seeds(count).filter(fails));

@@ -15,7 +15,7 @@ use crate::model::{Model, ON_EDGE, direction, length};
 use crate::question::Question;
 
 /// Of the polygon inside a disk on the globe, which misses 10⁻⁴ of its area.
-const CORNERS: u32 = 256;
+pub const CORNERS: u32 = 256;
 
 pub struct Recount<'a> {
     pub question: &'a Question,
@@ -117,14 +117,19 @@ impl<'a> Recount<'a> {
         if !self.is_on_globe() {
             return self.translated(center, radius);
         }
-        let place = |unit: Coord| self.chart(self.model.moved(center, self.model.offset_of(unit)));
-        let Some(polygon) = &self.model.polygon else {
-            let angle = |corner: u32| TAU * f64::from(corner % CORNERS) / f64::from(CORNERS);
-            let ring = (0..=CORNERS).map(|corner| place(direction(angle(corner)) * radius));
+        self.inscribed(&self.model, center, radius, CORNERS)
+    }
+
+    /// Any shape. A disk or an ellipse is scaled by `radius`, and drawn with this many `corners`.
+    pub fn inscribed(&self, model: &Model, center: Coord, radius: f64, corners: u32) -> Cover {
+        let place = |unit: Coord| self.chart(model.moved(center, model.offset_of(unit)));
+        let Some(polygon) = &model.polygon else {
+            let angle = |corner: u32| TAU * f64::from(corner % corners) / f64::from(corners);
+            let ring = (0..=corners).map(|corner| place(direction(angle(corner)) * radius));
             return Cover::Polygon(LineString::from_iter(ring).lines().collect());
         };
         let edges = polygon.lines_iter().flat_map(|edge| {
-            let pieces = self.pieces(length(self.model.offset_of(edge.delta())));
+            let pieces = self.pieces(length(model.offset_of(edge.delta())));
             divided(edge, pieces, place)
         });
         Cover::Polygon(edges.collect())

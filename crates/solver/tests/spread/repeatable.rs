@@ -11,17 +11,7 @@ use crate::question::{Question, for_seeds};
 fn assert_repeats<T: PartialEq>(question: &Question, solve: impl Fn(Problem, &Control) -> T) {
     let answer = |question: &Question, control| question.ask(|problem| solve(problem, &control));
     let first = answer(question, control(1));
-    let mut reversed = question.clone();
-    reversed.rows.reverse();
-    reversed.case.points.reverse();
-    for features in [&mut reversed.case.allowed, &mut reversed.case.existing]
-        .into_iter()
-        .flatten()
-    {
-        features.points.reverse();
-        features.lines.reverse();
-        features.polygons.reverse();
-    }
+    let reversed = question.reversed();
     assert!(answer(&reversed, control(1)) == first, "order matters");
     assert!(answer(question, control(3)) == first, "threads matter");
     let portable = control(1).with_vectors(Vectors::Portable);

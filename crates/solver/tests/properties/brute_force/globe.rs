@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use geo::{Intersects, LinesIter};
 use geo_types::Coord;
 
-use super::{Set, set_of};
 use crate::case::{Case, position};
+use crate::critical::{Set, set_of};
 use crate::model::{Model, direction, edges, length};
 
 const STEPS: usize = 6;

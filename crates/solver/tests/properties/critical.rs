@@ -3,9 +3,11 @@
 use geo::{BoundingRect, Intersects, LinesIter, MapCoords};
 use geo_types::{Coord, Line, Rect};
 
-use super::{Set, set_of};
 use crate::case::{Case, position};
 use crate::model::{Model, edges, length};
+
+/// A bit for each point.
+pub type Set = u64;
 
 /// Part of the border of a region of centres, in unit space.
 #[derive(Clone, Copy)]
@@ -14,15 +16,11 @@ enum Border {
     Segment(Line),
 }
 
-pub fn sets(case: &Case, model: &Model, tolerance: f64) -> Vec<Set> {
-    let origins = case.points.iter().map(position);
-    let sets = origins.flat_map(|origin| sets_around(origin, case, model, tolerance));
-    sets.collect()
-}
-
-/// From the centres on one point's border, and those on allowed features that cover it. Working
-/// around each point in turn keeps the arithmetic precise however far apart they are.
-fn sets_around(origin: Coord, case: &Case, model: &Model, tolerance: f64) -> Vec<Set> {
+/// The centres on one point's border, and those on allowed features that cover it, in unit space
+/// around that point. That keeps the arithmetic precise however far apart the points are.
+///
+/// Each comes with a bit for every point that it covers.
+pub fn around(origin: Coord, case: &Case, model: &Model, tolerance: f64) -> Vec<(Coord, Set)> {
     let unit = |place: Coord| model.unit_of(place - origin);
     let points: Vec<Coord> = case.points.iter().map(|p| unit(position(p))).collect();
     let bounds = model.polygon.as_ref().and_then(BoundingRect::bounding_rect);
@@ -54,7 +52,12 @@ fn sets_around(origin: Coord, case: &Case, model: &Model, tolerance: f64) -> Vec
     let covers = |unit: Coord| bounds.intersects(&unit) && model.unit_excess(unit) <= tolerance;
     centers.retain(|&center| covers(-center));
     let covered = |&center: &Coord| set_of(points.iter().map(|&point| covers(point - center)));
-    centers.iter().map(covered).collect()
+    centers.iter().map(|at| (*at, covered(at))).collect()
+}
+
+pub fn set_of(members: impl IntoIterator<Item = bool>) -> Set {
+    let bits = members.into_iter().enumerate();
+    bits.map(|(i, member)| Set::from(member) << i).sum()
 }
 
 fn borders(point: Coord, model: &Model) -> Vec<Border> {
