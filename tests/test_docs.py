@@ -178,9 +178,26 @@ def test_recipes_agree_with_the_answers_that_they_explain(run_page):
     (covered,) = execute("SELECT covered_weight FROM clinics").fetchone()
     assert covered == pytest.approx(people, rel=1e-3)
 
-    for shapes, line, count in (("sheets", "river", 11), ("masts", "highway", 9)):
+    for shapes, line, count in (("sheets", "river", 11), ("strip_map", "river", 9), ("masts", "highway", 9)):
         cover = f"""SELECT count(*), ST_Covers(ST_Union(geom), (TABLE {line})) FROM {shapes}"""
         assert execute(cover).fetchone() == (count, True)
+
+    reached, cost, nearest = execute("""
+        SELECT (SELECT sum(population) FROM towns WHERE EXISTS (
+                    SELECT FROM network JOIN mast_types USING (name)
+                    WHERE ST_DWithin(center::geography, towns.geom::geography, radius))),
+               (SELECT sum(price) FROM network JOIN mast_types USING (name)),
+               (SELECT min(ST_Distance(a.center::geography, b.center::geography))
+                FROM network AS a JOIN network AS b ON a.id < b.id)""").fetchone()
+    assert execute("SELECT sum(weight), sum(cost) FROM network").fetchone() == (reached, cost)
+    assert cost <= 40
+    assert nearest >= 40000
+
+    (farthest,) = execute("""
+        SELECT max((SELECT min(ST_Distance(center::geography, towns.geom::geography)) FROM bases))
+        FROM towns""").fetchone()
+    scale, at_least = execute("SELECT scale, scale_lower_bound FROM bases").fetchone()
+    assert at_least <= farthest <= scale * (1 + 1e-9)
 
 
 class Island:

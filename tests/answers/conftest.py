@@ -10,9 +10,13 @@ from tests.answers.database import Database
 from tools.bench.known_answers import (
     read_benchmarks,
     read_fewest,
+    read_mixed,
     read_optima,
+    read_p_centers,
+    read_rotating,
     read_sites,
     read_square_covers,
+    read_square_radii,
 )
 from tools.bench.sites import known_answers as choices
 from tools.scripts.server import Server
@@ -21,7 +25,11 @@ TABLES = {
     "benchmark": read_benchmarks,
     "fewest": read_fewest,
     "square_cover": read_square_covers,
+    "square_radius": read_square_radii,
+    "p_center": read_p_centers,
+    "published": lambda folder: read_rotating(folder) + read_mixed(folder),
     "sites": read_sites,
+    "spaced_sites": lambda folder: read_sites(folder, spaced=True),
     "sites_optimum": lambda folder: [k for k in read_sites(folder) if k.best == k.ceiling],
     "optimum": read_optima,
     "york_optimum": lambda folder: [k for k in read_optima(folder) if k.case.data == "york_crime"],

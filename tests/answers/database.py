@@ -9,8 +9,8 @@ import pytest
 from psycopg import sql
 
 from tests.answers.transport import least_travel
-from tools.bench import datasets
-from tools.bench.cases import Case
+from tools.bench import datasets, rules
+from tools.bench.cases import Case, MixCase
 from tools.bench.generated import GENERATED
 from tools.bench.sites import recount as site_recount
 from tools.bench.sites import tables
@@ -92,6 +92,13 @@ class Database:
         self.load(case.data)
         rows = self.connection.execute(case.curve()).fetchall()
         assert [row[0] for row in rows] == list(range(1, case.count + 1))
+        return rows
+
+    def ruled(self, case: Case | MixCase, query: sql.Composed) -> list[Any]:
+        """All rows of an answer whose rules and recount PostGIS confirms."""
+        self.load(case.data)
+        rows = self.connection.execute(query).fetchall()
+        rules.confirm(self.connection, case, rows)
         return rows
 
     def _recounted(self, case: Case, query: sql.Composed) -> list[Any]:

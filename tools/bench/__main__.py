@@ -20,11 +20,13 @@ from tools.bench.sections import (
     interrupts,
     one_percent,
     peers,
+    rules,
     scaling,
     shards,
     sites,
     sites_peers,
     sites_scale,
+    smallest,
     solver,
 )
 from tools.bench.session import SETTINGS, Session
@@ -45,6 +47,8 @@ SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Blocks]] = {
     "areas-sampling": lambda session, _: areas.run_beside_sampling(session),
     "areas-scale": lambda session, _: areas.run_at_scale(session),
     "areas-fewest": lambda session, _: areas.run_fewest(session),
+    "rules": lambda session, _: rules.run(session),
+    "smallest": lambda session, _: smallest.run(session),
     "features": lambda session, _: features.run(session),
     "peers": lambda session, _: peers.run(session),
     "scaling": lambda session, options: scaling.run(session, _images(options)),
@@ -69,7 +73,7 @@ def main() -> None:
             if options.sections and name not in options.sections:
                 continue
             print(f"\n## {name}", flush=True)
-            if name.startswith("areas") and not options.data:
+            if name.startswith(("areas", "rules", "smallest")) and not options.data:
                 print("This section needs the data folder.")
                 continue
             blocks = run(session, options)

@@ -1,7 +1,7 @@
 """Questions about lines and areas, and PostGIS's recount of their answers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import psycopg
@@ -89,12 +89,17 @@ def confirm_full_cover(connection: psycopg.Connection[Any], data: str, rows: Seq
         raise AssertionError(f"{data}: {count} rows are not wholly covered")
 
 
+def geometries(texts: Iterable[str]) -> str:
+    """The text of an array of geometry, which has colons for commas."""
+    return "{" + ":".join(texts) + "}"
+
+
 def _ask(
     connection: psycopg.Connection[Any], query: sql.SQL, data: str, rows: Sequence[Any]
 ) -> Any:
     on_globe = data.endswith(GEOGRAPHY)
     filled = query.format(
-        outlines="{" + ":".join(row.geom for row in rows) + "}",  # An array of geometry has colons.
+        outlines=geometries(row.geom for row in rows),
         table=sql.Identifier(data),
         # Outlines are straight in longitude and latitude, and the rows follow great circles.
         flat=sql.SQL("ST_Segmentize(geom, 200)::geometry" if on_globe else "geom"),

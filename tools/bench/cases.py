@@ -3,6 +3,7 @@
 import ast
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from psycopg import sql
 
@@ -28,10 +29,8 @@ class Case:
     @property
     def shapes(self) -> str:
         """What is placed and where, in words."""
-        name, arguments = parse_shape(self.shape)
-        sizes = ",".join("…" if isinstance(size, str) else f"{size:g}" for size in arguments)
         sites = "its own points" if self.every == 1 else f"1 in {self.every} of its places"
-        return f"`{name}({sizes})`" + (f" on {sites}" if self.on_sites else "")
+        return f"`{parse_shape(self.shape)}`" + (f" on {sites}" if self.on_sites else "")
 
     @property
     def sites(self) -> str:
@@ -41,7 +40,7 @@ class Case:
     @property
     def size(self) -> float:
         """The shape's first argument: a disk's radius, a rectangle's width."""
-        return float(parse_shape(self.shape)[1][0])
+        return parse_shape(self.shape).layers()[-1].number(0)
 
     def place(self) -> sql.Composed:
         """The query for `maxcover.place`."""
@@ -55,32 +54,106 @@ class Case:
         """The query for `maxcover.fewest`, which needs neither `count` nor `epsilon`."""
         return self._call("fewest", share)
 
-    def _call(self, function: str, amount: float, **named: float) -> sql.Composed:
-        table = sql.Identifier(self.data)
-        points = sql.SQL("SELECT geom, weight FROM {}").format(table).as_string()
-        arguments = [sql.Literal(points), shape_call(self.shape), sql.Literal(amount)]
-        arguments += [sql.SQL("{} => {}").format(sql.Identifier(k), v) for k, v in named.items()]
+    def smallest(self, share: float) -> sql.Composed:
+        """The query for `maxcover.smallest`."""
+        return self._call("smallest", self.count, share=share, epsilon=self.epsilon)
+
+    def _call(self, function: str, amount: float, **named: object) -> sql.Composed:
         if self.on_sites:
             sites = sql.Identifier(self.sites)
-            arguments.append(sql.SQL("allowed => (SELECT ST_Collect(geom) FROM {})").format(sites))
-        return sql.SQL("SELECT * FROM {}({})").format(
-            sql.Identifier("maxcover", function), sql.SQL(", ").join(arguments)
+            named["allowed"] = sql.SQL("(SELECT ST_Collect(geom) FROM {})").format(sites)
+        return _call(function, self.data, shape_call(self.shape), amount, **named)
+
+
+@dataclass(frozen=True)
+class MixCase:
+    """Copies of several `shapes` on a data set, within `counts`, a `budget` or both."""
+
+    data: str
+    shapes: tuple[str, ...]
+    counts: tuple[int, ...] = ()
+    costs: tuple[float, ...] = ()
+    budget: float | None = None
+    epsilon: float = DEFAULT_EPSILON
+
+    def __str__(self) -> str:
+        shapes = ", ".join(f"`{parse_shape(shape)}`" for shape in self.shapes)
+        return f"{self.data}, a mix of {shapes}"
+
+    def place(self) -> sql.Composed:
+        """The query for `maxcover.mix`."""
+        shapes = sql.SQL("ARRAY[{}]").format(sql.SQL(", ").join(map(shape_call, self.shapes)))
+        return _call(
+            "mix",
+            self.data,
+            shapes,
+            counts=list(self.counts) or None,
+            costs=list(self.costs) or None,
+            budget=self.budget,
+            epsilon=self.epsilon,
         )
 
 
-def parse_shape(shape: str) -> tuple[str, list[float | str]]:
+@dataclass(frozen=True)
+class Constructor:
+    """A call such as `spaced(disk(1),3)`, taken apart."""
+
+    name: str
+    arguments: tuple["float | str | Constructor", ...]
+
+    def __str__(self) -> str:
+        words = (
+            "…" if isinstance(it, str) else str(it) if isinstance(it, Constructor) else f"{it:g}"
+            for it in self.arguments
+        )
+        return f"{self.name}({','.join(words)})"
+
+    def layers(self) -> list["Constructor"]:
+        """The wrappers from the outermost in, and then the bare shape."""
+        inner = self.arguments[0]
+        return [self, *(inner.layers() if isinstance(inner, Constructor) else [])]
+
+    def number(self, index: int) -> float:
+        """An argument that must be a number."""
+        argument = self.arguments[index]
+        if isinstance(argument, str | Constructor):
+            raise TypeError(f"argument {index} of {self} is not a number")
+        return argument
+
+    def call(self) -> sql.Composed:
+        """The call in the `maxcover` schema."""
+        arguments = (
+            it.call() if isinstance(it, Constructor) else sql.Literal(it) for it in self.arguments
+        )
+        return sql.SQL("{}({})").format(
+            sql.Identifier("maxcover", self.name), sql.SQL(", ").join(arguments)
+        )
+
+
+def parse_shape(shape: str) -> Constructor:
     """Takes `rectangle(3,2)` apart, so that text from a data folder never runs as SQL."""
+
+    def argument(node: ast.expr) -> Any:
+        is_call = isinstance(node, ast.Call)
+        return parse_shape(ast.unparse(node)) if is_call else ast.literal_eval(node)
+
     match ast.parse(shape, mode="eval").body:
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
-            return name, [ast.literal_eval(argument) for argument in arguments]
+            return Constructor(name, tuple(map(argument, arguments)))
     raise ValueError(f"not a constructor call: {shape}")
 
 
 def shape_call(shape: str) -> sql.Composed:
     """The constructor call in the `maxcover` schema."""
-    name, arguments = parse_shape(shape)
-    return sql.SQL("{}({})").format(
-        sql.Identifier("maxcover", name), sql.SQL(", ").join(map(sql.Literal, arguments))
+    return parse_shape(shape).call()
+
+
+def _call(function: str, data: str, *listed: object, **named: object) -> sql.Composed:
+    points = sql.SQL("SELECT geom, weight FROM {}").format(sql.Identifier(data)).as_string()
+    arguments = [sql.SQL("{}").format(argument) for argument in (points, *listed)]
+    arguments += [sql.SQL("{} => {}").format(sql.Identifier(k), v) for k, v in named.items()]
+    return sql.SQL("SELECT * FROM {}({})").format(
+        sql.Identifier("maxcover", function), sql.SQL(", ").join(arguments)
     )
 
 

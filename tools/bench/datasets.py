@@ -55,7 +55,14 @@ UNIFORM_MILLIONS = sql.SQL("""
     SELECT ST_Point(30 * random(), 30 * random()) AS geom, ceil(100 * random()) AS weight
     FROM generate_series(1, 10000000)""")
 UNIT_SQUARE = sql.SQL("SELECT ST_MakeEnvelope(0, 0, 1, 1) AS geom, 1::float8 AS weight")
-FROM_QUERY = {"groups": GROUPS, "uniform_millions": UNIFORM_MILLIONS, "unit_square": UNIT_SQUARE}
+RIVER = sql.SQL("""
+    SELECT 'LINESTRING(0 0,1500 400,2800 100,4300 700)'::geometry AS geom, 1::float8 AS weight""")
+FROM_QUERY = {
+    "groups": GROUPS,
+    "river": RIVER,
+    "uniform_millions": UNIFORM_MILLIONS,
+    "unit_square": UNIT_SQUARE,
+}
 
 
 def load(connection: psycopg.Connection[Any], name: str, folder: Path | None) -> bool:

@@ -59,8 +59,8 @@ def _export(session: Session, data: str, path: Path) -> None:
 
 def _solve(program: Path, points: Path, case: Case, threads: int, kernel: str) -> Timed[str]:
     """The covered weight, and the time that the solver reports, which leaves out parsing."""
-    name, sizes = parse_shape(case.shape)
-    command = [program, points, f"{name}:{','.join(map(str, sizes))}"]
+    shape = parse_shape(case.shape)
+    command = [program, points, f"{shape.name}:{','.join(map(str, shape.arguments))}"]
     command += [case.count, case.epsilon, "--threads", threads, "--vectors", kernel]
 
     def solve_once() -> Timed[str]:

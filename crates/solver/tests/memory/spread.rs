@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use geo_types::Coord;
 use maxcover_solver::{
-    Features, Path, PathKind, Problem, Shape, Spheroid, Spread, SpreadRow, Surface, Wrapper, curve, fewest,
-    place,
+    Features, Path, PathKind, Problem, Shape, Spheroid, Spread, SpreadRow, Surface, Wrapper, curve,
+    fewest, place,
 };
 
 use super::rules::MIX;

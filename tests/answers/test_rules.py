@@ -1,0 +1,121 @@
+"""Copies that turn, keep apart or mix. PostGIS confirms every rule on the rows."""
+
+from dataclasses import replace
+
+import pytest
+from psycopg import sql
+
+from tools.bench import areas, rules
+from tools.bench.cases import Case, MixCase, shape_call
+
+ZONES, STREETS = "areas/coquimbo_zones", "areas/coquimbo_streets"
+YORK = rules.cases("york_crime", 250, 8)
+NESTED = "spaced(rotating(ellipse(400,150),6),700)"
+AT_DEFAULTS = [
+    *rules.cases("houston_crime", 977, 25).values(),
+    *rules.cases("us_chicago" + areas.GEOGRAPHY, 1000, 10).values(),
+    Case("york_crime", NESTED, 8),
+    Case("york_crime", "disjoint(rectangle(500,300,0.5))", 8),
+    Case("york_crime" + areas.GEOGRAPHY, "disjoint(rectangle(500,300,0.5))", 8),
+    Case("york_crime", f"with_margin({NESTED},1)", 8),
+    MixCase("york_crime", (NESTED, "disk(200)", "spaced(disk(300),900)"), counts=(2, 3, 1)),
+    MixCase("york_crime", ("disk(100)", "disk(300)"), counts=(9, 2), costs=(1, 2.5), budget=9),
+    *(
+        case
+        for data in (ZONES, STREETS + areas.GEOGRAPHY)
+        for name, case in rules.cases(data, 700, 5).items()
+        if name not in ("plain", "disjoint")
+    ),
+]
+
+
+@pytest.mark.parametrize("case", AT_DEFAULTS, ids=str)
+def test_defaults_are_proven_and_postgis_agrees(database, case):
+    first = database.ruled(case, case.place())[0]
+    assert first.proven
+    assert 0.95 * first.upper_bound <= first.covered_weight <= first.upper_bound
+
+
+def test_epsilon_zero_finds_and_proves_the_published_optimum(database, published):
+    first = database.ruled(published.case, published.case.place())[0]
+    published.confirm(first.covered_weight, first.upper_bound)
+    assert published.is_met(first.covered_weight)
+    assert first.proven
+
+
+def test_spaced_on_sites_finds_the_optimum_under_a_separation(database, spaced_sites):
+    case = replace(spaced_sites.case, epsilon=0)
+    database.place(case)
+    rows = database.connection.execute("TABLE answer").fetchall()
+    rules.confirm(database.connection, case, rows)
+    spaced_sites.confirm(rows[0].covered_weight, rows[0].upper_bound)
+    assert rows[0].covered_weight >= spaced_sites.best
+
+
+def test_an_answer_under_stricter_rules_beats_no_bound(database):
+    fixed = replace(YORK["rotating"], shape=YORK["rotating"].shape.removeprefix("rotating")[1:-1])
+    answers = {name: database.ruled(case, case.place())[0] for name, case in YORK.items()}
+    answers["fixed"] = database.place(fixed)
+    for stricter, looser in [
+        ("spaced", "disjoint"),
+        ("disjoint", "plain"),
+        ("plain", "mix"),
+        ("fixed", "rotating"),
+    ]:
+        assert answers[stricter].covered_weight <= answers[looser].upper_bound, looser
+
+
+@pytest.mark.parametrize("ending", ["", areas.GEOGRAPHY])
+@pytest.mark.parametrize("rule", ["rotating", "spaced", "disjoint"])
+def test_place_curve_fewest_and_the_aggregate_agree(database, rule, ending):
+    case = replace(YORK[rule], data="york_crime" + ending)
+    rows, curve = database.ruled(case, case.place()), database.curve(case)
+    assert all(row.proven for row in curve)
+    assert rows[0].covered_weight <= curve[-1].upper_bound
+    assert curve[-1].covered_weight <= rows[0].upper_bound
+
+    share = 0.999 * curve[-1].share
+    fewest = database.ruled(case, case.fewest(share))
+    assert fewest[0].covered_weight >= share * fewest[0].total_weight
+    assert fewest[0].count_lower_bound <= case.count
+
+    aggregate = sql.SQL("""
+        SELECT * FROM unnest((SELECT maxcover.place_agg(geom, weight, {}, {} ORDER BY geom DESC)
+                              FROM {}))""")
+    aggregate = aggregate.format(shape_call(case.shape), case.count, sql.Identifier(case.data))
+    assert database.connection.execute(aggregate).fetchall() == rows
+
+
+@pytest.mark.parametrize(("ending", "kind"), [("", "geometry"), (areas.GEOGRAPHY, "geography")])
+def test_new_centres_keep_their_distance_from_existing_ones(database, ending, kind):
+    data = "york_crime" + ending
+    database.load(data)
+    query = sql.SQL("""
+        WITH old AS (SELECT center FROM maxcover.place({points}, 'disk(100)', 3))
+        SELECT count(*), min(ST_Distance(new.center::{kind}, old.center::{kind}))
+        FROM old, maxcover.place({points}, 'spaced(disk(100),600)', 5,
+                                 existing => (SELECT ST_Collect(center) FROM old)) AS new""")
+    pairs, nearest = database.connection.execute(
+        query.format(points=f"TABLE {data}", kind=sql.SQL(kind))
+    ).fetchone()
+    assert pairs == 15
+    assert nearest >= 600
+
+
+def test_a_mix_reports_the_rotation_of_its_outlines(database):
+    database.load("york_crime")
+    rows = database.connection.execute("""
+        SELECT rotation, ST_HausdorffDistance(geom, ST_Translate(
+                   ST_Rotate(ST_MakeEnvelope(-300, -50, 300, 50), rotation),
+                   ST_X(center), ST_Y(center))) AS off
+        FROM (SELECT rotation, center, ST_SetSRID(geom, 0) AS geom
+              FROM maxcover.mix('york_crime', ARRAY[maxcover.rotating('rectangle(600,100)')],
+                                ARRAY[5])) AS answer""").fetchall()
+    assert len({row.rotation for row in rows}) > 1
+    assert max(row.off for row in rows) < 1e-3
+
+
+def test_turned_sheets_show_the_river_with_the_fewest(database):
+    rows = database.ruled(rules.STRIP_MAP, rules.STRIP_MAP.fewest(1))
+    areas.confirm_full_cover(database.connection, rules.STRIP_MAP.data, rows)
+    assert rows[0].count_lower_bound <= len(rows) == rules.STRIP_MAP_OPTIMUM
