@@ -51,6 +51,33 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
+    pub fn of(line: Line) -> Self {
+        Self {
+            lines: vec![line],
+            caps: Vec::new(),
+        }
+    }
+
+    /// The same bounds in the units of `change`, which rounds up, and higher by `offset`.
+    pub fn map(&self, change: impl Fn(i64) -> i64, offset: i64) -> Self {
+        let line = |line: &Line| Line {
+            base: change(line.base).saturating_add(offset),
+            slope: change(line.slope),
+        };
+        let cap = |&(count, cap): &(usize, i64)| (count, change(cap).saturating_add(offset));
+        Self {
+            lines: self.lines.iter().map(line).collect(),
+            caps: self.caps.iter().map(cap).collect(),
+        }
+    }
+
+    /// No fewer shapes cover `needed`, and `most` do.
+    pub fn least_for(&self, scale: Scale, needed: i64, most: usize) -> usize {
+        self.table(scale, most)
+            .partition_point(|&bound| bound < needed)
+            .min(most)
+    }
+
     pub fn add(&mut self, line: Line) {
         // Greedy gives one line for each shape, and long runs of them have one slope.
         if self

@@ -223,6 +223,7 @@ impl Node<'_> {
             columns,
             price: self.cost_price,
             most: 1.0,
+            first_limit: usize::MAX,
         };
         let stopped = || matrix.control.stopped();
         master.ascend(

@@ -29,6 +29,9 @@ pub(crate) struct Master<C> {
     pub caps: Vec<f64>,
     /// Each row's dual price, as a fraction of its cap.
     pub factors: Vec<f64>,
+    /// The rows from this one on are limits. Columns have negative fractions of those, which may add
+    /// up to -1.
+    pub first_limit: usize,
     pub columns: Vec<Column<C>>,
     /// The dual price of a unit of cost.
     pub price: f64,
@@ -58,7 +61,13 @@ impl<C: Covering> Master<C> {
         let stiffness = |row: usize| STIFFNESS * softness(row);
         // For each row, its cap and its factor plus the penalty on what is left uncovered.
         let mut rows: Vec<[f64; 2]> = (0..self.caps.len())
-            .map(|row| [self.caps[row], self.factors[row] + stiffness(row)])
+            .map(|row| {
+                let required = if row < self.first_limit { 1.0 } else { -1.0 };
+                [
+                    self.caps[row],
+                    self.factors[row] + stiffness(row) * required,
+                ]
+            })
             .collect();
         let (penalty, mut overdraft) = budget.map_or((0.0, 0.0), |budget| {
             (STIFFNESS * budget.scale / budget.size, -budget.size)

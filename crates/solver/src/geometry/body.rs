@@ -38,6 +38,21 @@ impl Body<'_> {
         }
     }
 
+    /// The direction in which a point's excess grows.
+    pub fn outward(self, point: Coord) -> Coord {
+        const STEP: f64 = 1e-7;
+        match self {
+            Self::Disk => point / length(point).max(f64::MIN_POSITIVE),
+            Self::Square if point.x.abs() >= point.y.abs() => (point.x.signum(), 0.0).into(),
+            Self::Square => (0.0, point.y.signum()).into(),
+            Self::Polygon(outline) => {
+                let rise =
+                    |step: Coord| outline.distance(point + step) - outline.distance(point - step);
+                Coord::from((rise((STEP, 0.0).into()), rise((0.0, STEP).into()))) / (2.0 * STEP)
+            }
+        }
+    }
+
     /// Whether the point's excess is at most `tolerance`.
     #[inline(always)]
     pub fn holds(self, point: Coord, tolerance: f64) -> bool {

@@ -28,6 +28,7 @@ pub(crate) mod region;
 mod ring;
 mod rules;
 mod scaling;
+pub(crate) mod separation;
 mod shape;
 mod site;
 pub(crate) mod space;

@@ -224,6 +224,16 @@ impl Shape {
         }
     }
 
+    /// Whether it is convex, but for the rounding of corners along a straight side.
+    pub(crate) fn is_convex(&self) -> bool {
+        match &self.form {
+            Form::Polygon { outline, .. } => {
+                outline.convex_hull().unsigned_area() <= self.area() * (1.0 + 1e-12)
+            }
+            _ => true,
+        }
+    }
+
     /// Its area on the plane, which that on the globe never exceeds.
     pub(crate) fn area(&self) -> f64 {
         let Coord { x, y } = UnitMap::new(&self.form).half_sizes;

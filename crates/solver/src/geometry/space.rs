@@ -3,6 +3,7 @@
 use geo_types::{Coord, Rect};
 
 use super::globe::{Globe, wrap};
+use super::orientation::magnitude;
 use super::unit_map::UnitMap;
 use super::vector::length;
 use super::{Area, Body, Grid};
@@ -109,6 +110,28 @@ impl<'a> Space<'a> {
             oriented,
         };
         Ok(space.with_slack(LEAST_SLACK + rounding))
+    }
+
+    /// This space with a slack that serves a copy at any rotation, for demand within `extent`.
+    pub fn for_any_rotation(self, extent: Rect) -> Result<Self, Error> {
+        let coordinate = magnitude(extent.min()).max(magnitude(extent.max()));
+        let rounding = self.in_units(32.0 * f64::EPSILON * (coordinate + 5.0 * self.reach));
+        match self.globe {
+            Some(_) => Ok(self),
+            None if rounding <= GREATEST_SLACK => Ok(self.with_slack(LEAST_SLACK + rounding)),
+            None => Err(Error::ShapeTooSmall {
+                size: 1.0 / self.in_units(1.0),
+                coordinate,
+            }),
+        }
+    }
+
+    /// The space of a copy that is turned further about its centre or anchor.
+    pub fn turned(&self, angle: f64) -> Self {
+        Self {
+            map: self.map.turned(angle),
+            ..self.clone()
+        }
     }
 
     /// This space with another slack, and a grid to match.

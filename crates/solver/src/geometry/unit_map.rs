@@ -4,7 +4,7 @@ use geo::BoundingRect;
 use geo_types::Coord;
 
 use crate::geometry::Form;
-use crate::geometry::vector::rotated;
+use crate::geometry::vector::{dot, rotated};
 
 /// A linear map of the plane, as the images of the two axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +17,12 @@ impl Linear {
     #[inline(always)]
     pub fn apply(&self, vector: Coord) -> Coord {
         self.x * vector.x + self.y * vector.y
+    }
+
+    /// The gradient of the image's part along `direction`.
+    #[inline(always)]
+    pub fn gradient(&self, direction: Coord) -> Coord {
+        (dot(direction, self.x), dot(direction, self.y)).into()
     }
 
     /// Half the sides of the box around the image of the box with half sides `half`.
@@ -84,6 +90,19 @@ impl UnitMap {
             pivot,
             half_sizes,
         }
+    }
+
+    /// The map of a copy that is turned further about its centre or anchor.
+    pub fn turned(self, angle: f64) -> Self {
+        if angle == 0.0 {
+            return self;
+        }
+        let axis = self.grow.x;
+        Self::from_parts(
+            self.half_sizes,
+            axis.y.atan2(axis.x) + angle,
+            rotated(self.pivot, angle),
+        )
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ pub(crate) use on_pieces::centre_on_pieces;
 use crate::base::Error;
 use crate::geometry::enclosing::{box_middle, roomiest, smallest_circle};
 use crate::geometry::vector::length;
-use crate::geometry::{Body, Frame};
+use crate::geometry::{Body, Frame, Space};
 use crate::spatial::index::DemandIndex;
 use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::local_search::vicinity;
@@ -57,18 +57,34 @@ impl Members for Covered<'_> {
 /// An allowed centre that still covers all the weight that `center` does, with as much room as
 /// could be found.
 pub(super) fn centre(instance: &Instance, center: Coord) -> Result<Coord, Error> {
-    let (scene, demand) = (instance.scene, &instance.demand);
+    centre_under(instance, instance.scene.space, center, |_| true)
+}
+
+/// As [`centre`], for any shape within the instance's own, and among the centres that `admits`.
+pub(super) fn centre_under(
+    instance: &Instance,
+    space: &Space,
+    center: Coord,
+    admits: impl Fn(Coord) -> bool,
+) -> Result<Coord, Error> {
+    let (scene, demand) = (
+        Scene {
+            space,
+            ..instance.scene
+        },
+        &instance.demand,
+    );
     let (mut members, mut memory) = (Vec::new(), scene.control.reserve(0)?);
-    demand.covered(center, |index| {
+    demand.points_under(space, center, space.slack, |index, _| {
         members.extend((instance.weights[index] > 0).then_some(index as u32))
     });
     memory.resize(12 * members.len())?;
     let keeps_all = |goal: Coord| {
         let mut missing = &members[..];
-        demand.covered(goal, |index| {
+        demand.points_under(space, goal, space.slack, |index, _| {
             missing = missing.strip_prefix(&[index as u32]).unwrap_or(missing)
         });
-        Ok(missing.is_empty())
+        Ok(missing.is_empty() && admits(goal))
     };
     toward_middle(scene, center, &Covered(demand, &members), keeps_all)
 }

@@ -5,26 +5,47 @@ use geo_types::Coord;
 use super::draw::margin::{RIM, outline};
 use super::{Drawn, centring};
 use crate::base::Error;
-use crate::geometry::Surface;
 use crate::geometry::margin::Margin;
+use crate::geometry::{Pose, Space, Surface};
 use crate::spatial::instance::Instance;
 use crate::spatial::margin::{depths, slack};
 
-/// Centres the real shape on what `inner` covers at `center`. Its members are the points of `outer`
-/// that it surely covers, by their true distance from its edge.
-pub(crate) fn drawn<'a>(
+/// Centres the real shape on what `inner` covers at `center`, and then counts and draws it.
+pub(crate) fn centred<'a>(
     margin: &Margin,
     inner: &Instance,
     outer: &Instance<'a>,
     surface: Surface,
     center: Coord,
 ) -> Result<Drawn<'a>, Error> {
-    let (control, demand, space) = (outer.scene.control, &outer.demand, inner.scene.space);
-    let centred = control.optional(centring::centre(inner, center))?;
-    let center = centred.unwrap_or(center);
+    let centred = outer
+        .scene
+        .control
+        .optional(centring::centre(inner, center))?;
+    let spaces = [inner.scene.space, outer.scene.space];
+    drawn(
+        margin,
+        spaces,
+        outer,
+        surface,
+        centred.unwrap_or(center).into(),
+    )
+}
+
+/// Its members are the points that it surely covers, by their true distance from its edge. The spaces
+/// are those of the inner and the outer shape, at their own rotation.
+pub(crate) fn drawn<'a>(
+    margin: &Margin,
+    [inner, outer]: [&Space; 2],
+    instance: &Instance<'a>,
+    surface: Surface,
+    pose: Pose,
+) -> Result<Drawn<'a>, Error> {
+    let (control, demand) = (instance.scene.control, &instance.demand);
+    let (center, space) = (pose.center, inner.turned(pose.rotation));
     let half = margin.map.half_sizes;
     let (least, most) = (half.x.min(half.y), half.x.max(half.y));
-    let (limit, tolerance) = (margin.width + RIM * most, slack(outer.scene.space));
+    let (limit, tolerance) = (margin.width + RIM * most, slack(outer));
     // What the search counted stays counted, though its slack differs.
     let was_counted = |index: usize| {
         let unit = space.unit(center, demand.points[index].position());
@@ -34,7 +55,8 @@ pub(crate) fn drawn<'a>(
     depths(
         margin,
         demand,
-        center,
+        outer,
+        pose,
         limit,
         control,
         |index, depth, offset| {
@@ -50,6 +72,6 @@ pub(crate) fn drawn<'a>(
     } else {
         -room / most
     };
-    let outline = outline(margin, surface, center, excess, &rim, control)?;
-    Drawn::new(center.into(), outline, members, control)
+    let outline = outline(margin, surface, pose, excess, &rim, control)?;
+    Drawn::new(pose, outline, members, control)
 }

@@ -3,6 +3,7 @@
 mod centring;
 mod draw;
 pub(crate) mod margin;
+pub(crate) mod poses;
 mod results;
 mod site_results;
 pub(crate) mod spread;
@@ -11,7 +12,7 @@ use geo_types::{Coord, Geometry};
 
 use crate::base::{Control, Error, Reservation, parallel};
 use crate::cover::greedy::{LazyQueue, ordered};
-use crate::geometry::{Band, Form, Pose, ServiceArea, Site, Surface};
+use crate::geometry::{Band, Form, Pose, ServiceArea, Site, Space, Surface};
 use crate::spatial::input::Input;
 use crate::spatial::instance::Instance;
 use crate::spatial::sites::{self, PointTree};
@@ -79,7 +80,14 @@ pub(crate) fn solution(
     let control = instance.scene.control;
     let drawn: Result<Vec<_>, Error> = parallel::map(centers, |&center| {
         let centred = control.optional(centring::centre(instance, center))?;
-        drawn(instance, form, surface, centred.unwrap_or(center)).map(Some)
+        drawn(
+            instance,
+            instance.scene.space,
+            form,
+            surface,
+            centred.unwrap_or(center).into(),
+        )
+        .map(Some)
     });
     let is_served = |index| input.is_served(index);
     ranked(input, drawn?, is_served, bound, epsilon)
@@ -180,19 +188,16 @@ pub(crate) fn service_area(
 /// it, so that PostGIS sorts them the same way.
 fn drawn<'a>(
     instance: &Instance<'a>,
+    space: &Space,
     form: &Form,
     surface: Surface,
-    center: Coord,
+    pose: Pose,
 ) -> Result<Drawn<'a>, Error> {
-    let (space, demand, control) = (
-        instance.scene.space,
-        &instance.demand,
-        instance.scene.control,
-    );
+    let (center, demand, control) = (pose.center, &instance.demand, instance.scene.control);
     control.check()?;
     let error = crate::geometry::Frame::new(space, center).error(space.spot(center));
     let (mut members, mut rim) = (Vec::new(), Vec::new());
-    demand.points_within(center, Band::SLACKS * space.slack, |index, unit| {
+    demand.points_under(space, center, Band::SLACKS * space.slack, |index, unit| {
         members.push(index as u32);
         if !space.body.holds(unit, -Band::RIM - error) {
             rim.push((index as u32, unit));
@@ -220,5 +225,5 @@ fn drawn<'a>(
         .map(|point| demand.points[point.1 as usize].position())
         .collect();
     let outline = draw::outline(form, surface, center, band, &rim);
-    Drawn::new(center.into(), outline, members, control)
+    Drawn::new(pose, outline, members, control)
 }

@@ -3,6 +3,7 @@
 use geo_types::{Coord, Geometry};
 
 use crate::base::Limit;
+use crate::geometry::Pose;
 
 /// One placed shape.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +22,22 @@ pub struct Placement {
     pub point_count: u64,
     /// All the weight inside it, shared or not.
     pub weight_inside: f64,
+}
+
+impl Placement {
+    pub(crate) fn pose(&self) -> Pose {
+        let Self {
+            center,
+            rotation,
+            kind,
+            ..
+        } = *self;
+        Pose {
+            center,
+            rotation,
+            kind,
+        }
+    }
 }
 
 /// An answer with its proof.

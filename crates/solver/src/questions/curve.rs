@@ -1,7 +1,7 @@
 //! What does each count of shapes cover?
 
 use super::sweep::{greedy, rows, sweep};
-use super::{Problem, check_margin, with_input};
+use super::{Problem, check_rules, with_input};
 use crate::base::{Control, Error};
 use crate::output::Curve;
 
@@ -12,7 +12,10 @@ pub fn curve(
     epsilon: f64,
     control: &Control,
 ) -> Result<Curve, Error> {
-    check_margin(&problem)?;
+    check_rules(&problem)?;
+    if !problem.shape.rules().is_plain() && !problem.is_empty() && max_count > 0 {
+        return super::ruled::curve(problem, max_count, epsilon, control);
+    }
     if problem.spread.has_extent() && max_count > 0 {
         return super::spread::curve(problem, max_count, epsilon, control);
     }

@@ -1,14 +1,17 @@
 //! How few shapes cover a share of the weight?
 
 use super::reduce_count::{greedy_until, reached_share, reduced, with_least};
-use super::{Problem, check_margin, nothing, with_input};
+use super::{Problem, check_rules, nothing, with_input};
 use crate::base::{Control, Error};
 use crate::output::{self, Fewest};
 
 /// Covers `share` of the total weight with as few shapes as the search finds. It ends when the
 /// count is within 1% of its lower bound, or when neither has moved for a while.
 pub fn fewest(problem: Problem, share: f64, control: &Control) -> Result<Fewest, Error> {
-    check_margin(&problem)?;
+    check_rules(&problem)?;
+    if !problem.shape.rules().is_plain() && !problem.is_empty() {
+        return super::ruled::fewest(problem, share, control);
+    }
     if problem.spread.has_extent() {
         return super::spread::fewest(problem, share, control);
     }

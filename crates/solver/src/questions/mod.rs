@@ -12,6 +12,7 @@ mod on_faces;
 mod place;
 mod problem;
 mod reduce_count;
+mod ruled;
 mod service;
 mod site_problem;
 mod siting;
@@ -44,10 +45,23 @@ use crate::spatial::{index, scheme};
 /// Fewer points are solved before a thread could start.
 const THREADS_FROM: usize = 500;
 
-/// Refuses a margin on demand that is more than points.
-fn check_margin(problem: &Problem) -> Result<(), Error> {
+/// Refuses the wrappers that do not go with the demand, with the shape or with each other.
+fn check_rules(problem: &Problem) -> Result<(), Error> {
+    let (shape, rules) = (problem.shape, problem.shape.rules());
     if problem.spread.has_extent() {
-        problem.shape.require_plain("lines or areas as demand")?;
+        shape.require_only(&["rotating", "spaced"], "lines or areas as demand")?;
+    }
+    let wrapper = "disjoint";
+    if rules.is_disjoint && !rules.turns.is_none() {
+        return Err(Error::Incompatible {
+            wrapper,
+            other: "rotating",
+        });
+    } else if rules.is_disjoint && !shape.is_convex() {
+        return Err(Error::Incompatible {
+            wrapper,
+            other: "a shape that is not convex",
+        });
     }
     Ok(())
 }
@@ -58,8 +72,9 @@ fn with_input<T: Send>(
     control: &Control,
     ask: impl FnOnce(&Input, Watcher) -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
-    let served =
-        |demand: &DemandIndex, existing: &Features| input::served(demand, existing, control);
+    let served = |demand: &DemandIndex, existing: &Features| {
+        input::served(demand, demand.space, existing, control)
+    };
     with_served_input(problem, control, served, ask)
 }
 

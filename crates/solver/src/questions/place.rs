@@ -1,8 +1,9 @@
 //! Where do this many shapes cover the most?
 
 use super::among_sites::{Found, among_sites};
-use super::{Method, Problem, check_margin, nothing, prove, with_input};
+use super::{Method, Problem, check_rules, nothing, prove, with_input};
 use crate::base::{Control, Error};
+use crate::cover::Quota;
 use crate::output::{self, Solution};
 use crate::spatial::coarse_start;
 use crate::spatial::greedy::Greedy;
@@ -36,7 +37,16 @@ pub fn place(
     epsilon: f64,
     control: &Control,
 ) -> Result<Solution, Error> {
-    check_margin(&problem)?;
+    check_rules(&problem)?;
+    if !problem.shape.rules().is_plain() && !problem.is_empty() {
+        let shape = problem.shape;
+        return super::ruled::place(
+            problem.with_shape(&[shape]),
+            &Quota::of(count),
+            epsilon,
+            control,
+        );
+    }
     if problem.spread.has_extent() {
         return super::spread::place(problem, count, epsilon, control);
     }

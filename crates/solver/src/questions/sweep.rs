@@ -93,7 +93,7 @@ pub(super) fn rows(
     Curve { rows, limit }
 }
 
-fn row(input: &Input, covered: i64, bound: i64, epsilon: f64) -> CurveRow {
+pub(super) fn row(input: &Input, covered: i64, bound: i64, epsilon: f64) -> CurveRow {
     let covered_weight = input.real(covered).min(input.total_weight);
     let (upper_bound, _) = output::upper_bound_and_gap(input, covered_weight, covered, bound);
     let (existing, total) = (input.existing_weight, input.total_weight);

@@ -1,14 +1,14 @@
 //! Which points a shape covers for sure, and which perhaps, if they may be off by a margin.
 //!
-//! The index is that of the margin's outer shape, which reaches all of them.
+//! The spaces here are those of the margin's outer shape, which reaches all of them.
 
 use geo_types::Coord;
 
 use crate::base::{Control, Error, parallel};
 use crate::geometry::margin::{Margin, clearance};
 use crate::geometry::region::Region;
-use crate::geometry::vector::length;
-use crate::geometry::{Features, Frame, Space};
+use crate::geometry::vector::{length, rotated};
+use crate::geometry::{Features, Frame, Pose, Space};
 use crate::spatial::index::DemandIndex;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,19 +29,22 @@ pub(crate) fn slack(space: &Space) -> f64 {
 pub(crate) fn depths(
     margin: &Margin,
     demand: &DemandIndex,
-    center: Coord,
+    outer: &Space,
+    Pose {
+        center, rotation, ..
+    }: Pose,
     limit: f64,
     control: &Control,
     mut visit: impl FnMut(usize, f64, Option<Coord>),
 ) -> Result<(), Error> {
-    let space = demand.space;
+    let space = &outer.turned(rotation);
     let error = Frame::new(space, center).error(space.spot(center)) + space.slack;
     let deep = limit + error * length(space.map.half_sizes);
-    demand.points_within(center, space.slack, |index, unit| {
+    demand.points_under(space, center, space.slack, |index, unit| {
         if control.check().is_err() {
             return;
         }
-        if margin.depth(space.map.offset_of(unit), deep) >= deep {
+        if margin.depth(outer.map.offset_of(unit), deep) >= deep {
             return visit(index, limit, None);
         }
         let position = demand.points[index].position();
@@ -49,7 +52,7 @@ pub(crate) fn depths(
             None => position - center,
             Some(globe) => globe.offset(center, position),
         };
-        let depth = margin.depth(offset, limit);
+        let depth = margin.depth(rotated(offset, -rotation), limit);
         visit(index, depth, (depth < limit).then_some(offset));
     });
     control.check()
@@ -59,21 +62,33 @@ pub(crate) fn depths(
 pub(crate) fn served(
     margin: &Margin,
     demand: &DemandIndex,
+    space: &Space,
     existing: &Features,
     certainty: Certainty,
     control: &Control,
 ) -> Result<Vec<bool>, Error> {
-    let space = demand.space;
     let least = match certainty {
         Certainty::Surely => margin.width,
         Certainty::Perhaps => -margin.width,
     } - slack(space);
     let limit = margin.width + 2.0 * slack(space);
     let mut served = vec![false; demand.len()];
-    for &center in existing.points.iter().filter(|&&at| space.is_on_chart(at)) {
-        depths(margin, demand, center, limit, control, |index, depth, _| {
-            served[index] |= depth >= least;
-        })?;
+    for &center in existing
+        .points
+        .iter()
+        .filter(|&&at| demand.space.is_on_chart(at))
+    {
+        depths(
+            margin,
+            demand,
+            space,
+            center.into(),
+            limit,
+            control,
+            |index, depth, _| {
+                served[index] |= depth >= least;
+            },
+        )?;
     }
     if !existing.polygons.is_empty() {
         let _memory = control.reserve(Region::bytes(existing))?;

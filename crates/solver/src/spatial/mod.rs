@@ -17,6 +17,7 @@ pub(crate) mod local_search;
 pub(crate) mod margin;
 pub(crate) mod partial_cover;
 pub(crate) mod pieces;
+pub(crate) mod poses;
 mod pricing;
 pub(crate) mod scheme;
 pub(crate) mod set_cover;

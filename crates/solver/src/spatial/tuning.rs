@@ -500,3 +500,70 @@ pub(crate) mod smallest {
         (gap / 24.0).clamp(1e-4, 0.005)
     }
 }
+
+/// Copies that turn, keep apart or differ in kind. Sizes are in a kind's unit space.
+pub(crate) mod poses {
+    /// A box with up to this many allowed sites becomes one cell for each.
+    pub const SITES_PER_CELL: usize = 3;
+    /// A search with this many points sees them in clusters, and starts from about that many.
+    pub const CLUSTERS_FROM: usize = 256;
+    pub const TOP_CLUSTERS: usize = 16;
+    /// A cluster is opened if its radius is above this fraction of a cell's. Lower makes fewer cells,
+    /// each dearer.
+    pub const CLUSTER_SIZE: f64 = 0.4;
+    /// A search enters only so many cells below this size, and then accepts a weaker bound.
+    pub const SMALL_CELL: f64 = 2e-3;
+    pub const MAX_SMALL_CELLS: usize = 1500;
+    /// No smaller cell is split.
+    pub const LEAST_CELL: f64 = 1e-10;
+    /// In a cell of this size with so few points undecided, the search tries to fit them all.
+    pub const FIT_CELL: f64 = 4e-3;
+    pub const FIT_POINTS: usize = 12;
+    /// The steps of a fit, and how many in a row may bring little.
+    pub const FIT_STEPS: usize = 48;
+    pub const FIT_PATIENCE: usize = 2;
+    /// How close to the best each choice of greedy is. Annealing undoes the difference.
+    pub const GREEDY_TOLERANCE: f64 = 0.15;
+
+    /// How far a copy may go in one visit of annealing. More reads more points.
+    pub const LEEWAY: f64 = 0.5;
+    /// Metropolis steps in a visit, over which the reading of its points is spread.
+    pub const STEPS_PER_VISIT: usize = 32;
+    /// Temperatures in a pass.
+    pub const STAGES: usize = 8;
+    /// Visits of each copy at each temperature, in the first pass and at most.
+    pub const SWEEPS: [usize; 2] = [3, 24];
+    /// The first temperature of each pass in turn, as a fraction of what a copy covers.
+    pub const HEATS: [f64; 3] = [0.02, 0.008, 0.04];
+    /// The last temperature, as a fraction of the first.
+    pub const COOLING: f64 = 0.08;
+    /// A copy may jump to where it pushes out this many others.
+    pub const MAX_RIVALS: usize = 3;
+    /// Annealing runs on a coarse copy whose groups weigh up to a copy's weight over this.
+    pub const GROUPS_PER_COPY: i64 = 256;
+
+    /// A copy with up to this many points is turned to give them room. More leave little to gain.
+    pub const ROOMY_POINTS: usize = 128;
+
+    /// Changes of the dual prices between two searches of the map.
+    pub const UPDATES_PER_ROUND: usize = 8;
+    /// How often in a round cliques are looked for.
+    pub const SEPARATIONS: usize = 3;
+    /// A clique is added if the linear program puts this many copies in it.
+    pub const OVERFULL: f64 = 1.03;
+    /// Scales the steps of a clique's price.
+    pub const CLIQUE_SOFTNESS: f64 = 0.3;
+    /// Rounds of column generation beside each pass of annealing.
+    pub const ROUNDS_PER_PASS: usize = 2;
+    /// Passes over which the gap must shrink by an eighth.
+    pub const STALL_PASSES: usize = 5;
+    /// The bound on a cover prices a sample of up to this many points.
+    pub const COVER_SAMPLE: usize = 8000;
+
+    /// Up to this many points, the exact search starts after so many passes.
+    pub const FEW_POINTS: (usize, usize) = (1000, 3);
+    /// The most cells that the exact search holds: if copies may overlap, and if they keep apart.
+    pub const MAX_CELLS: [usize; 2] = [1 << 19, 1 << 14];
+    /// Where it need not close the gap, it solves so many matrices, each for so many turns.
+    pub const BRIEF_SEARCH: (usize, usize) = (24, 6);
+}

@@ -90,6 +90,11 @@ impl Annealing<'_> {
             }
         }
         if opens {
+            if let Some(quota) = walk.selection.full_quota(site) {
+                let open = walk.selection.chosen.iter().copied();
+                let rivals = Vec::from_iter(open.filter(|one| model.quotas[quota].0.contains(one)));
+                walk.close(*random.choice(&rivals).expect("a quota is at least 1"))?;
+            }
             // With room to spare, a swap can still beat an addition.
             let mut swaps = !self.charges.is_empty() && walk.closed.is_empty() && random.bool();
             while !walk.selection.chosen.is_empty()

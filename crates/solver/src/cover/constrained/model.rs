@@ -1,5 +1,7 @@
 //! A choice among sites, with all its rules, in fixed point.
 
+use std::ops::Range;
+
 use crate::cover::bounds::granule;
 use crate::cover::{Lists, Matrix};
 
@@ -21,6 +23,8 @@ pub(crate) struct Model<'a> {
     pub existing: Vec<u32>,
     /// The most columns that a solution may have, whatever they cost.
     pub count: Option<usize>,
+    /// Runs of columns, each with the most of them that a solution may have.
+    pub quotas: Vec<(Range<u32>, usize)>,
     /// For each column, the others that may not be open with it.
     pub conflicts: Option<Lists<'a>>,
 }
@@ -67,6 +71,11 @@ impl Model<'_> {
     pub fn conflicts_of(&self, site: u32) -> &[u32] {
         let lists = self.conflicts.as_ref();
         lists.map_or(&[], |lists| lists.get(site as usize))
+    }
+
+    /// The index of the quota that a column counts toward.
+    pub fn quota_of(&self, site: u32) -> Option<usize> {
+        self.quotas.iter().position(|quota| quota.0.contains(&site))
     }
 
     /// Divides every covered weight.

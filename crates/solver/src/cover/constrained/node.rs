@@ -75,6 +75,14 @@ impl<'m> Node<'m> {
                 return None;
             }
         }
+        for (sites, most) in &model.quotas {
+            if most.checked_sub(chosen.iter().filter(|site| sites.contains(site)).count())? == 0 {
+                let fates = self.fates[sites.start as usize..sites.end as usize].iter_mut();
+                fates
+                    .filter(|fate| **fate == Fate::Free)
+                    .for_each(|fate| *fate = Fate::Excluded);
+            }
+        }
         for (fate, &cost) in self.fates.iter_mut().zip(&model.matrix.costs) {
             if *fate == Fate::Free && (cost > left || places == 0) {
                 *fate = Fate::Excluded;

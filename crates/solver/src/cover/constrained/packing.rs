@@ -1,4 +1,4 @@
-//! Rows that limit how many columns of a set may open: the count, and cliques of sites that are all
+//! Rows that limit how many columns of a set may open: the count, quotas, and cliques of sites that are all
 //! too near to each other (Padberg 1973). The Lagrangian gives each a price.
 
 use rustc_hash::FxHashSet;
@@ -18,16 +18,23 @@ pub(super) struct Packing<'m> {
 }
 
 impl<'m> Packing<'m> {
-    /// Starts with the count alone, as row 0.
+    /// Starts with the count, as row 0, and the quotas.
     pub fn new(model: &'m Model<'m>) -> Result<Self, Error> {
         let control = model.matrix.control;
         let mut members = Lists::new(control)?;
         if model.count.is_some() {
             members.push(&model.candidates())?;
         }
+        for (sites, _) in &model.quotas {
+            members.push(&Vec::from_iter(sites.clone()))?;
+        }
+        let limits = model
+            .count
+            .into_iter()
+            .chain(model.quotas.iter().map(|quota| quota.1));
         let cliques = model.conflicts.as_ref().map_or(0, |_| model.width());
         Ok(Self {
-            limits: model.count.iter().map(|&count| count as i64).collect(),
+            limits: limits.map(|limit| limit as i64).collect(),
             rows: members.transposed(model.width(), control)?,
             members,
             // Each clique has a few numbers in each copy of the prices.

@@ -20,6 +20,8 @@ pub(crate) struct Aim<'w> {
     pub epsilon: f64,
     /// Any solution with this objective or less will do.
     pub enough: i64,
+    /// The turns of branching after which the search gives up.
+    pub turns: usize,
     /// A solution to start from, perhaps empty.
     pub start: &'w [u32],
     /// Is told the objective and the bound as they change.
@@ -32,6 +34,7 @@ impl Aim<'_> {
         Self {
             epsilon,
             enough: -UNLIMITED,
+            turns: usize::MAX,
             start: &[],
             watcher: &|_, _| (),
         }
@@ -151,7 +154,7 @@ impl<'m> Search<'m> {
         // A better incumbent fixes more columns.
         self.tighten(&mut relaxation, &mut root, &mut lanes[0])?;
         let (relaxation, mut tree) = (&relaxation, Tree::new(root, self.bound));
-        for turn in 2.. {
+        for turn in (2..).take(self.aim.turns) {
             if self.is_done(epsilon) {
                 break;
             }

@@ -31,6 +31,8 @@ pub(super) struct Selection<'m> {
     positions: Vec<Option<u32>>,
     /// How many open sites are too near to each.
     blocks: Vec<u32>,
+    /// How many more sites each quota has room for.
+    places: Vec<usize>,
     /// The links now, and the most that have been counted against the memory limit.
     links: [usize; 2],
     memory: [Reservation<'m>; 2],
@@ -63,6 +65,7 @@ impl<'m> Selection<'m> {
             tally,
             positions: vec![None; model.width()],
             blocks: vec![0; model.width()],
+            places: model.quotas.iter().map(|quota| quota.1).collect(),
             links: [0; 2],
             memory: [memory, control.reserve(0)?],
         };
@@ -97,6 +100,13 @@ impl<'m> Selection<'m> {
         self.blocks[site as usize] > 0
     }
 
+    /// The quota that has no room for a site.
+    pub fn full_quota(&self, site: u32) -> Option<usize> {
+        self.model
+            .quota_of(site)
+            .filter(|&quota| self.places[quota] == 0)
+    }
+
     /// Whether a further site of this cost keeps to the count and the budget.
     pub fn has_room(&self, cost: i64, budget: i64) -> bool {
         self.cost + cost <= budget && self.model.count.is_none_or(|most| self.chosen.len() < most)
@@ -105,6 +115,7 @@ impl<'m> Selection<'m> {
     pub fn admits(&self, site: u32, budget: i64) -> bool {
         !self.is_open(site)
             && !self.is_blocked(site)
+            && self.full_quota(site).is_none()
             && self.has_room(self.model.cost(site), budget)
     }
 
@@ -153,6 +164,9 @@ impl<'m> Selection<'m> {
         self.positions[site as usize] = Some(self.chosen.len() as u32);
         self.chosen.push(site);
         self.cost += self.model.cost(site);
+        if let Some(quota) = self.model.quota_of(site) {
+            self.places[quota] -= 1;
+        }
         for &other in self.model.conflicts_of(site) {
             self.blocks[other as usize] += 1;
         }
@@ -166,6 +180,9 @@ impl<'m> Selection<'m> {
             self.positions[moved as usize] = Some(position);
         }
         self.cost -= self.model.cost(site);
+        if let Some(quota) = self.model.quota_of(site) {
+            self.places[quota] += 1;
+        }
         for &other in self.model.conflicts_of(site) {
             self.blocks[other as usize] -= 1;
         }

@@ -74,6 +74,7 @@ fn random_model<'a>(control: &'a Control, random: &mut Rng) -> Model<'a> {
         }
     }
     Model {
+        quotas: Vec::new(),
         matrix: Matrix::new(weights, costs, lists(&columns, control), control).unwrap(),
         counting,
         existing,

@@ -130,6 +130,7 @@ impl<'a> Network<'a> {
                 counting,
                 existing,
                 count: None,
+                quotas: Vec::new(),
                 conflicts,
             },
             unit,

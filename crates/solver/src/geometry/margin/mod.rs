@@ -109,6 +109,16 @@ impl<'a> Margin<'a> {
         })
     }
 
+    /// An error about the inner shape, in terms of the real one.
+    pub fn explain(&self, error: Error) -> Error {
+        match error {
+            Error::ShapeTooSmall { .. } => Error::NoInside {
+                margin: self.distance,
+            },
+            other => other,
+        }
+    }
+
     /// How far inside the real shape's edge an offset from its centre lies, or less than 0 outside.
     /// The result stays within `limit` of 0.
     pub fn depth(&self, offset: Coord, limit: f64) -> f64 {

@@ -10,7 +10,7 @@ use crate::base::{Control, Error};
 use crate::geometry::globe::Globe;
 use crate::geometry::margin::Margin;
 use crate::geometry::vector::length;
-use crate::geometry::{Band, Form, Surface};
+use crate::geometry::{Band, Form, Pose, Surface};
 
 /// No drawn edge lies this far inside the true one, as a fraction of the shape's larger half size.
 pub(crate) const RIM: f64 = 1e-3;
@@ -20,12 +20,15 @@ pub(crate) const RIM: f64 = 1e-3;
 pub(crate) fn outline(
     margin: &Margin,
     surface: Surface,
-    center: Coord,
+    Pose {
+        center, rotation, ..
+    }: Pose,
     excess: f64,
     rim: &[Coord],
     control: &Control,
 ) -> Result<Geometry, Error> {
-    let (form, placed) = (margin.form, Placed::new(margin.form, center));
+    let (form, map) = (&margin.form.turned(rotation), margin.map.turned(rotation));
+    let placed = Placed::new(form, center);
     let depth = match surface {
         Surface::Plane => placed.safe_depth(),
         Surface::Globe(_) => globe::greatest_stray(form),
@@ -46,7 +49,7 @@ pub(crate) fn outline(
             control.check()?;
             memory.grow(&mut corners, ROUND_CORNERS)?;
             let around = circle.iter().map(|&way| offset + way);
-            corners.extend(around.filter(|&at| length(margin.map.unit_of(at)) > inradius - depth));
+            corners.extend(around.filter(|&at| length(map.unit_of(at)) > inradius - depth));
         }
     }
     Ok(simplest(match surface {

@@ -8,7 +8,7 @@ use super::points::Points;
 use super::regions::Regions;
 use crate::base::{Control, Error, Reservation, parallel};
 use crate::geometry::spread::{Parts, SpreadDemand};
-use crate::geometry::{Band, Body, Form, Pose, Space, Surface};
+use crate::geometry::{Band, Body, Form, Pose, Shape, Space, Surface};
 use crate::output::draw::{grown_outline, outline};
 use crate::spatial::full_cover::Member;
 use crate::spatial::instance::Scene;
@@ -49,6 +49,41 @@ pub(crate) fn draw(
         .map(Pose::from)
         .zip(outlines)
         .collect())
+}
+
+/// As [`draw`], for copies of the `shapes` at `poses`. `space` gives that of a pose.
+pub(crate) fn draw_poses<'a>(
+    open: &SpreadDemand,
+    shapes: &[&Shape],
+    poses: &[Pose],
+    space: impl Fn(Pose) -> Space<'a>,
+    control: &Control,
+) -> Result<Vec<(Pose, Geometry)>, Error> {
+    let corners = |pose: &Pose| match shapes[pose.kind].form() {
+        Form::Polygon { outline, .. } => outline.coords_count(),
+        _ => 0,
+    };
+    let bytes = |pose| size_of::<(Space, Form, Placing)>() + size_of::<Coord>() * corners(pose);
+    let _memory = control.reserve(poses.iter().map(bytes).sum())?;
+    let turned = |&pose: &Pose| (space(pose), shapes[pose.kind].form().turned(pose.rotation));
+    let turned = Vec::from_iter(poses.iter().map(turned));
+    let placings = turned
+        .iter()
+        .zip(poses)
+        .map(|((space, form), pose)| Placing {
+            space,
+            form,
+            center: pose.center,
+        });
+    let points = Points::new(open, control)?;
+    let (outlines, _memory) = draw_each(
+        &open.parts,
+        &points.tree,
+        None,
+        &Vec::from_iter(placings),
+        control,
+    )?;
+    Ok(poses.iter().copied().zip(outlines).collect())
 }
 
 /// As [`draw`], for shapes that may differ. A round one also takes in the `corners` that it holds.

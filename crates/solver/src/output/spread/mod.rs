@@ -12,7 +12,7 @@ mod tally;
 mod tests;
 mod unserved;
 
-pub(crate) use draw::{bytes, draw, draw_cover};
+pub(crate) use draw::{bytes, draw, draw_cover, draw_poses};
 pub(crate) use faces::{Detail, Faces};
 pub(crate) use regions::Regions;
 pub(crate) use sites::{Drawing, Recount, SiteMap};

@@ -6,7 +6,7 @@
 mod curve;
 mod fewest;
 mod place;
-mod tolerance;
+pub(super) mod tolerance;
 
 pub(super) use curve::curve;
 pub(super) use fewest::fewest;
@@ -27,7 +27,7 @@ use crate::spatial::solver::Watcher;
 
 /// What the answer makes of a point that `existing` perhaps serves, but not surely.
 #[derive(Clone, Copy, PartialEq)]
-enum Doubtful {
+pub(super) enum Doubtful {
     /// Covering it may gain nothing.
     Worthless,
     /// Only a new shape makes sure that it is covered.
@@ -54,7 +54,7 @@ impl Instances<'_, '_, '_> {
     fn solution(&self, centers: &[Coord], bound: i64, epsilon: f64) -> Result<Solution, Error> {
         let outer = &self.input.instance;
         let drawn: Result<Vec<_>, Error> = parallel::map(centers, |&center| {
-            output::margin::drawn(self.margin, self.inner, outer, self.surface, center).map(Some)
+            output::margin::centred(self.margin, self.inner, outer, self.surface, center).map(Some)
         });
         let is_served = |index| {
             self.input.is_served(index)
@@ -78,7 +78,14 @@ fn with_instances<T: Send>(
         ..problem
     };
     let serve = |demand: &DemandIndex, existing: &Features| {
-        served(margin, demand, existing, Certainty::Surely, control)
+        served(
+            margin,
+            demand,
+            demand.space,
+            existing,
+            Certainty::Surely,
+            control,
+        )
     };
     with_served_input(problem, control, serve, |input, watcher| {
         let Instance {
@@ -86,17 +93,19 @@ fn with_instances<T: Send>(
         } = &input.instance;
         let _flag_memory = control.reserve(existing.map_or(0, |_| demand.len()))?;
         let perhaps_served = &match existing {
-            Some(existing) => served(margin, demand, existing, Certainty::Perhaps, control)?,
+            Some(existing) => served(
+                margin,
+                demand,
+                demand.space,
+                existing,
+                Certainty::Perhaps,
+                control,
+            )?,
             None => Vec::new(),
         };
         let extent = extent(&demand.points, control)?;
-        let space =
-            &Space::new(&margin.inner, surface, extent, control).map_err(|error| match error {
-                Error::ShapeTooSmall { .. } => Error::NoInside {
-                    margin: margin.distance,
-                },
-                other => other,
-            })?;
+        let space = &Space::new(&margin.inner, surface, extent, control)
+            .map_err(|error| margin.explain(error))?;
         let _table_memory = control.reserve(space.body.bytes())?;
         let inner = &{
             let _memory = control.reserve(demand.len() * size_of::<(Coord, i64)>())?;

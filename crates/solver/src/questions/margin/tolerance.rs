@@ -6,7 +6,7 @@
 use crate::spatial::tuning::margin as tuning;
 
 #[derive(Clone, Copy)]
-pub(super) struct Tolerance {
+pub(in crate::questions) struct Tolerance {
     epsilon: f64,
     is_exact: bool,
 }

@@ -64,7 +64,7 @@ fn shrunk<'a>(task: Task, at: Try, input: &Input, poses: Vec<Pose>) -> Result<Co
             demand,
             form: at.shape.form(),
             existing: task.centers(),
-            is_served: &input::served(demand, task.areas, task.control)?,
+            is_served: &input::served(demand, demand.space, task.areas, task.control)?,
             share: task.share,
         };
         shrinking.run(&poses)

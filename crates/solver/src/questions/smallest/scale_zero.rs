@@ -18,7 +18,7 @@ pub(super) fn cover(task: Task, probe: &Shape) -> Result<Option<Solution>, Error
     let control = task.control;
     let key = |at: Coord| [at.x, at.y].map(|value| (value + 0.0).to_bits());
     let served = |demand: &DemandIndex, areas: &Features| {
-        let mut served = input::served(demand, areas, control)?;
+        let mut served = input::served(demand, demand.space, areas, control)?;
         let _memory = control.reserve(3 * size_of_val(task.centers()))?;
         let centers = FxHashSet::from_iter(task.centers().iter().copied().map(key));
         for (served, point) in served.iter_mut().zip(&demand.points) {

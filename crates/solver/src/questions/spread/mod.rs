@@ -12,6 +12,7 @@ use geo_types::Coord;
 
 pub(super) use curve::curve;
 pub(super) use fewest::fewest;
+pub(super) use full_cover::full_cover;
 pub(super) use place::place;
 pub(super) use smallest::{attempt, without_shapes};
 
@@ -53,7 +54,7 @@ impl<'a> Setting<'a> {
     }
 
     /// The weight that new shapes must cover for `share` of the total to be covered.
-    fn needed_for(&self, share: f64) -> f64 {
+    pub fn needed_for(&self, share: f64) -> f64 {
         // Clipping rounds, and half of a square is to be covered by half of a square.
         let share = if share < 1.0 {
             share * (1.0 - 1e-12)
@@ -102,7 +103,7 @@ impl<'a> Setting<'a> {
         }
     }
 
-    fn solution(&self, placements: Vec<Placement>, bound: f64, epsilon: f64) -> Solution {
+    pub fn solution(&self, placements: Vec<Placement>, bound: f64, epsilon: f64) -> Solution {
         solution(
             self.all,
             self.open,
@@ -128,7 +129,7 @@ fn weight_of(placements: &[Placement]) -> f64 {
 }
 
 /// Calls `ask` with threads to hand.
-fn with_setting<T: Send>(
+pub(super) fn with_setting<T: Send>(
     problem: Problem,
     control: &Control,
     ask: impl FnOnce(&Setting) -> Result<T, Error> + Send,

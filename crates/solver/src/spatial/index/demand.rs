@@ -184,13 +184,20 @@ impl<'a> DemandIndex<'a> {
     /// Visits, in order, the points of the shape at `center` up to an excess of `tolerance`, with
     /// roughly where they lie in its unit space.
     #[inline]
-    pub fn points_within(
+    pub fn points_within(&self, center: Coord, tolerance: f64, visit: impl FnMut(usize, Coord)) {
+        self.points_under(self.space, center, tolerance, visit);
+    }
+
+    /// As [`Self::points_within`], for any shape that lies within the index's own.
+    #[inline]
+    pub fn points_under(
         &self,
+        space: &Space,
         center: Coord,
         tolerance: f64,
         mut visit: impl FnMut(usize, Coord),
     ) {
-        let (space, spot) = (self.space, self.space.spot(center));
+        let spot = self.space.spot(center);
         if space.globe.is_none() {
             let (map, body) = (space.map, space.body);
             return self.points_near(spot, |range| {

@@ -4,8 +4,8 @@ use geo::CoordsIter;
 use geo_types::Coord;
 
 use crate::base::{Control, Error, parallel};
-use crate::geometry::Features;
 use crate::geometry::region::Region;
+use crate::geometry::{Features, Space};
 use crate::spatial::index::DemandIndex;
 
 /// Refuses positions that are not finite, or on the globe are not longitudes and latitudes.
@@ -41,10 +41,11 @@ pub(crate) fn check_on_map(
     }
 }
 
-/// For each demand point, whether a shape at one of the `existing` points, or one of its polygons,
+/// For each demand point, whether the shape of `space` at one of the `existing` points, or one of its polygons,
 /// covers it.
 pub(crate) fn served(
     demand: &DemandIndex,
+    space: &Space,
     existing: &Features,
     control: &Control,
 ) -> Result<Vec<bool>, Error> {
@@ -52,7 +53,7 @@ pub(crate) fn served(
     for &center in &existing.points {
         control.check()?;
         if demand.space.is_on_chart(center) {
-            demand.covered(center, |index| served[index] = true);
+            demand.points_under(space, center, space.slack, |index, _| served[index] = true);
         }
     }
     if !existing.polygons.is_empty() {

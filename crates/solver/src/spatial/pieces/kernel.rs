@@ -135,6 +135,32 @@ impl<'a> Rim<'a> {
         lines
     }
 
+    /// A line that the shape lies behind within `radius` of a point: its outward normal, and how far
+    /// behind it the point is.
+    #[inline]
+    pub fn line(&self, [x, y]: [f32; 2], radius: f32, reading: Reading) -> ([f32; 2], f32) {
+        match self {
+            Self::Disk => {
+                let distance = most((x * x + y * y).sqrt(), TINY);
+                ([x / distance, y / distance], 1.0 - distance)
+            }
+            Self::Polygon(_, supports) if most(x.abs(), y.abs()) < Supports::LIMIT => {
+                let slot = Supports::slot(x, y);
+                let [a, b, height] = supports.tangent(slot);
+                let raise = if reading == Reading::Bound {
+                    supports.raise(slot, radius)
+                } else {
+                    0.0
+                };
+                ([a, b], height + raise - (a * x + b * y))
+            }
+            _ => {
+                let (normal, [depth, _]) = side_of_square([x, y]);
+                (normal, depth)
+            }
+        }
+    }
+
     /// What the shape covers from `shift`, if it is larger by `growth`.
     #[inline(always)]
     pub fn cover(&self, block: &Block, shift: [f32; 2], growth: f32, reading: Reading) -> Covered {
@@ -262,7 +288,7 @@ fn side_of_square([x, y]: [f32; 2]) -> ([f32; 2], [f32; 2]) {
 
 /// A parallelogram seen along a line's normal. Its weight is spread as a trapezium.
 #[derive(Clone, Copy)]
-struct Profile {
+pub(crate) struct Profile {
     /// How far its two half sides extend along the normal.
     long: f32,
     short: f32,
@@ -278,13 +304,22 @@ impl Profile {
         let along = |axis: &[Lanes; 2]| {
             (axis[0][lane] * lines.normal[0][lane] + axis[1][lane] * lines.normal[1][lane]).abs()
         };
-        let (first, second) = (along(&block.axes[0]), along(&block.axes[1]));
+        Self::of(
+            along(&block.axes[0]),
+            along(&block.axes[1]),
+            block.peak[lane],
+        )
+    }
+
+    /// From how far each half side extends along the normal.
+    #[inline(always)]
+    pub fn of(first: f32, second: f32, peak: f32) -> Self {
         let long = most(most(first, second), TINY);
         let short = most(least(first, second), TINY);
         Self {
             long,
             short,
-            peak: block.peak[lane],
+            peak,
             per_long: 0.5 / long,
             per_short: 0.25 / short,
         }
@@ -292,7 +327,7 @@ impl Profile {
 
     /// The fraction behind the line, if all of it has the peak density. It may exceed 1.
     #[inline(always)]
-    fn behind(self, depth: f32) -> f32 {
+    pub fn behind(self, depth: f32) -> f32 {
         let tip = most(self.long + self.short - depth.abs(), 0.0);
         let corner = least(tip, 2.0 * self.short);
         let tail = (corner * corner * self.per_short + (tip - corner)) * self.per_long;
@@ -302,7 +337,7 @@ impl Profile {
     /// For depths within `sway` of `depth`: the highest fraction, and the value at `depth` and the
     /// slope of a straight line that no fraction exceeds.
     #[inline(always)]
-    fn above(self, depth: f32, sway: f32) -> [f32; 3] {
+    pub fn above(self, depth: f32, sway: f32) -> [f32; 3] {
         let (low, uncapped) = (
             least(self.behind(depth - sway), 1.0),
             self.behind(depth + sway),

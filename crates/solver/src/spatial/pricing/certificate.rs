@@ -11,7 +11,7 @@ use crate::spatial::instance::Instance;
 ///
 /// The plain line has the highest peak as its slope. Scaling down the prices around the few tiles
 /// above a lower level pays for their excess once, and not `count` times.
-pub(super) fn best_line(
+pub(crate) fn best_line(
     instance: &Instance,
     cell_prices: &[i64],
     peaks: &[i64],

@@ -3,7 +3,7 @@
 //! placement can hold. The best prices solve the covering linear program, whose columns come from
 //! the search for a single placement.
 
-mod certificate;
+pub(super) mod certificate;
 mod columns;
 
 use fastrand::Rng;
@@ -169,6 +169,7 @@ impl<'a, 'b> Prices<'a, 'b> {
                 columns: Vec::new(),
                 price: price as f64,
                 most: f64::MAX,
+                first_limit: usize::MAX,
             },
             ceilings: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             peaks: instance.tiles.iter().map(|tile| tile.ceiling).collect(),

@@ -1,0 +1,417 @@
+//! The best pose of one kind, by branch and bound over cells, depth first.
+//!
+//! It is the search of `single` with rotation as a third axis, and with marks: a cell whose centres
+//! all clash with one is dropped, and one whose centres all lie in a clique pays its price. The bound
+//! is true even if a limit cuts the search short. The weight of a hit is only an estimate.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::cell::{Cell, Centers};
+use super::fit::Wanted;
+use super::marks::Marks;
+use super::problem::Poses;
+use super::sweep::Sweep;
+use super::view::{Item, View};
+use crate::base::{Error, Reservation};
+use crate::geometry::separation::{Mark, Role};
+use crate::geometry::{Frame, Pose};
+use crate::spatial::pieces::kernel::ROUNDING;
+use crate::spatial::pieces::list::Reading;
+use crate::spatial::single::Query;
+use crate::spatial::tuning::poses as tuning;
+
+/// How many items are handled between two checks of the limits.
+const ITEMS_PER_CHECK: usize = 1 << 14;
+
+/// What a pose is worth.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'t> {
+    pub kind: usize,
+    /// Of each point.
+    pub weight: &'t dyn Fn(usize) -> i64,
+    pub marks: &'t Marks<'t>,
+    /// Of each clique among the marks.
+    pub prices: &'t [i64],
+}
+
+pub(super) struct Outcome {
+    /// The best pose found above the floor, and about what it is worth.
+    pub best: Option<(Pose, i64)>,
+    /// No pose in the area is worth more.
+    pub bound: i64,
+}
+
+#[derive(Clone)]
+struct Node {
+    cell: Cell,
+    /// The items that its poses cover differently, and the marks that matter to some of its centres.
+    undecided: Range<usize>,
+    marks: Range<usize>,
+    /// The weight that all its poses cover, less the prices that all pay.
+    certain: i64,
+    /// About what its middle is worth.
+    middle: i64,
+    bound: i64,
+}
+
+/// What the undecided items of a cell add up to.
+#[derive(Default)]
+struct Sums {
+    certain: i64,
+    middle: i64,
+    possible: i64,
+    /// Of pieces: the highest fractions, and a plane above the fractions.
+    highest: f64,
+    level: f64,
+    rises: [f64; 3],
+}
+
+struct Search<'a, 'b> {
+    poses: &'b Poses<'a, 'b>,
+    query: &'b Query,
+    terms: Terms<'b>,
+    notice: &'b mut dyn FnMut(Pose, i64),
+    /// The lists of each cell from the root down, and of their siblings.
+    items: Vec<Item>,
+    marks: Vec<Mark>,
+    memory: [Reservation<'a>; 2],
+    outcome: Outcome,
+    items_seen: usize,
+    small_cells: usize,
+    stopped: bool,
+}
+
+impl Poses<'_, '_> {
+    /// Tells `notice` of each pose above the floor that it comes across.
+    pub(super) fn search(
+        &self,
+        query: &Query,
+        terms: Terms,
+        notice: &mut dyn FnMut(Pose, i64),
+    ) -> Result<Outcome, Error> {
+        let (control, mut cells) = (self.scene().control, Vec::new());
+        let mut search = Search {
+            poses: self,
+            query,
+            terms,
+            notice,
+            items: Vec::new(),
+            marks: Vec::new(),
+            memory: [control.reserve(0)?, control.reserve(0)?],
+            outcome: Outcome {
+                best: None,
+                bound: 0,
+            },
+            items_seen: 0,
+            small_cells: 0,
+            stopped: control.stopped(),
+        };
+        self.cells_in(query.area, terms.kind, &mut cells);
+        let (mut members, mut memory, mut runs) = (Vec::new(), control.reserve(0)?, Vec::new());
+        for cell in cells {
+            self.instance
+                .demand
+                .points_near(cell.area, |run| runs.push(run));
+            members.clear();
+            memory.grow(&mut members, runs.iter().map(Range::len).sum())?;
+            let weights = runs
+                .drain(..)
+                .flatten()
+                .map(|index| (index as u32, (terms.weight)(index)));
+            members.extend(weights.filter(|member| member.1 > 0));
+            search.marks.clear();
+            let spot = self.separation().spot(cell.pose.center);
+            for &mark in self.marks_near(terms.marks, spot, self.play(&cell)) {
+                search.memory[1].grow(&mut search.marks, 1)?;
+                search.marks.push(mark);
+            }
+            let root = Node {
+                cell,
+                undecided: 0..0,
+                marks: 0..search.marks.len(),
+                certain: 0,
+                middle: 0,
+                bound: members.iter().map(|member| member.1).sum(),
+            };
+            search.items.clear();
+            search.in_frame(
+                Frame::new(self.scene().space, cell.pose.center),
+                root,
+                &members,
+            )?;
+        }
+        Ok(search.outcome)
+    }
+}
+
+impl<'a> Search<'a, '_> {
+    fn cutoff(&self) -> i64 {
+        self.query
+            .cutoff(self.outcome.best.map_or(0, |best| best.1))
+    }
+
+    fn close(&mut self, node: &Node) {
+        self.outcome.bound = self.outcome.bound.max(node.bound);
+    }
+
+    /// Searches a cell whose undecided points are `members`.
+    fn in_frame(
+        &mut self,
+        frame: Frame<'a>,
+        mut node: Node,
+        members: &[(u32, i64)],
+    ) -> Result<(), Error> {
+        if node.bound <= self.cutoff() {
+            self.close(&node);
+            return Ok(());
+        }
+        let view = View::new(
+            self.poses,
+            frame,
+            &Sweep::new(self.poses, &frame, &node.cell),
+            members,
+        )?;
+        node.undecided = self.items.len()..self.items.len() + view.top().len();
+        self.memory[0].grow(&mut self.items, view.top().len())?;
+        self.items.extend(view.top());
+        self.branch(&view, &node, vec![node.cell])
+    }
+
+    /// Weighs some parts of a node, and enters those that may beat the cutoff, the best first.
+    fn branch(&mut self, view: &View<'a>, node: &Node, cells: Vec<Cell>) -> Result<(), Error> {
+        let mut parts = Vec::with_capacity(cells.len());
+        for cell in cells {
+            if let Some(part) = self.narrowed(view, node, cell)? {
+                self.offer(view, &part)?;
+                parts.push(part);
+            }
+        }
+        parts.sort_by_key(|part| Reverse(part.bound / 2 + part.middle / 2));
+        let lengths = (self.items.len(), self.marks.len());
+        for part in parts {
+            self.enter(view, &part)?;
+            self.items.truncate(lengths.0);
+            self.marks.truncate(lengths.1);
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, view: &View<'a>, node: &Node) -> Result<(), Error> {
+        let (poses, cell) = (self.poses, &node.cell);
+        if node.bound <= self.cutoff() {
+            self.close(node);
+            return Ok(());
+        }
+        let (space, size) = (poses.scene().space, poses.size(cell));
+        let is_small = size < tuning::SMALL_CELL;
+        self.small_cells += usize::from(is_small);
+        // After a limit, it still finds any weight that is easy to reach.
+        if (self.stopped && (self.cutoff() > 0 || size < 0.1))
+            || (is_small && self.small_cells > tuning::MAX_SMALL_CELLS)
+        {
+            self.close(node);
+            return Ok(());
+        }
+        let kind = &poses.kinds[cell.pose.kind];
+        let goal = (size / 8.0).max(kind.space.slack / 16.0) * kind.size() / space.reach;
+        let error = view.frame.error(cell.area);
+        let nearer = (error > goal).then(|| Frame::within(space, cell.area, goal));
+        if let Some(frame) = nearer.filter(|frame| frame.error(cell.area) < error / 4.0) {
+            let _memory = poses.scene().control.reserve(32 * view.len())?;
+            let mut members = Vec::new();
+            view.members(&self.items[node.undecided.clone()], &mut members);
+            return self.in_frame(frame, node.clone(), &members);
+        }
+        if size < tuning::FIT_CELL && node.undecided.len() <= tuning::FIT_POINTS {
+            self.try_fit(view, node)?;
+        }
+        let is_turn_idle = cell.centers == Centers::One && node.undecided.is_empty();
+        if node.bound <= self.cutoff()
+            || cell.is_single()
+            || is_turn_idle
+            || size < tuning::LEAST_CELL
+        {
+            self.close(node);
+            return Ok(());
+        }
+        let mut cells = Vec::with_capacity(4);
+        poses.split(cell, !node.undecided.is_empty(), &mut cells);
+        self.branch(view, node, cells)
+    }
+
+    /// A part of a node, with lists of its own. `None` if all its centres clash with a mark.
+    fn narrowed(&mut self, view: &View, node: &Node, cell: Cell) -> Result<Option<Node>, Error> {
+        let (poses, first_mark, first) = (self.poses, self.marks.len(), self.items.len());
+        self.items_seen += node.undecided.len() + node.marks.len() + 32;
+        if self.items_seen > ITEMS_PER_CHECK {
+            poses.scene().control.check()?;
+            (self.items_seen, self.stopped) = (0, poses.scene().control.stopped());
+        }
+        let mut sums = Sums::default();
+        if !node.marks.is_empty() {
+            let (spot, play) = (poses.separation().spot(cell.pose.center), poses.play(&cell));
+            self.memory[1].grow(&mut self.marks, node.marks.len())?;
+            for at in node.marks.clone() {
+                let mark = self.marks[at];
+                let depth = poses.separation().sure_depth(&spot, cell.pose.kind, &mark);
+                match mark.role {
+                    Role::Clique(number) if depth > play => {
+                        sums.certain -= self.terms.prices[number]
+                    }
+                    Role::Clique(_) if depth < -play => {}
+                    Role::Clique(number) => {
+                        sums.middle -= self.terms.prices[number] * i64::from(depth > 0.0);
+                        self.marks.push(mark);
+                    }
+                    _ if depth > play => return Ok(None),
+                    _ => self.marks.push(mark),
+                }
+            }
+        }
+        let sweep = Sweep::new(poses, &view.frame, &cell);
+        self.memory[0].grow(&mut self.items, view.len())?;
+        for at in node.undecided.clone() {
+            self.sift(view, &sweep, self.items[at], &mut sums);
+        }
+        let plane = sums.level + sums.rises.iter().map(|rise| rise.abs()).sum::<f64>();
+        let of_pieces = (sums.highest.min(plane) * f64::from(1.0 + 2.0 * ROUNDING)).ceil() as i64;
+        let certain = node.certain + sums.certain;
+        Ok(Some(Node {
+            cell,
+            undecided: first..self.items.len(),
+            marks: first_mark..self.marks.len(),
+            certain,
+            middle: certain + sums.middle,
+            bound: node.bound.min(certain + sums.possible + of_pieces),
+        }))
+    }
+
+    #[inline(always)]
+    fn sift(&mut self, view: &View, sweep: &Sweep, item: Item, sums: &mut Sums) {
+        let excess = sweep.excess(item.at, item.radius.into());
+        if excess.least > sweep.tolerance {
+        } else if excess.greatest <= sweep.tolerance {
+            sums.certain += item.weight;
+        } else if item.radius > 0.0 && self.sift_parts(view, sweep, item, sums) {
+        } else {
+            sums.possible += item.weight;
+            sums.middle += item.weight & -i64::from(excess.middle <= 2.0 * sweep.tolerance);
+            self.items.push(item);
+        }
+    }
+
+    /// Takes a piece, or a cluster that is large beside the cell. Tells whether it did.
+    fn sift_parts(&mut self, view: &View, sweep: &Sweep, item: Item, sums: &mut Sums) -> bool {
+        if let Some(on) = self.poses.on_pieces {
+            let (rim, piece) = (
+                &on.rims[self.terms.kind],
+                &view.pieces[item.number as usize],
+            );
+            let (fraction, weight) = (
+                sweep.fraction(rim, piece, Reading::Bound),
+                item.weight as f64,
+            );
+            sums.middle += (weight * fraction.middle) as i64;
+            sums.highest += weight * fraction.highest;
+            sums.level += weight * fraction.level;
+            (0..3).for_each(|axis| sums.rises[axis] += weight * fraction.rises[axis]);
+            self.items.push(item);
+            return true;
+        }
+        let is_large = f64::from(item.radius) > tuning::CLUSTER_SIZE * sweep.travel;
+        for &part in view.parts(&item).iter().filter(|_| is_large) {
+            self.sift(view, sweep, part, sums);
+        }
+        is_large
+    }
+
+    /// Offers the middle of a node, or the allowed pose nearest to it.
+    fn offer(&mut self, view: &View, node: &Node) -> Result<(), Error> {
+        let likely = if node.cell.centers == Centers::Some {
+            node.bound
+        } else {
+            node.middle
+        };
+        if likely > self.query.floor
+            && let Some(pose) = self.poses.pose_in(&node.cell)
+        {
+            let best = self.outcome.best.map_or(0, |best| best.1);
+            let is_rough = view.len() >= tuning::CLUSTERS_FROM
+                && self.poses.on_pieces.is_none()
+                && likely > best;
+            let known = (pose == node.cell.pose && !is_rough).then_some(node.middle);
+            self.offer_pose(view, node, pose, known)?;
+        }
+        Ok(())
+    }
+
+    /// The pose lies in the node's cell, or nearly.
+    fn offer_pose(
+        &mut self,
+        view: &View,
+        node: &Node,
+        pose: Pose,
+        known: Option<i64>,
+    ) -> Result<(), Error> {
+        let (separation, marks) = (self.poses.separation(), &self.marks[node.marks.clone()]);
+        let mut obstacles = marks
+            .iter()
+            .filter(|mark| !matches!(mark.role, Role::Clique(_)))
+            .peekable();
+        if obstacles.peek().is_some() {
+            let spot = separation.spot(pose.center);
+            if obstacles.any(|mark| separation.clashes(&spot, pose.kind, mark)) {
+                return Ok(());
+            }
+        }
+        let weight = match known {
+            Some(weight) => weight,
+            None => {
+                let lengths = (self.items.len(), self.marks.len());
+                let single = self.narrowed(view, node, self.poses.cell_at(pose))?;
+                self.items.truncate(lengths.0);
+                self.marks.truncate(lengths.1);
+                single.map_or(0, |single| single.middle)
+            }
+        };
+        if weight > self.query.floor {
+            (self.notice)(pose, weight);
+            if self.outcome.best.is_none_or(|best| weight > best.1) {
+                self.outcome.best = Some((pose, weight));
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks for a pose that covers all that is undecided, as at a tie, which no middle ever hits.
+    fn try_fit(&mut self, view: &View, node: &Node) -> Result<(), Error> {
+        let (poses, items) = (self.poses, &self.items[node.undecided.clone()]);
+        let start = poses
+            .pose_in(&node.cell)
+            .filter(|_| items.iter().all(|item| item.radius == 0.0));
+        let (Some(start), mut members) = (start, Vec::new()) else {
+            return Ok(());
+        };
+        view.members(items, &mut members);
+        let mut marks = self.marks[node.marks.clone()].to_vec();
+        marks.retain(|mark| !matches!(mark.role, Role::Clique(_)));
+        let wanted = Wanted {
+            points: &Vec::from_iter(members.iter().map(|member| member.0)),
+            depth: 0.0,
+            marks: &marks,
+            may_shift: node.cell.centers != Centers::One,
+        };
+        let (pose, shortfall) = poses.fit(start, wanted);
+        let moved =
+            crate::geometry::vector::length(poses.separation().offset(start.center, pose.center));
+        let turned = (pose.rotation - start.rotation).abs();
+        if shortfall == 0.0
+            && moved <= 1.5 * poses.play(&node.cell)
+            && turned <= 1.5 * node.cell.half_turn()
+        {
+            self.offer_pose(view, node, pose, None)?;
+        }
+        Ok(())
+    }
+}
