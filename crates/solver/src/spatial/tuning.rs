@@ -413,6 +413,12 @@ pub(crate) mod full_cover {
     pub const HOPS: usize = 6;
     /// The penalty below which it has nearly succeeded.
     pub const PROMISING: f64 = 0.05;
+    /// Under a spacing, a search for any cover goes on while the penalty falls to this fraction.
+    pub const SEPARATING: f64 = 0.9;
+    /// It keeps a change that raises the penalty nearby by up to this fraction.
+    pub const WORSENING: f64 = 0.1;
+    /// Copies that may turn are also tried unturned, unless those start with this many times more.
+    pub const UNTURNED: f64 = 1.15;
     /// The work of trying offsets and angles for a lattice, or for rows.
     pub const START_WORK: usize = 3_000_000;
     /// The work of finding a lattice that a polygon covers with.

@@ -133,7 +133,7 @@ pub(crate) fn draw_cover(
 ) -> Result<Vec<(Pose, Geometry)>, Error> {
     let (outlines, _memory) = outlines(scene.control, members.len(), |index| {
         let Member {
-            center,
+            pose,
             band,
             ref counted,
         } = members[index];
@@ -142,11 +142,17 @@ pub(crate) fn draw_cover(
         } else {
             outline
         };
-        Ok(draw(form, surface, center, band, counted))
+        Ok(draw(
+            &form.turned(pose.rotation),
+            surface,
+            pose.center,
+            band,
+            counted,
+        ))
     })?;
     Ok(members
         .iter()
-        .map(|member| member.center.into())
+        .map(|member| member.pose)
         .zip(outlines)
         .collect())
 }

@@ -6,7 +6,7 @@ use crate::geometry::{Body, Surface};
 use crate::output::{Placement, Solution, spread};
 use crate::questions::Problem;
 use crate::questions::smallest::{Cover, Outcome, Task, Try};
-use crate::spatial::full_cover;
+use crate::spatial::full_cover::{self, Verdict};
 use crate::spatial::spread::{Aim, Record, refine};
 use crate::spatial::tuning::smallest as tuning;
 
@@ -65,15 +65,16 @@ fn cover_all(setting: &Setting, task: Task, undrawn: f64) -> Result<Found, Error
         scene, all, open, ..
     } = *setting;
     let surface = all.parts.surface;
-    let outcome = full_cover::solve(scene, open, task.centers(), setting.allowed, task.count)?;
-    Ok(match outcome.least {
-        None => Err(Some(
+    let outcome = full_cover::solve(setting.cover_question(task.count))?;
+    Ok(match outcome.verdict {
+        Verdict::TooCrowded => Err(None),
+        Verdict::OutOfReach => Err(Some(
             undrawn + full_cover::reach_error(scene.space, surface),
         )),
-        Some(least) if outcome.members.len() > task.count => {
+        Verdict::Covered { least } if outcome.members.len() > task.count => {
             Err((least > task.count).then_some(0.0))
         }
-        Some(_) => {
+        Verdict::Covered { .. } => {
             let drawn = spread::draw_cover(scene, setting.shape.form(), surface, &outcome.members)?;
             Ok(spread::tally(all, open, drawn, scene.control)?)
         }

@@ -2,11 +2,13 @@
 
 use geo_types::Coord;
 
+use super::Question;
 use super::sample::Sample;
 use super::task::Task;
 use crate::base::Error;
-use crate::geometry::{Body, Space};
+use crate::geometry::{Body, Pose, Space};
 use crate::spatial::instance::{Instance, from_points};
+use crate::spatial::poses;
 use crate::spatial::set_cover::{Cover, CoverBound};
 use crate::spatial::tuning::full_cover as tuning;
 
@@ -83,14 +85,16 @@ pub(super) fn instance<'a>(
         .transpose()
 }
 
-/// A bound by column generation on a sample, from the cover at `centers`. It is not tried where the
+/// A bound by column generation on a sample, from a `cover`. It is not tried where the
 /// sample would be too coarse to beat the `known` bound.
 pub(super) fn by_prices(
     task: &Task,
-    existing: &[Coord],
-    centers: &[Coord],
+    question: &Question,
+    cover: &[Pose],
     known: usize,
 ) -> Result<usize, Error> {
+    let existing = question.existing_centers();
+    let centers = &Vec::from_iter(cover.iter().map(|pose| pose.center));
     if known > tuning::SAMPLE / 20 && 3 * known > 2 * centers.len()
         || centers.len() > 8 * tuning::SAMPLE
     {
@@ -99,6 +103,24 @@ pub(super) fn by_prices(
     let Some(points) = instance(task, &even_sample(task, centers.len())?, existing)? else {
         return Ok(known);
     };
+    if !task.atlas.turns.is_none() {
+        let positions = Vec::from_iter(points.demand.points.iter().map(|point| point.position()));
+        let Question {
+            scene,
+            shape,
+            existing,
+            ..
+        } = *question;
+        let least = poses::least_to_cover(
+            scene,
+            shape,
+            task.atlas.surface,
+            &positions,
+            existing,
+            cover,
+        )?;
+        return Ok(known.max(least));
+    }
     let members = Vec::from_iter(0..points.demand.len());
     let priced = CoverBound::instance(&points, &members)?;
     let mut bound = CoverBound::new(&priced, vec![1; members.len()], 0, centers)?;

@@ -2,6 +2,7 @@
 //!
 //! *World* coordinates are homogeneous: unit space and 1 on the plane, and a direction on the globe.
 //! There a chart is gnomonic, and differs from a shape's true coordinates by [`Atlas::margin`].
+//! If copies turn, no unit space is theirs in common, and tiles are on charts of even scale.
 
 use geo_types::{Coord, Rect};
 
@@ -9,8 +10,9 @@ use crate::base::Error;
 use crate::geometry::globe::Solid;
 use crate::geometry::spherical::{direction, dot};
 use crate::geometry::spread::Projection;
+use crate::geometry::unit_map::UnitMap;
 use crate::geometry::vector::length;
-use crate::geometry::{Area, Body, Space, Surface};
+use crate::geometry::{Area, Body, Form, Space, Surface, Turns};
 
 /// A projective map, as the rows of its matrix.
 #[derive(Clone, Copy, Debug)]
@@ -93,21 +95,26 @@ impl Chart {
 pub(super) struct Atlas<'a> {
     pub space: &'a Space<'a>,
     pub surface: Surface,
+    pub turns: Turns,
+    /// Takes offsets to a tile's chart. It changes areas as the map to unit space does.
+    pub frame: UnitMap,
     /// A point this far inside the shape on its chart is inside its drawn outline. 0 on the plane.
     pub margin: f64,
     /// The part of the margin that is for drawn edges, which stray on the globe.
     pub stray: f64,
     /// Where the shape's centre lies on its chart.
-    anchor: Coord,
+    pub anchor: Coord,
+    /// The point that moves turn a copy around.
+    pub hinge: Coord,
     /// Takes back what the gnomonic projection adds to a convex shape's shortest radius.
     scale: f64,
 }
 
 impl<'a> Atlas<'a> {
-    pub fn new(space: &'a Space<'a>, surface: Surface) -> Self {
+    pub fn new(space: &'a Space<'a>, surface: Surface, turns: Turns) -> Self {
+        let Coord { x: a, y: b } = space.map.half_sizes;
         let (mut margin, mut stray, mut scale) = (0.0, 0.0, 1.0);
         if let Some(globe) = &space.globe {
-            let Coord { x: a, y: b } = space.map.half_sizes;
             let growth = |angle: f64| angle.tan() / angle;
             let angle = space.reach / globe.least_radius;
             // The spheroid's radii of curvature change across the shape.
@@ -119,12 +126,19 @@ impl<'a> Atlas<'a> {
             stray = 4e-5 + space.in_units(4e-7 * space.reach);
             margin = space.in_units(space.reach * error) + stray + 3.0 * space.slack;
         }
+        let (anchor, radius) = (space.map.unit_of(Coord::zero()), a.sqrt() * b.sqrt());
         Self {
             space,
             surface,
+            turns,
+            frame: match turns.is_none() {
+                true => space.map,
+                false => UnitMap::new(&Form::Disk { radius }),
+            },
             margin,
             stray,
-            anchor: space.map.unit_of(Coord::zero()),
+            anchor,
+            hinge: Coord::zero(),
             scale,
         }
     }
@@ -149,7 +163,7 @@ impl<'a> Atlas<'a> {
 
     pub fn world(&self, position: Coord) -> Solid {
         if self.surface == Surface::Plane {
-            let Coord { x, y } = self.space.chart(position);
+            let Coord { x, y } = self.frame.shrink.apply(position);
             [x, y, 1.0]
         } else {
             direction(position)
@@ -159,7 +173,7 @@ impl<'a> Atlas<'a> {
     /// The inverse of [`Self::world`].
     pub fn position(&self, [x, y, z]: Solid) -> Coord {
         if self.surface == Surface::Plane {
-            self.space.map.grow.apply(Coord { x, y })
+            self.frame.grow.apply(Coord { x, y })
         } else {
             (y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()).into()
         }
@@ -193,7 +207,7 @@ impl<'a> Atlas<'a> {
         let normal = self.scale * spheroid.radius / bend.sqrt();
         let meridian = normal * (1.0 - eccentricity) / bend;
         let mix = |a: f64, b: f64| [0, 1, 2].map(|axis| a * east[axis] + b * north[axis]);
-        let (shrink, grow) = (self.space.map.shrink, self.space.map.grow);
+        let (shrink, grow) = (self.frame.shrink, self.frame.grow);
         let column = |offset: Coord| mix(offset.x / normal, offset.y / meridian);
         Chart {
             from_world: Map([
@@ -205,37 +219,15 @@ impl<'a> Atlas<'a> {
         }
     }
 
-    /// The unit space of the shape at `center`.
-    pub fn chart_of(&self, center: Coord) -> Chart {
-        let chart = self.chart(self.world(center));
-        if self.anchor == Coord::zero() {
-            return chart;
-        }
-        Chart {
-            from_world: Map::shift(self.anchor).after(&chart.from_world),
-            to_world: chart.to_world.after(&Map::shift(-self.anchor)),
-        }
-    }
-
-    /// The centre of the shape with this chart, once it has moved by `step`.
-    pub fn moved(&self, chart: &Chart, step: Coord) -> Coord {
-        self.position(chart.to_world.lift(self.anchor + step))
-    }
-
-    /// The centre of the shape that has `world` at `unit`.
-    pub fn center_with(&self, world: Solid, unit: Coord) -> Coord {
-        let mut center = self.moved(&self.chart(world), -unit);
-        if self.surface != Surface::Plane && self.anchor != unit {
-            for _ in 0..8 {
-                let chart = self.chart_of(center);
-                center = self.moved(&chart, chart.from_world.flat(world) - unit);
-            }
-        }
-        center
-    }
-
     /// A box around the centres of the shapes that can cover `world`.
     pub fn centers_around(&self, world: Solid) -> Rect {
+        if self.surface == Surface::Plane && !self.turns.is_none() {
+            let (at, half) = (
+                self.position(world),
+                self.space.reach * self.space.grid.reach,
+            );
+            return Rect::new(at - (half, half).into(), at + (half, half).into());
+        }
         let at = Area::point(self.space.chart(self.position(world)));
         self.space.centers(self.space.grid.widen(at, 1.0))
     }
@@ -243,7 +235,7 @@ impl<'a> Atlas<'a> {
     /// Coordinates in which a step of 1 in unit space is no longer than 1.
     pub fn spot(&self, world: Solid) -> Solid {
         let Some(globe) = &self.space.globe else {
-            return [world[0], world[1], 0.0];
+            return [world[0], world[1], 0.0].map(|value| value / self.distortion());
         };
         let Coord { x: a, y: b } = self.space.map.half_sizes;
         let scale = self.scale * globe.least_radius / a.max(b) / dot(world, world).sqrt();

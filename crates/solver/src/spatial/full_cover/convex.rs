@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use geo_types::Coord;
 
 use crate::geometry::spread::clip;
-use crate::geometry::vector::{cross, dot, length};
+use crate::geometry::vector::{cross, dot, length, rotated};
 
 /// The most corners of a hull.
 const DIRECTIONS: u32 = 32;
@@ -48,6 +48,12 @@ impl Sets {
 /// The square from `-half` to `half`.
 pub(super) fn square(half: f64) -> [Coord; 4] {
     [(-half, -half), (half, -half), (half, half), (-half, half)].map(Coord::from)
+}
+
+/// The corners of a regular polygon, of which the first lies on the x axis.
+pub(super) fn regular(corners: u32, radius: f64) -> impl Iterator<Item = Coord> {
+    let angles = (0..corners).map(move |step| TAU * f64::from(step) / f64::from(corners));
+    angles.map(move |angle| rotated((radius, 0.0).into(), angle))
 }
 
 /// Puts into `kept` the part of `set` where the linear function `depth` is not negative.

@@ -57,10 +57,10 @@ pub(super) fn of(
     if let (Surface::Plane, Some(first)) = (projection.surface, edges.first()) {
         // Coordinates near 0 lose less with each cut.
         let origin = first.ends[0];
-        to_world = Map::shift(atlas.space.chart(origin));
+        to_world = Map::shift(atlas.frame.shrink.apply(origin));
         for edge in &mut edges {
             control.check()?;
-            let [from, to] = edge.ends.map(|end| atlas.space.chart(end - origin));
+            let [from, to] = edge.ends.map(|end| atlas.frame.shrink.apply(end - origin));
             *edge = Edge::new(to, from, edge.winding);
         }
     }

@@ -2,14 +2,16 @@
 
 use geo_types::Coord;
 
+use super::convex;
 use super::layout::Layout;
+use super::task::ROUND_CORNERS;
 use crate::base::Error;
 use crate::geometry::vector::length;
-use crate::geometry::{Band, enclosing};
+use crate::geometry::{Band, Body, Pose, enclosing};
 
 /// A shape of a cover, with what drawing needs.
 pub(crate) struct Member {
-    pub center: Coord,
+    pub pose: Pose,
     pub band: Band,
     /// Positions near the rim of a disk that its outline must hold.
     pub counted: Vec<Coord>,
@@ -41,26 +43,28 @@ impl Layout<'_, '_> {
         Ok(corners)
     }
 
-    /// Moves each shape to the middle of what it answers for, if that leaves no gap.
+    /// Moves each shape to the middle of what it answers for, if that keeps the cover and the spacing.
     pub fn centre(&mut self) -> Result<(), Error> {
         let task = self.task;
         for id in self.ids().repeat(2) {
             if task.scene.control.stopped() {
                 break;
             }
-            let (mut corners, before) = (self.charge(id, 1.0)?, self.shape(id).center);
+            let (mut corners, before) = (self.charge(id, 1.0)?, self.shape(id).pose);
             if corners.is_empty() {
                 continue;
             }
             let middle =
                 enclosing::middle(task.scene.space.body, &mut corners, task.scene.control)?;
-            let goal = task.atlas.moved(&self.shape(id).chart, middle);
-            if let Some(center) = task
+            let goal = task
+                .atlas
+                .moved(&self.shape(id).chart, before.rotation, middle, 0.0);
+            if let Some(pose) = task
                 .snap(goal)
                 .filter(|_| length(middle) > 4.0 * task.scene.space.slack)
             {
-                self.move_to(id, center)?;
-                if !self.covers_touched()? {
+                self.move_to(id, pose)?;
+                if self.clashes(id) || !self.covers_touched()? {
                     self.move_to(id, before)?;
                 }
                 self.settle();
@@ -70,22 +74,27 @@ impl Layout<'_, '_> {
     }
 
     pub fn member(&mut self, id: u32) -> Result<Member, Error> {
-        let (task, center) = (self.task, self.shape(id).center);
+        let (task, pose) = (self.task, self.shape(id).pose);
         let (atlas, slack) = (&task.atlas, task.scene.space.slack);
         let mut member = Member {
-            center,
+            pose,
             band: Band {
                 inner: -Band::RIM,
                 outer: Band::SLACKS * slack,
             },
             counted: Vec::new(),
         };
-        if task.whole.stencil.is_none() {
+        if let Body::Disk = atlas.space.body {
             // The hull of the cell's corners holds the cell, and a little more overlaps the next.
             let (chart, rim) = (self.shape(id).chart, Band::RIM / 10.0);
-            let corners = self.charge(id, rim)?.into_iter();
+            let corners = match task.whole.stencil {
+                None => self.charge(id, rim)?,
+                Some(_) => convex::regular(ROUND_CORNERS, 1.0 - atlas.margin).collect(),
+            };
             let grown = 1.0 + 2.0 * slack + 0.75 * atlas.stray;
-            let near_rim = corners.filter(|&unit| atlas.excess(unit) > -rim);
+            let near_rim = corners
+                .into_iter()
+                .filter(|&unit| atlas.excess(unit) > -rim);
             member
                 .counted
                 .extend(near_rim.map(|unit| atlas.position(chart.to_world.lift(unit * grown))));

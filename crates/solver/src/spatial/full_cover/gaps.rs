@@ -1,7 +1,7 @@
 //! Finds exactly what some shapes leave uncovered of a convex piece, and how it pulls on them.
 //!
 //! Each disk answers for its Voronoi cell, which it covers if it holds the corners. Polygons are
-//! subtracted from the piece one after another. The pulls descend the gaps' area, or on lines their
+//! subtracted from the piece one after another, and so are ellipses that turn. The pulls descend the gaps' area, or on lines their
 //! squared depth.
 
 use geo_types::Coord;
@@ -30,7 +30,20 @@ pub(super) struct Seen {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pull {
     pub force: Coord,
+    /// The same for a turn, in the units of [`Atlas::leverage`].
+    pub torque: f64,
     pub stiffness: f64,
+}
+
+impl Pull {
+    /// Asks, with this weight, that the shape's point at `unit` move by `depth` in `direction`.
+    #[inline]
+    pub fn add(&mut self, atlas: &Atlas, unit: Coord, direction: Coord, depth: f64, weight: f64) {
+        let leverage = atlas.leverage(unit, direction);
+        self.force = self.force + direction * (depth * weight);
+        self.torque += leverage * depth * weight;
+        self.stiffness += weight * weight * (1.0 + leverage * leverage);
+    }
 }
 
 /// What is open in a tile, for shapes that are smaller by some inset.
@@ -62,7 +75,7 @@ impl Report {
 /// The shape without a rim.
 pub(super) struct Inset<'a> {
     pub rim: f64,
-    /// `None` for a disk.
+    /// `None` for a disk, and for an ellipse that does not turn.
     pub stencil: Option<Stencil<'a>>,
 }
 
@@ -224,9 +237,7 @@ impl<'a> Finder<'a> {
             let limit = (4.0 * depth).min(depth + 0.2);
             for &(excess, rank) in self.near.iter().filter(|near| near.0 <= limit) {
                 let (share, unit) = (depth / excess, self.seen[rank].view.apply(middle));
-                let pull = &mut self.pulls[rank];
-                pull.force = pull.force + outward(atlas.space.body, unit) * (depth * share);
-                pull.stiffness += share * share;
+                self.pulls[rank].add(&atlas, unit, outward(atlas.space.body, unit), depth, share);
             }
             let size = depth + convex::radius(gap, middle);
             report.note(convex::area(gap).max(depth * size), depth, middle, piece);

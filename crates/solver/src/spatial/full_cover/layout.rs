@@ -11,20 +11,22 @@ use super::chart::Chart;
 use super::gaps::{Finder, Inset, Pull, Report, Seen, Target};
 use super::task::Task;
 use crate::base::{Error, Reservation};
-use crate::geometry::Body;
+use crate::geometry::Pose;
 use crate::geometry::globe::Solid;
 use crate::geometry::vector::length;
+use crate::spatial::poses::Marks;
 use crate::spatial::tuning::full_cover as tuning;
 
 /// A shape, and how a tile's gaps pull on it.
 type Link = (u32, Pull);
 
 pub(super) struct Placed {
-    pub center: Coord,
+    pub pose: Pose,
     pub chart: Chart,
     /// The tiles that it meets, or may meet before it has moved by the skin.
     pub tiles: Vec<u32>,
-    listed_at: Solid,
+    /// Its origin and its rotation when they were listed.
+    listed_at: (Solid, f64),
 }
 
 #[derive(Clone, Default)]
@@ -41,6 +43,8 @@ pub(super) struct Layout<'a, 'b> {
     pub finder: Finder<'a>,
     /// The tiles near the shapes that changed since [`Self::settle`].
     pub touched: Vec<u32>,
+    /// The centres, if the layout is to keep a spacing.
+    pub marks: Option<Marks<'a>>,
     shapes: Vec<Option<Placed>>,
     free: Vec<u32>,
     states: Vec<State>,
@@ -49,13 +53,28 @@ pub(super) struct Layout<'a, 'b> {
 }
 
 impl<'a, 'b> Layout<'a, 'b> {
-    /// All tiles count as touched.
-    pub fn new(task: &'b Task<'a>, centers: &[Coord]) -> Result<Self, Error> {
+    /// A layout that ignores the spacing. All tiles count as touched.
+    pub fn new(task: &'b Task<'a>, poses: &[Pose]) -> Result<Self, Error> {
+        Self::with_marks(task, poses, None)
+    }
+
+    /// The same, but its moves keep the spacing.
+    pub fn spaced(task: &'b Task<'a>, poses: &[Pose]) -> Result<Self, Error> {
+        let marks = (task.spacing > 0.0).then(|| Marks::new(task.scene, task.spacing));
+        Self::with_marks(task, poses, marks.transpose()?)
+    }
+
+    fn with_marks(
+        task: &'b Task<'a>,
+        poses: &[Pose],
+        marks: Option<Marks<'a>>,
+    ) -> Result<Self, Error> {
         let control = task.scene.control;
         let mut layout = Self {
             task,
             finder: Finder::new(task.atlas),
             touched: Vec::new(),
+            marks,
             shapes: Vec::new(),
             free: Vec::new(),
             states: Vec::new(),
@@ -65,8 +84,8 @@ impl<'a, 'b> Layout<'a, 'b> {
         layout.count_memory()?;
         layout.states = vec![State::default(); task.tiles.list.len()];
         (0..layout.states.len() as u32).for_each(|tile| layout.touch(tile));
-        for &center in centers {
-            layout.add(center)?;
+        for &pose in poses {
+            layout.add(pose)?;
         }
         Ok(layout)
     }
@@ -75,7 +94,7 @@ impl<'a, 'b> Layout<'a, 'b> {
         // Vectors grow by doubling, and searches keep a few figures for each shape.
         let per_link = 2 * (size_of::<Link>() + size_of::<u32>());
         let tiles = self.task.tiles.list.len() * (size_of::<State>() + 2 * per_link);
-        self.memory[0].resize(tiles + self.links * per_link + self.shapes.len() * 128)
+        self.memory[0].resize(tiles + self.links * per_link + self.shapes.len() * 256)
     }
 
     pub fn len(&self) -> usize {
@@ -98,8 +117,12 @@ impl<'a, 'b> Layout<'a, 'b> {
         self.shapes[id as usize].as_ref().expect("the id is in use")
     }
 
-    pub fn centers(&self) -> Vec<Coord> {
-        Vec::from_iter(self.shapes.iter().flatten().map(|shape| shape.center))
+    pub fn poses(&self) -> Vec<Pose> {
+        Vec::from_iter(self.shapes.iter().flatten().map(|shape| shape.pose))
+    }
+
+    pub fn poses_of(&self, ids: &[u32]) -> Vec<Pose> {
+        Vec::from_iter(ids.iter().map(|&id| self.shape(id).pose))
     }
 
     pub fn shapes_at(&self, tile: u32) -> impl Iterator<Item = u32> {
@@ -107,7 +130,7 @@ impl<'a, 'b> Layout<'a, 'b> {
     }
 
     /// Takes the id that was freed last.
-    pub fn add(&mut self, center: Coord) -> Result<u32, Error> {
+    pub fn add(&mut self, pose: Pose) -> Result<u32, Error> {
         self.task.scene.control.check()?;
         if self.free.is_empty() {
             self.memory[1].grow(&mut self.shapes, 1)?;
@@ -116,19 +139,13 @@ impl<'a, 'b> Layout<'a, 'b> {
         }
         let id = self.free.pop().expect("one was just freed");
         let (atlas, tiles) = (&self.task.atlas, &self.task.tiles);
-        let chart = atlas.chart_of(center);
+        let chart = atlas.chart_of(pose);
         let mut listed = Vec::new();
         for index in tiles.near(chart.origin()) {
             let tile = &tiles.list[index as usize];
             let view = chart.view_of(&tile.chart);
-            let distance = atlas.space.body.norm(view.apply(Coord::zero()));
-            let size = if matches!(atlas.space.body, Body::Polygon(_)) {
-                1.42
-            } else {
-                1.0
-            };
             self.finder.scratch.work += 4;
-            if distance <= size + tile.radius * view.stretch() + tuning::SKIN {
+            if atlas.may_meet(&view, tile.radius, tuning::SKIN) {
                 self.states[index as usize]
                     .links
                     .push((id, Pull::default()));
@@ -138,16 +155,19 @@ impl<'a, 'b> Layout<'a, 'b> {
         }
         self.links += listed.len();
         self.shapes[id as usize] = Some(Placed {
-            center,
+            pose,
             chart,
             tiles: listed,
-            listed_at: chart.origin(),
+            listed_at: (chart.origin(), pose.rotation),
         });
+        if let Some(marks) = &mut self.marks {
+            marks.insert(self.task.mark(pose.center))?;
+        }
         self.count_memory()?;
         Ok(id)
     }
 
-    pub fn remove(&mut self, id: u32) -> Coord {
+    pub fn remove(&mut self, id: u32) -> Pose {
         let shape = self.shapes[id as usize].take().expect("the id is in use");
         for &tile in &shape.tiles {
             self.states[tile as usize].links.retain(|link| link.0 != id);
@@ -155,21 +175,30 @@ impl<'a, 'b> Layout<'a, 'b> {
         }
         self.links -= shape.tiles.len();
         self.free.push(id);
-        shape.center
+        if let Some(marks) = &mut self.marks {
+            marks.remove(&self.task.mark(shape.pose.center));
+        }
+        shape.pose
     }
 
-    pub fn move_to(&mut self, id: u32, center: Coord) -> Result<(), Error> {
-        if center == self.shape(id).center {
+    pub fn move_to(&mut self, id: u32, pose: Pose) -> Result<(), Error> {
+        if pose == self.shape(id).pose {
             return Ok(());
         }
-        let chart = self.task.atlas.chart_of(center);
-        if length(chart.from_world.flat(self.shape(id).listed_at)) > tuning::SKIN {
+        let chart = self.task.atlas.chart_of(pose);
+        let (origin, rotation) = self.shape(id).listed_at;
+        let turned = (pose.rotation - rotation).abs() * self.task.atlas.distortion().powi(2);
+        if length(chart.from_world.flat(origin)) + turned > tuning::SKIN {
             self.remove(id);
-            return self.add(center).map(drop);
+            return self.add(pose).map(drop);
         }
         let mut shape = self.shapes[id as usize].take().expect("the id is in use");
         shape.tiles.iter().for_each(|&tile| self.touch(tile));
-        (shape.center, shape.chart) = (center, chart);
+        if let Some(marks) = &mut self.marks {
+            marks.remove(&self.task.mark(shape.pose.center));
+            marks.insert(self.task.mark(pose.center))?;
+        }
+        (shape.pose, shape.chart) = (pose, chart);
         self.shapes[id as usize] = Some(shape);
         Ok(())
     }
@@ -205,7 +234,7 @@ impl<'a, 'b> Layout<'a, 'b> {
             let view = shape.chart.view_of(chart);
             finder.seen.push(Seen {
                 view,
-                stretch: view.stretch(),
+                stretch: self.task.atlas.stretch(&view),
                 at: chart.from_world.flat(shape.chart.origin()),
             });
         }

@@ -2,25 +2,37 @@
 //!
 //! The demand is cut into convex pieces, on which gaps are found by clipping and not by sampling.
 //! Patterns, walks along the lines and set covers of a sample give first covers. Then shapes are
-//! taken out one at a time, while their neighbours move to close the gap.
+//! taken out one at a time, while their neighbours move to close the gap. Each copy may have its own
+//! rotation, and centres may have to keep a spacing.
 
+mod angles;
+mod basis;
 mod bound;
 mod cell;
 mod chart;
 mod convex;
 mod edges;
 mod finish;
+mod fit;
 mod gaps;
+mod landmarks;
 mod lattice;
 mod layout;
+mod on_sample;
+mod partial;
+mod reach;
 mod repair;
 mod rows;
 mod sample;
 mod schedule;
 mod search;
+mod separate;
+mod spacing;
+mod starts;
 mod stencil;
 mod task;
 mod tiles;
+mod turning;
 mod walk;
 
 use fastrand::Rng;
@@ -28,71 +40,83 @@ use geo_types::Coord;
 
 use crate::base::{Error, Reservation};
 use crate::geometry::spread::SpreadDemand;
-use crate::geometry::{Band, Features, Space, Surface};
+use crate::geometry::{Band, Features, Pose, Shape, Space, Surface, Turns};
 use crate::spatial::instance::Scene;
-use crate::spatial::set_cover::Cover;
 use crate::spatial::tuning::full_cover as tuning;
 pub(crate) use finish::Member;
 use layout::Layout;
-use repair::completed;
-use sample::Sample;
 use schedule::Schedule;
 use task::Task;
 
 /// Less than the memory that any cover takes for each shape.
 const BYTES_PER_SHAPE: f64 = 1000.0;
 
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a, 'b> {
+    /// In the space of the shape at its own rotation. If it turns, the slack must serve any.
+    pub scene: Scene<'a>,
+    pub shape: &'b Shape,
+    /// What the outlines of `existing` leave.
+    pub demand: &'b SpreadDemand<'b>,
+    pub existing: Option<&'b Features>,
+    pub allowed: Option<&'b Features>,
+    /// If not 0, the search only asks whether this many shapes will do. It ends once it has such a
+    /// cover, or a bound that rules one out.
+    pub enough: usize,
+}
+
+impl<'b> Question<'_, 'b> {
+    fn existing_centers(&self) -> &'b [Coord] {
+        self.existing.map_or(&[], |existing| &existing.points)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    /// The members cover the demand, and no fewer shapes than `least` do.
+    Covered { least: usize },
+    /// Some of it is out of reach, and the members cover about all of the rest.
+    OutOfReach,
+    /// No cover was found that keeps the spacing. The members keep it.
+    TooCrowded,
+}
+
 pub(crate) struct Outcome<'a> {
     pub members: Vec<Member>,
-    /// No fewer shapes cover the demand. `None` if some of it is out of reach, and the members cover
-    /// about all of the rest.
-    pub least: Option<usize>,
+    pub verdict: Verdict,
     _memory: Reservation<'a>,
 }
 
-/// Covers all of `demand` that has weight. It is what the outlines at `existing` leave.
-///
-/// If `enough` is not 0, the search only asks whether that many shapes will do. It ends once it has
-/// such a cover, or a bound that rules one out.
-pub(crate) fn solve<'a>(
-    scene: Scene<'a>,
-    demand: &SpreadDemand,
-    existing: &[Coord],
-    allowed: Option<&Features>,
-    enough: usize,
-) -> Result<Outcome<'a>, Error> {
-    refuse_absurd(scene, demand)?;
-    let mut task = Task::new(scene, demand, tuning::DETAIL)?;
-    let mut finer = tuning::FINER_DETAILS.into_iter();
-    let mut random = Rng::with_seed(0);
-    let centers = loop {
-        let pattern = lattice::centers(&task, tuning::ROOM, &mut random)?;
-        if let Some(centers) = completed(&task, &pattern)? {
-            break centers;
+/// Covers all of the demand that has weight.
+pub(crate) fn solve<'a>(question: Question<'a, '_>) -> Result<Outcome<'a>, Error> {
+    refuse_absurd(question.scene, question.demand)?;
+    let random = &mut Rng::with_seed(0);
+    let (task, first) = starts::first(&question, question.shape.rules().turns, random)?;
+    if !first.is_cover {
+        return outcome(&task, &first.poses, Verdict::OutOfReach);
+    }
+    let mut schedule = Schedule::new(&task, question, usize::MAX, random);
+    schedule.run(first)?;
+    let least = schedule.least;
+    match (schedule.unturned.take(), &schedule.best) {
+        (Some(unturned), _) if unturned.members.len() < schedule.count() => {
+            let verdict = Verdict::Covered { least };
+            Ok(Outcome {
+                verdict,
+                ..unturned
+            })
         }
-        // Perhaps only a hull is out of reach, and not the demand in it.
-        let (centers, is_certain) = within_reach(&task)?;
-        let Some(detail) = finer.next().filter(|_| !is_certain) else {
-            return outcome(&task, &centers, None);
-        };
-        drop(task);
-        task = Task::new(scene, demand, detail)?;
-    };
-    let least = bound::by_area(&task, existing);
-    let mut schedule = Schedule {
-        task: &task,
-        existing,
-        enough,
-        cover: Cover { centers, least },
-        random,
-    };
-    scene.control.optional(schedule.run(demand, allowed))?;
-    outcome(&task, &schedule.cover.centers, Some(schedule.cover.least))
+        (_, Some(poses)) => outcome(&task, poses, Verdict::Covered { least }),
+        _ => {
+            let poses = partial::within_spacing(&task, &schedule.attempts)?;
+            outcome(&task, &poses, Verdict::TooCrowded)
+        }
+    }
 }
 
 /// The excess by which demand that [`solve`] finds out of reach may yet lie within a true shape.
 pub(crate) fn reach_error(space: &Space, surface: Surface) -> f64 {
-    2.0 * (chart::Atlas::new(space, surface).margin + tuning::FINER_DETAILS[1])
+    2.0 * (chart::Atlas::new(space, surface, Turns::NONE).margin + tuning::FINER_DETAILS[1])
 }
 
 /// Fails at once if a single part needs more shapes than the memory limit has room for.
@@ -112,46 +136,25 @@ fn refuse_absurd(scene: Scene, demand: &SpreadDemand) -> Result<(), Error> {
     scene.control.reserve(bytes as usize).map(drop)
 }
 
-/// Centres that cover all they can of a fine sample, and whether some of it is out of reach.
-fn within_reach(task: &Task) -> Result<(Vec<Coord>, bool), Error> {
-    let (mut layout, mut is_short) = (Layout::new(task, &[])?, false);
-    let spacing = (task.tiles.list.len() as f64 / 2e5).sqrt().clamp(0.03, 0.5);
-    for tile in 0..task.tiles.list.len() {
-        for &world in &Sample::new(task, [tile].into_iter(), spacing, 0.0)?.points {
-            let unit = |id: u32| layout.shape(id).chart.from_world.flat(world);
-            if layout
-                .shapes_at(tile as u32)
-                .any(|id| task.atlas.excess(unit(id)) <= 0.0)
-            {
-                continue;
-            }
-            match task.reach(world, true)? {
-                Some(center) => _ = layout.add(center)?,
-                None => is_short = true,
-            }
-        }
-    }
-    Ok((layout.centers(), is_short))
-}
-
-fn outcome<'a>(
-    task: &Task<'a>,
-    centers: &[Coord],
-    least: Option<usize>,
-) -> Result<Outcome<'a>, Error> {
-    let mut layout = Layout::new(task, centers)?;
+fn outcome<'a>(task: &Task<'a>, poses: &[Pose], verdict: Verdict) -> Result<Outcome<'a>, Error> {
+    let is_cover = matches!(verdict, Verdict::Covered { .. });
+    let reduced = |&pose: &Pose| Pose {
+        rotation: task.atlas.turns.nearest(pose.rotation),
+        ..pose
+    };
+    let mut layout = Layout::spaced(task, &Vec::from_iter(poses.iter().map(reduced)))?;
     let (mut members, mut bytes) = (Vec::new(), 0);
     let mut memory = task.scene.control.reserve(0)?;
     layout.settle();
-    if least.is_some() {
+    if is_cover {
         layout.centre()?;
         layout.prune()?;
     }
     for id in layout.ids() {
-        let member = match least {
-            Some(_) => layout.member(id)?,
-            None => Member {
-                center: layout.shape(id).center,
+        let member = match is_cover {
+            true => layout.member(id)?,
+            false => Member {
+                pose: layout.shape(id).pose,
                 band: Band {
                     inner: -Band::RIM,
                     outer: task.scene.space.slack,
@@ -165,7 +168,7 @@ fn outcome<'a>(
     }
     Ok(Outcome {
         members,
-        least,
+        verdict,
         _memory: memory,
     })
 }

@@ -1,201 +1,265 @@
-//! The order in which starts, searches and bounds are tried, once there is a cover.
+//! The order in which starts, searches and bounds are tried, once the demand is within reach.
 
 use fastrand::Rng;
-use geo_types::Coord;
 
-use super::gaps::Report;
 use super::layout::Layout;
 use super::repair::completed;
+use super::separate::separated;
+use super::starts::{self, First};
 use super::task::Task;
-use super::{bound, lattice, search, walk};
+use super::{Outcome, Question, Verdict, bound, outcome, search};
 use crate::base::{Error, parallel};
-use crate::cover::{Goal, Rules};
-use crate::geometry::spread::SpreadDemand;
-use crate::geometry::{Body, Features};
-use crate::spatial::candidates::Candidates;
-use crate::spatial::set_cover::{self, Cover};
+use crate::geometry::{Pose, Turns};
 use crate::spatial::tuning::fewest::CLOSE_ENOUGH;
 use crate::spatial::tuning::full_cover as tuning;
 
 pub(super) struct Schedule<'a, 'b> {
     pub task: &'b Task<'a>,
-    pub existing: &'b [Coord],
-    /// The count that the caller is after, or 0 for the least.
-    pub enough: usize,
-    /// Always passes the exact test.
-    pub cover: Cover,
-    pub random: Rng,
+    pub question: Question<'a, 'b>,
+    /// It passes the exact test and keeps the spacing. Only under a spacing can there be none.
+    pub best: Option<Vec<Pose>>,
+    /// No fewer shapes will do.
+    pub least: usize,
+    /// The best cover by copies that could turn and do not.
+    pub unturned: Option<Outcome<'a>>,
+    /// Layouts that did not come to be a cover that keeps the spacing.
+    pub attempts: Vec<Vec<Pose>>,
+    /// The best cover that may break the spacing.
+    pub unspaced: Vec<Pose>,
+    /// A cover with more shapes is of no use.
+    most: usize,
+    random: &'b mut Rng,
 }
 
-impl Schedule<'_, '_> {
+impl<'a, 'b> Schedule<'a, 'b> {
+    pub fn new(
+        task: &'b Task<'a>,
+        question: Question<'a, 'b>,
+        most: usize,
+        random: &'b mut Rng,
+    ) -> Self {
+        Self {
+            task,
+            question,
+            best: None,
+            least: bound::by_area(task, question.existing_centers()),
+            unturned: None,
+            attempts: Vec::new(),
+            unspaced: Vec::new(),
+            most: if question.enough > 0 {
+                most.min(question.enough)
+            } else {
+                most
+            },
+            random,
+        }
+    }
+
+    /// Of the best cover, or more than any has.
+    pub fn count(&self) -> usize {
+        self.best.as_ref().map_or(usize::MAX, Vec::len)
+    }
+
     /// The count at which the search ends.
     fn goal(&self) -> usize {
-        match self.enough {
-            0 => (self.cover.least as f64 * (1.0 + CLOSE_ENOUGH)) as usize,
-            enough if enough < self.cover.least => usize::MAX,
+        match self.question.enough {
+            _ if self.least > self.most => usize::MAX,
+            0 => (self.least as f64 * (1.0 + CLOSE_ENOUGH)) as usize,
             enough => enough,
         }
     }
 
-    fn is_done(&self) -> bool {
-        self.cover.centers.len() <= self.goal() || self.task.scene.control.stopped()
+    pub fn is_done(&self) -> bool {
+        self.best.is_some() && (self.count() <= self.goal() || self.task.scene.control.stopped())
     }
 
-    pub fn run(&mut self, demand: &SpreadDemand, allowed: Option<&Features>) -> Result<(), Error> {
+    pub fn run(&mut self, first: First) -> Result<(), Error> {
+        let control = self.task.scene.control;
+        // The lists of poses that are kept meanwhile.
+        let _memory = control.reserve(4 * size_of_val(&first.poses[..]))?;
+        if self.task.spacing > 0.0 {
+            self.attempts.push(first.pattern);
+        }
+        self.unspaced.clone_from(&first.poses);
+        let start = self.try_cover(first.poses)?;
+        let result = self
+            .start(start, &first.rotations)
+            .and_then(|start| self.improve(start));
+        match self.best {
+            Some(_) => control.optional(result).map(drop),
+            None => result,
+        }
+    }
+
+    /// Offers the other starts, and returns the best cover that leaves room for moves.
+    fn start(
+        &mut self,
+        mut start: Option<Vec<Pose>>,
+        rotations: &[f64],
+    ) -> Result<Option<Vec<Pose>>, Error> {
         let task = self.task;
-        if self.is_done() {
-            return Ok(());
-        }
-        // Moves need the room that the looser starts leave, so exact fits are only offered.
-        let mut start = self.cover.centers.clone();
-        for room in [tuning::ROOM, 0.0] {
-            let mut starts = vec![walk::centers(task, demand, room)?, self.single(room)?];
-            if room == 0.0 && matches!(task.scene.space.body, Body::Square) {
-                starts.push(lattice::centers(task, room, &mut self.random)?);
+        // Where shapes and spacing both just fit, rounding may bring centres a hair too near.
+        let stretched = (task.spacing > 0.0).then(|| -task.nudge());
+        for room in [tuning::ROOM, 0.0].into_iter().chain(stretched) {
+            if self.is_done() {
+                break;
             }
-            for centers in starts.iter().filter(|centers| !centers.is_empty()) {
+            for poses in starts::others(task, self.question.demand, room, rotations, self.random)? {
                 if self.is_done() {
-                    return Ok(());
+                    break;
                 }
-                if let Some(centers) = completed(task, centers)? {
-                    if room > 0.0 && centers.len() < start.len() {
-                        start.clone_from(&centers);
-                    }
-                    self.cover.offer(centers);
+                // Moves need the room that the looser starts leave, so exact fits are only offered.
+                if let Some(poses) = self.try_start(&poses)?.filter(|_| room > 0.0) {
+                    keep_fewer(&mut start, poses);
                 }
             }
         }
-        let patience = tuning::patience(start.len());
-        start = self.thin_out(&start, patience / 4)?;
+        Ok(start)
+    }
+
+    fn improve(&mut self, mut start: Option<Vec<Pose>>) -> Result<(), Error> {
+        let (task, question) = (self.task, self.question);
+        let is_hopeless = self.unspaced.len() as f64 > tuning::UNTURNED * self.most as f64;
+        if self.is_done() || is_hopeless && question.enough == 0 {
+            return Ok(());
+        }
+        let turns = !task.atlas.turns.is_none();
+        if turns && let Some(poses) = self.solve_unturned()? {
+            keep_fewer(&mut start, poses);
+        }
+        if task.spacing > 0.0
+            && let Some(poses) = self.separate_later()?
+        {
+            keep_fewer(&mut start, poses);
+        }
+        let patience = tuning::patience(start.as_ref().unwrap_or(&self.unspaced).len());
+        let mut start = self.thin_out(start, patience / 4)?;
         if self.is_done() {
             return Ok(());
         }
-        let is_small = start.len() <= tuning::SMALL;
-        let is_matrix = allowed.map_or(Ok(false), |allowed| self.solve_on_sites(allowed))?;
+        let known = self.best.as_ref().unwrap_or(&self.unspaced).clone();
+        let is_small = start.as_ref().unwrap_or(&known).len() <= tuning::SMALL;
+        let is_matrix = match question.allowed {
+            Some(allowed) if !turns => self.solve_on_sites(allowed, known.len())?,
+            _ => false,
+        };
         if is_matrix || is_small {
-            if !is_matrix {
-                self.solve_sample()?;
+            if turns && self.best.is_some() {
+                self.least = bound::by_prices(task, &question, &known, self.least)?;
+            } else if !turns && !is_matrix {
+                self.solve_sample(&known)?;
             }
-            if self.cover.centers.len() < start.len() {
-                start.clone_from(&self.cover.centers);
+            if let Some(best) = self.best.clone() {
+                keep_fewer(&mut start, best);
             }
-            self.thin_out(&start, if is_matrix { patience / 4 } else { patience })?;
-        } else {
-            let (existing, known) = (self.existing, self.cover.least);
+            self.thin_out(start, if is_matrix { patience / 4 } else { patience })?;
+        } else if let Some(cover) = start.or_else(|| self.best.clone()) {
+            let known = self.least;
             let (thinned, least) = parallel::join(
-                || self.thin_out(&start, patience),
-                || bound::by_prices(task, existing, &start, known),
+                || self.thin_out(Some(cover.clone()), patience),
+                || bound::by_prices(task, &question, &cover, known),
             );
-            self.cover.least = known.max(least?);
+            self.least = known.max(least?);
             thinned?;
         }
         Ok(())
     }
 
-    /// One shape that holds all corners, if there is one.
-    fn single(&self, room: f64) -> Result<Vec<Coord>, Error> {
-        let tiles = &self.task.tiles;
-        if tiles.list.len() > 16 {
-            return Ok(Vec::new());
+    /// Runs the search for copies that do not turn, which is quicker and has more methods, unless
+    /// its starts are far behind. Returns its cover, as a start for those that do.
+    fn solve_unturned(&mut self) -> Result<Option<Vec<Pose>>, Error> {
+        let random = &mut Rng::with_seed(0);
+        let (task, first) = starts::first(&self.question, Turns::NONE, random)?;
+        let mut schedule = Schedule::new(&task, self.question, self.count() - 1, random);
+        if first.is_cover {
+            schedule.run(first)?;
         }
-        let corners = tiles.list.iter().enumerate().flat_map(|(index, tile)| {
-            let corners = tiles
-                .pieces(index)
-                .iter()
-                .flat_map(|piece| tiles.corners(piece));
-            corners.map(|&at| tile.chart.to_world.lift(at))
-        });
-        Ok(Vec::from_iter(walk::holding(self.task, corners, room)?))
+        self.attempts.append(&mut schedule.attempts);
+        let Some(poses) = schedule
+            .best
+            .take()
+            .filter(|poses| poses.len() < self.count())
+        else {
+            return Ok(None);
+        };
+        // Its bound is not one for copies that turn.
+        self.unturned = Some(outcome(&task, &poses, Verdict::Covered { least: 0 })?);
+        drop(task);
+        self.try_start(&poses)
     }
 
-    /// Offers what the search makes of the cover at `centers`, and returns it.
-    fn thin_out(&mut self, centers: &[Coord], patience: u64) -> Result<Vec<Coord>, Error> {
+    /// Thins a cover out with no regard to the spacing, and then separates it. Few shapes lie far apart.
+    fn separate_later(&mut self) -> Result<Option<Vec<Pose>>, Error> {
+        let patience = tuning::patience(self.unspaced.len());
         if self.is_done() {
-            return Ok(centers.to_vec());
+            return Ok(None);
         }
-        let mut layout = Layout::new(self.task, centers)?;
+        let mut layout = Layout::new(self.task, &self.unspaced)?;
         layout.settle();
-        search::thin_out(&mut layout, self.goal(), patience, &mut self.random)?;
-        self.cover.offer(layout.centers());
-        Ok(layout.centers())
+        search::thin_out(&mut layout, self.goal(), patience / 8, self.random)?;
+        self.unspaced = layout.poses();
+        drop(layout);
+        let patience = patience / if self.best.is_some() { 8 } else { 2 };
+        self.separate(self.unspaced.clone(), patience)
     }
 
-    /// Bounds the count by the set cover of a sample, and tries to repair that cover.
-    fn solve_sample(&mut self) -> Result<(), Error> {
-        let sample = bound::even_sample(self.task, self.cover.centers.len())?;
-        let Some(points) = bound::instance(self.task, &sample, self.existing)? else {
-            return Ok(());
+    /// Offers what the search makes of a cover, and returns it.
+    fn thin_out(
+        &mut self,
+        cover: Option<Vec<Pose>>,
+        patience: u64,
+    ) -> Result<Option<Vec<Pose>>, Error> {
+        let Some(poses) = cover.as_ref().filter(|_| !self.is_done()) else {
+            return Ok(cover);
         };
-        let mut relaxed = Cover {
-            centers: self.cover.centers.clone(),
-            least: self.cover.least.max(1),
+        let mut layout = Layout::spaced(self.task, poses)?;
+        layout.settle();
+        search::thin_out(&mut layout, self.goal(), patience, self.random)?;
+        keep_fewer(&mut self.best, layout.poses());
+        Ok(Some(layout.poses()))
+    }
+
+    /// Makes a cover of `poses`, offers it and returns it, if one is found with little work.
+    pub fn try_start(&mut self, poses: &[Pose]) -> Result<Option<Vec<Pose>>, Error> {
+        completed(self.task, poses)?.map_or(Ok(None), |cover| self.try_cover(cover))
+    }
+
+    /// The same for a cover that may break the spacing.
+    fn try_cover(&mut self, cover: Vec<Pose>) -> Result<Option<Vec<Pose>>, Error> {
+        if cover.len() < self.unspaced.len() {
+            self.unspaced.clone_from(&cover);
+        }
+        let is_behind = cover.len() >= self.count();
+        let patience = if is_behind {
+            0
+        } else {
+            tuning::patience(cover.len()) / 32
         };
-        let improved = set_cover::improve(&points, 0, &mut relaxed);
-        self.cover.least = relaxed.least;
-        improved?;
-        if !self.is_done() && relaxed.centers.len() < self.cover.centers.len() {
-            let mut layout = Layout::new(self.task, &relaxed.centers)?;
-            layout.relax(&layout.ids())?;
-            self.offer_completed(&layout.centers())?;
-        }
-        Ok(())
+        self.separate(cover, patience)
     }
 
-    /// Row generation: the matrix engine covers a sample from the sites, and the points that its
-    /// answer misses join the sample. Returns false if `allowed` makes no matrix.
-    fn solve_on_sites(&mut self, allowed: &Features) -> Result<bool, Error> {
-        if !allowed.lines.is_empty() || !allowed.polygons.is_empty() {
-            return Ok(false);
-        }
-        let task = self.task;
-        let mut sample = bound::even_sample(task, self.cover.centers.len())?;
-        // A point of a hull may be no demand, and then the engine's bound is not ours.
-        let mut is_demand = true;
-        for round in 0..tuning::ROW_GENERATIONS {
-            let Some(points) = bound::instance(task, &sample, self.existing)? else {
-                break;
-            };
-            let Some(sites) = Candidates::of_sites(&points, allowed)? else {
-                return Ok(round > 0);
-            };
-            let max_work = tuning::matrix_work(sites.matrix.size());
-            let goal = Goal {
-                patience: max_work / 2,
-                max_work,
-                ..Goal::within(CLOSE_ENOUGH)
-            };
-            let Some((centers, least)) = sites.try_solve(Rules::Cover { spare: 0 }, goal)? else {
-                return Ok(round > 0);
-            };
-            if is_demand {
-                self.cover.least = self.cover.least.max(least as usize);
-            }
-            let (mut layout, before) = (Layout::new(task, &centers)?, sample.points.len());
-            for (index, tile) in task.tiles.list.iter().enumerate() {
-                let mut missed = Vec::new();
-                layout.look(index as u32, None, |finder, rank, target| {
-                    let mut report = Report::CLOSED;
-                    finder.inspect(target, rank, &task.whole, &mut report);
-                    missed.extend(report.witness);
-                })?;
-                for (at, piece) in missed {
-                    is_demand &= task.tiles.pieces(index)[piece].is_exact();
-                    sample.push(tile.chart.to_world.lift(at))?;
-                }
-            }
-            drop(layout);
-            self.offer_completed(&centers)?;
-            if self.is_done() || sample.points.len() == before {
-                break;
+    fn separate(
+        &mut self,
+        mut cover: Vec<Pose>,
+        patience: u64,
+    ) -> Result<Option<Vec<Pose>>, Error> {
+        if self.task.spacing > 0.0 {
+            let is_mended;
+            (cover, is_mended) = separated(self.task, &cover, patience, self.random)?;
+            if !is_mended {
+                // The first pattern stays, and the latest attempt.
+                self.attempts.truncate(1);
+                self.attempts.push(cover);
+                return Ok(None);
             }
         }
-        Ok(true)
+        keep_fewer(&mut self.best, cover.clone());
+        Ok(Some(cover))
     }
+}
 
-    fn offer_completed(&mut self, centers: &[Coord]) -> Result<(), Error> {
-        if let Some(centers) = completed(self.task, centers)? {
-            self.cover.offer(centers);
-        }
-        Ok(())
+fn keep_fewer(best: &mut Option<Vec<Pose>>, poses: Vec<Pose>) {
+    if best.as_ref().is_none_or(|best| poses.len() < best.len()) {
+        *best = Some(poses);
     }
 }

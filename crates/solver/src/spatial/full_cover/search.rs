@@ -5,7 +5,9 @@ use fastrand::Rng;
 use geo_types::Coord;
 
 use super::layout::Layout;
+use super::task::Task;
 use crate::base::Error;
+use crate::geometry::Pose;
 use crate::spatial::tuning::full_cover as tuning;
 
 /// Removes shapes until `enough` are left, or until `patience` work has saved next to none.
@@ -66,12 +68,10 @@ fn try_without(layout: &mut Layout, id: u32, round: u32, random: &mut Rng) -> Re
         _ => (tuning::WINDOW, tuning::HOPS),
     };
     let window = layout.neighbours(id, size);
-    let centers =
-        |layout: &Layout| Vec::from_iter(window.iter().map(|&id| layout.shape(id).center));
-    let restore = |layout: &mut Layout, centers: &[Coord]| {
-        (window.iter().zip(centers)).try_for_each(|(&id, &center)| layout.move_to(id, center))
+    let restore = |layout: &mut Layout, poses: &[Pose]| {
+        (window.iter().zip(poses)).try_for_each(|(&id, &pose)| layout.move_to(id, pose))
     };
-    let (before, removed) = (centers(layout), layout.remove(id));
+    let (before, removed) = (layout.poses_of(&window), layout.remove(id));
     let mut best = (f64::MAX, Vec::new());
     for hop in 0.. {
         let Some(penalty) = layout.relax(&window)? else {
@@ -79,7 +79,7 @@ fn try_without(layout: &mut Layout, id: u32, round: u32, random: &mut Rng) -> Re
             return Ok(true);
         };
         if penalty < best.0 {
-            best = (penalty, centers(layout));
+            best = (penalty, layout.poses_of(&window));
         }
         let is_promising = best.0 < tuning::PROMISING || window.len() < size;
         if hop == hops || !is_promising || window.is_empty() {
@@ -91,8 +91,8 @@ fn try_without(layout: &mut Layout, id: u32, round: u32, random: &mut Rng) -> Re
     // A different cover with as many shapes gives later removals a new chance.
     if round > 0 {
         restore(layout, &best.1)?;
-        if let Some(center) = center_for_gap(layout, random)? {
-            let added = layout.add(center)?;
+        if let Some(pose) = pose_for_gap(layout, random)? {
+            let added = layout.add(pose)?;
             if layout.relax(&[&window[..], &[added]].concat())?.is_none() {
                 layout.settle();
                 return Ok(false);
@@ -106,8 +106,8 @@ fn try_without(layout: &mut Layout, id: u32, round: u32, random: &mut Rng) -> Re
     Ok(false)
 }
 
-/// A centre that covers one of the deeper gaps.
-fn center_for_gap(layout: &mut Layout, random: &mut Rng) -> Result<Option<Coord>, Error> {
+/// A copy that covers one of the deeper gaps.
+fn pose_for_gap(layout: &mut Layout, random: &mut Rng) -> Result<Option<Pose>, Error> {
     let (task, mut deepest) = (layout.task, (0.0, None));
     for tile in layout.touched.clone() {
         let report = layout.report(tile)?.0;
@@ -119,23 +119,37 @@ fn center_for_gap(layout: &mut Layout, random: &mut Rng) -> Result<Option<Coord>
             );
         }
     }
-    deepest.1.map_or(Ok(None), |gap| task.reach(gap, false))
+    deepest.1.map_or(Ok(None), |gap| {
+        task.reach(gap, false, random_rotation(task, random))
+    })
+}
+
+pub(super) fn random_rotation(task: &Task, random: &mut Rng) -> f64 {
+    match task.atlas.turns {
+        turns if turns.is_none() => 0.0,
+        turns => turns.nearest(turns.period * random.f64()),
+    }
 }
 
 /// Sends one shape to a gap, or jolts the nearest ones.
-fn shake(layout: &mut Layout, window: &[u32], random: &mut Rng) -> Result<(), Error> {
+pub(super) fn shake(layout: &mut Layout, window: &[u32], random: &mut Rng) -> Result<(), Error> {
     let task = layout.task;
     if random.bool()
-        && let Some(center) = center_for_gap(layout, random)?
+        && let Some(pose) = pose_for_gap(layout, random)?
     {
-        return layout.move_to(window[random.usize(..window.len())], center);
+        return layout.move_to(window[random.usize(..window.len())], pose);
     }
     let size = 0.4 + 1.6 * random.f64();
     for &id in window.iter().take(tuning::WINDOW / 2) {
         let step = Coord::from((random.f64() - 0.5, random.f64() - 0.5)) * size;
-        if let Some(center) = task.snap(task.atlas.moved(&layout.shape(id).chart, step)) {
-            layout.move_to(id, center)?;
-        }
+        let angle = if task.atlas.turns.is_none() {
+            0.0
+        } else if random.usize(..window.len().min(6)) == 0 {
+            random_rotation(task, random)
+        } else {
+            (random.f64() - 0.5) * size / task.atlas.arm()
+        };
+        layout.nudge(id, step, angle)?;
     }
     Ok(())
 }

@@ -48,15 +48,19 @@ pub(super) struct Scratch {
 
 impl<'a> Stencil<'a> {
     /// The body without a rim of `inset`. A point up to `tolerance` outside an edge counts as on it.
-    /// `None` for a disk.
+    /// A disk is inscribed with this many `corners`, and gives `None` if they are 0.
     pub fn new(
         body: Body,
+        corners: u32,
         inset: f64,
         tolerance: f64,
         control: &'a Control,
     ) -> Result<Option<Self>, Error> {
         let polygons: MultiPolygon = match body {
-            Body::Disk => return Ok(None),
+            Body::Disk if corners == 0 => return Ok(None),
+            Body::Disk => {
+                Polygon::new(convex::regular(corners, 1.0 - inset).collect(), Vec::new()).into()
+            }
             Body::Square => Polygon::new(
                 convex::square(1.0 - inset).into_iter().collect(),
                 Vec::new(),

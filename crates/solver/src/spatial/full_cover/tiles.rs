@@ -92,7 +92,7 @@ impl<'a> Tiles<'a> {
                 &Face {
                     projection,
                     to_world,
-                    detail,
+                    detail: detail / atlas.distortion(),
                 },
                 None,
             )?;
@@ -235,7 +235,8 @@ impl<'a> Tiles<'a> {
         let points = ends.chain(cell.filled_corners()).map(|at| view.apply(at));
         let members = convex::extremes(points.clone());
         let around = cell.corners().map(|corner| view.apply(corner));
-        let hull = convex::widened(&members, points, &around, self.atlas.space.slack / 16.0);
+        let rounding = self.atlas.space.slack / 16.0 / self.atlas.distortion();
+        let hull = convex::widened(&members, points, &around, rounding);
         self.push(
             hull.as_ref()
                 .filter(|hull| !hull.is_empty())

@@ -3,23 +3,26 @@
 
 use geo_types::Coord;
 
-use super::chart::Atlas;
+use super::chart::{Atlas, Chart, Map};
+use super::convex::Sets;
+use super::fit::{Fit, holding};
+use super::stencil::Scratch;
 use super::task::Task;
 use crate::base::Error;
-use crate::geometry::globe::Solid;
 use crate::geometry::spread::SpreadDemand;
 use crate::geometry::vector::length;
-use crate::geometry::{Body, Surface, enclosing};
+use crate::geometry::{Body, Pose, Surface};
 
 /// A walk gives up where a shape gets less far than this.
 const LEAST_HEADWAY: f64 = 0.01;
 
-/// Centres along the lines that are longer than a shape, with `room` to spare.
-pub(super) fn centers(task: &Task, demand: &SpreadDemand, room: f64) -> Result<Vec<Coord>, Error> {
+/// Copies along the lines that are longer than a shape, with `room` to spare.
+pub(super) fn poses(task: &Task, demand: &SpreadDemand, room: f64) -> Result<Vec<Pose>, Error> {
     let (atlas, parts, control) = (&task.atlas, &demand.parts, task.scene.control);
-    let (mut centers, mut memory) = (Vec::new(), control.reserve(0)?);
-    if matches!(atlas.space.body, Body::Polygon(_)) {
-        return Ok(centers);
+    let (mut poses, mut memory) = (Vec::new(), control.reserve(0)?);
+    let is_polygon = matches!(atlas.space.body, Body::Polygon(_));
+    if is_polygon && atlas.turns.is_none() {
+        return Ok(poses);
     }
     for (index, part) in parts.list.iter().enumerate() {
         if part.is_area || part.density == 0.0 || atlas.space.in_units(part.measure) < 4.0 {
@@ -41,69 +44,68 @@ pub(super) fn centers(task: &Task, demand: &SpreadDemand, room: f64) -> Result<V
             };
             let (mut from, end) = (0.0, (line.len() - 1) as f64);
             while from < end && !control.stopped() {
-                let holds = |to: f64| {
-                    let between =
-                        (from as usize + 1..to.ceil() as usize).map(|vertex| vertex as f64);
-                    holding(task, [from, to].into_iter().chain(between).map(world), room)
+                let holds = |to: f64, found: Option<Pose>| {
+                    let between = from as usize + 1..(to.ceil() as usize).min(line.len());
+                    let between = between.map(|vertex| vertex as f64);
+                    let path = [from]
+                        .into_iter()
+                        .chain(between.clone())
+                        .chain([to])
+                        .map(world);
+                    let accepts = &|chart: &Chart| {
+                        !is_polygon
+                            || stays_inside(task, path.clone().map(|at| chart.from_world.flat(at)))
+                    };
+                    let places = [from, to].into_iter().chain(between);
+                    let hints = &[found.map_or(0.0, |pose| pose.rotation)];
+                    holding(
+                        task,
+                        places.map(world),
+                        Fit {
+                            room,
+                            hints,
+                            accepts,
+                        },
+                    )
                 };
-                let (mut reached, mut step, mut center, mut is_bounded) =
+                // A last stretch that is short would put its centre too near to the one before.
+                let end = if task.spacing > 0.0 && from > 0.0 {
+                    end + 1e6
+                } else {
+                    end
+                };
+                let (mut reached, mut step, mut pose, mut is_bounded) =
                     (from, 1.0 / 1024.0, None, false);
                 while reached < end && reached + step > reached && step > 1e-16 {
                     let to = (reached + step).min(end);
-                    match holds(to)? {
-                        Some(found) => (reached, center) = (to, Some(found)),
+                    match holds(to, pose)? {
+                        Some(found) => (reached, pose) = (to, Some(found)),
                         None => is_bounded = true,
                     }
                     step *= if is_bounded { 0.5 } else { 2.0 };
                 }
-                memory.grow(&mut centers, 1)?;
-                centers.extend(center);
+                memory.grow(&mut poses, 1)?;
+                poses.extend(pose);
                 let headway = length(atlas.chart(world(from)).from_world.flat(world(reached)));
-                if headway < LEAST_HEADWAY && reached < from + 1.0 {
+                if headway * atlas.distortion() < LEAST_HEADWAY && reached < from + 1.0 {
                     break;
                 }
                 from = reached;
             }
         }
     }
-    Ok(centers)
+    Ok(poses)
 }
 
-/// An allowed centre whose shape holds all of `points` with `room` to spare, if the middle is one.
-pub(super) fn holding(
-    task: &Task,
-    points: impl Iterator<Item = Solid> + Clone,
-    room: f64,
-) -> Result<Option<Coord>, Error> {
-    let (atlas, body) = (&task.atlas, task.scene.space.body);
-    task.scene.control.check()?;
-    let Some(mut chart) = points.clone().next().map(|first| atlas.chart(first)) else {
-        return Ok(None);
-    };
-    let mut center = Coord::zero();
-    // On the globe the middle is found again from there.
-    for _ in 0..if atlas.surface == Surface::Plane {
-        1
-    } else {
-        2
-    } {
-        let mut flat = Vec::from_iter(points.clone().map(|at| chart.from_world.flat(at)));
-        if flat.iter().any(|&at| length(at) > 4.0) {
-            return Ok(None);
-        }
-        let body = if matches!(body, Body::Disk) {
-            body
-        } else {
-            Body::Square
-        };
-        let middle = enclosing::middle(body, &mut flat, task.scene.control)?;
-        center = atlas.center_with(chart.to_world.lift(middle), Coord::zero());
-        chart = atlas.chart_of(center);
-    }
-    Ok(task.snap(center).filter(|&center| {
-        let (chart, limit) = (atlas.chart_of(center), atlas.tolerance() / 2.0 - room);
-        points
-            .clone()
-            .all(|at| atlas.excess(chart.from_world.flat(at)) <= limit)
-    }))
+/// Whether the shape holds all of a path in unit space.
+fn stays_inside(task: &Task, path: impl Iterator<Item = Coord> + Clone) -> bool {
+    let (mut scratch, mut outside) = (Scratch::default(), Sets::default());
+    let mut segments = path.clone().zip(path.skip(1));
+    task.whole.stencil.as_ref().is_none_or(|stencil| {
+        segments.all(|(from, to)| {
+            let view = Map::shift(Coord::zero());
+            stencil.split(&[from, to], &view, &mut scratch, &mut outside, &mut |_| {});
+            outside.len() == 0
+        })
+    })
 }
