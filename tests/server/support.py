@@ -18,7 +18,13 @@ ENDLESS = {
     "curve": "SELECT maxcover.curve('TABLE dense', 'disk(5)', 120, epsilon => 0)",
     "choose": f"SELECT maxcover.choose('dense', '{LOTS}', 120, epsilon => 0)",
     "cheapest": f"SELECT maxcover.cheapest('dense', '{LOTS}', 0.95, epsilon => 0)",
+    "rotating": "SELECT maxcover.place('dense', 'rotating(rectangle(12, 6))', 120, epsilon => 0)",
+    "spaced": "SELECT maxcover.place('dense', 'spaced(disk(5), 8)', 120, epsilon => 0)",
+    "disjoint": "SELECT maxcover.place('dense', 'disjoint(disk(5))', 120, epsilon => 0)",
+    "mix": "SELECT maxcover.mix('dense', '{disk(5), disk(3)}', '{80, 80}', epsilon => 0)",
+    "smallest": "SELECT maxcover.smallest('dense', 'disk(1)', 120, epsilon => 0)",
 }
+RULED = ["rotating", "spaced", "disjoint", "mix", "smallest"]
 
 
 def connect(server, **options):

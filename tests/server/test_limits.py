@@ -10,6 +10,7 @@ import pytest
 from tests.server.support import (
     ENDLESS,
     HANG_SECONDS,
+    RULED,
     assert_works,
     value,
 )
@@ -47,7 +48,7 @@ def check_unproven(session, arguments=""):
     assert bound >= value(session, other)
 
 
-@pytest.mark.parametrize("function", ["place", "place_agg", "curve"])
+@pytest.mark.parametrize("function", ["place", "place_agg", "curve", *RULED])
 def test_the_time_limit_gives_rows_and_one_warning(session, function):
     session.execute("SET maxcover.time_limit = '200ms'")
     assert value(session, ENDLESS[function])

@@ -21,11 +21,15 @@ SETUP = """
     SELECT shape, maxcover.options(0.01, '1 min', allowed => ST_MakeEnvelope(0, 0, 9, 9, 3035))
     FROM unnest(ARRAY[
         maxcover.disk(pi()), maxcover.rectangle(2.2, 1e-3), maxcover.ellipse(2, 1, 1 / 3.0),
-        maxcover.polygon(ST_Buffer(ST_Point(0, 0), 1.1, 200), ST_Point(0.1, 0.2))]) AS shape;
+        maxcover.polygon(ST_Buffer(ST_Point(0, 0), 1.1, 200), ST_Point(0.1, 0.2)),
+        maxcover.polygon(ST_Buffer('MULTIPOINT(0 0,4 0)', 1 / 3.0, 2)),
+        maxcover.spaced(maxcover.rotating('ellipse(2, 1)', 3), 1 / 3.0),
+        maxcover.rotating('rectangle(3, 1)'), maxcover.disjoint('disk(1.1)')]) AS shape;
+    CREATE INDEX ON shapes USING hash (shape);
 
     CREATE TABLE results AS
     SELECT maxcover.place_agg(geom, weight, shape, 2, options) FROM towns, shapes
-    GROUP BY shape::text;
+    GROUP BY shape;
 
     CREATE MATERIALIZED VIEW by_function AS
     SELECT * FROM maxcover.place('SELECT geom, weight FROM public.towns', maxcover.disk(1.1), 2);
@@ -40,6 +44,12 @@ SETUP = """
         'SELECT geom, weight FROM public.towns',
         maxcover.polygon('CURVEPOLYGON(CIRCULARSTRING(-1.1 0,1.1 0,-1.1 0))'));
 
+    CREATE MATERIALIZED VIEW mixed AS
+    SELECT * FROM maxcover.mix('public.towns', '{disk(1.1), "rectangle(2, 1)"}', '{1, 1}');
+
+    CREATE MATERIALIZED VIEW scaled AS
+    SELECT * FROM maxcover.smallest('public.towns', 'disk(1)', 2);
+
     CREATE TABLE lots AS
     SELECT 1 AS id, ST_Point(1, 0, 3035) AS geom, maxcover.disk(1.1) AS shape
     UNION ALL SELECT 2, ST_MakeEnvelope(3, -1, 7, 1, 3035), NULL;
@@ -47,7 +57,7 @@ SETUP = """
     CREATE MATERIALIZED VIEW among_sites AS
     SELECT * FROM maxcover.choose('SELECT geom, weight FROM public.towns', 'public.lots', 2);
 """
-VIEWS = ["by_function", "by_aggregate", "with_arcs", "among_sites"]
+VIEWS = ["by_function", "by_aggregate", "with_arcs", "mixed", "scaled", "among_sites"]
 RELATIONS = ["shapes", "results", *VIEWS]
 
 

@@ -13,11 +13,11 @@ FROM pg_depend
 WHERE refobjid = (SELECT oid FROM pg_extension WHERE extname = 'maxcover') AND deptype = 'e'
   AND objid NOT IN (SELECT typarray FROM pg_type);
 
--- fewest returns the columns of a placement, and one more.
-SELECT pg_get_function_result('maxcover.fewest'::regproc)
-       = format('TABLE(%s, count_lower_bound integer)',
-                string_agg(attname || ' ' || atttypid::regtype, ', ' ORDER BY attnum))
-FROM pg_attribute WHERE attrelid = 'maxcover.placement'::regclass;
+-- fewest and mix return the columns of a placement, and more.
+SELECT replace(pg_get_function_result(function), string_agg(attname || ' ' || atttypid::regtype, ', ' ORDER BY attnum), '...')
+FROM pg_attribute, unnest('{maxcover.fewest, maxcover.mix}'::regproc[]) AS function
+WHERE attrelid = 'maxcover.placement'::regclass GROUP BY function ORDER BY 1;
+SELECT pg_get_function_result('maxcover.smallest'::regproc);
 
 -- The settings appear once the library is loaded.
 SELECT maxcover.disk(1);

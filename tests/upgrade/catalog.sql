@@ -20,6 +20,17 @@ WITH extension AS (
                                     ARRAY(SELECT (attname, format_type(atttypid, atttypmod), col_description(attrelid, attnum))
                                           FROM pg_attribute WHERE attrelid = typrelid ORDER BY attnum))
     FROM pg_type AS t WHERE oid IN (SELECT objid FROM member)
+    UNION ALL
+    SELECT tableoid, oid, concat_ws(' ', oprcom::regoperator, oprnegate::regoperator,
+                                    to_jsonb(o) - '{oid, oprnamespace, oprleft, oprright, oprcom, oprnegate}'::text[])
+    FROM pg_operator AS o WHERE oid IN (SELECT objid FROM member)
+    UNION ALL
+    SELECT tableoid, oid, concat_ws(' ', opcintype::regtype, opcdefault, opckeytype) FROM pg_opclass
+    UNION ALL
+    SELECT tableoid, oid, concat_ws(' ',
+        ARRAY(SELECT (amopstrategy, amopopr::regoperator) FROM pg_amop WHERE amopfamily = f.oid ORDER BY amopstrategy),
+        ARRAY(SELECT (amprocnum, amproc) FROM pg_amproc WHERE amprocfamily = f.oid ORDER BY amprocnum))
+    FROM pg_opfamily AS f WHERE oid IN (SELECT objid FROM member)
 )
 SELECT concat_ws(' | ', pg_describe_object(classid, objid, 0),
                  EXISTS (SELECT FROM pg_depend AS d WHERE (d.classid, d.objid, d.deptype) = (member.classid, member.objid, 'e')),

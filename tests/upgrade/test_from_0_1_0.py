@@ -148,12 +148,28 @@ def test_the_update_brings_the_functions_for_sites(upgraded):
     assert upgraded.execute(assign, queries).fetchall() == [(0, 0, 0), (1, 0, 1), (50, 49, 1)]
 
 
-def test_the_update_brings_margins(upgraded):
-    wrapped = "SELECT maxcover.with_margin(maxcover.disk(3), 1)::text"
-    with pytest.raises(psycopg.errors.UndefinedFunction):
-        upgraded.execute(wrapped)
+def test_the_update_brings_wrappers_mix_and_smallest(upgraded):
+    pair = "'VALUES (ST_Point(0, 0)), (ST_Point(6, 8))'"
+    answers = {
+        "maxcover.with_margin(maxcover.disk(3), 1)::text": "with_margin(disk(3), 1)",
+        "maxcover.rotating(maxcover.disk(3), 4)::text": "rotating(disk(3), 4)",
+        "maxcover.spaced(maxcover.disk(3), 1)::text": "spaced(disk(3), 1)",
+        "maxcover.disjoint(maxcover.disk(3))::text": "disjoint(disk(3))",
+        f"kind FROM maxcover.mix({pair}, '{{disk(1), disk(6)}}', '{{1, 1}}', '{{1, 1}}', 1)": 2,
+        f"round(scale) FROM maxcover.smallest({pair}, 'disk(1)', 1)": 5,
+    }
+    for call in answers:
+        with pytest.raises(psycopg.errors.UndefinedFunction):
+            upgraded.execute(f"SELECT {call}")
     upgraded.execute("ALTER EXTENSION maxcover UPDATE")
-    assert value(upgraded, wrapped) == "with_margin(disk(3), 1)"
+    assert {call: value(upgraded, f"SELECT {call}") for call in answers} == answers
+
+
+def test_stored_shapes_equal_those_that_are_read_now(upgraded):
+    upgraded.execute("ALTER EXTENSION maxcover UPDATE; SET search_path = public, maxcover")
+    upgraded.execute("CREATE INDEX ON shapes USING hash (shape); SET enable_seqscan = off")
+    pairs = "SELECT a.id, b.id FROM shapes a JOIN shapes b ON a.shape = b.shape::text::shape"
+    assert sorted(upgraded.execute(pairs)) == [(number, number) for number in range(1, 11)]
 
 
 def test_the_update_refuses_a_schema_that_an_ordinary_role_owns(upgraded, stored):

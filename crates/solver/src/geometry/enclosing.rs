@@ -91,20 +91,7 @@ pub(crate) fn roomiest(
     control: &Control,
 ) -> Result<Coord, Error> {
     const DIRECTIONS: u32 = 12;
-    let mut worst_below = |shift: Coord, limit: f64| {
-        let mut worst = f64::MIN;
-        for index in 0..points.len() {
-            if !outline.holds(points[index] - shift, worst) {
-                worst = outline.distance(points[index] - shift);
-                // A point that was the worst once is likely to be again, so test it earlier.
-                points.swap(index, index / 64);
-            }
-            if worst >= limit {
-                return None;
-            }
-        }
-        Some(worst)
-    };
+    let mut worst_below = |shift, limit| Some(tightest(outline, points, shift, limit)?.1);
     let (mut shift, mut stride) = (Coord::zero(), 0.5);
     let mut worst = worst_below(shift, f64::MAX).unwrap_or(0.0);
     for round in 0..64 {
@@ -120,5 +107,64 @@ pub(crate) fn roomiest(
             None => stride /= 2.0,
         }
     }
-    Ok(shift)
+    midway_along_edge(outline, points, shift, control)
+}
+
+/// Points that are hemmed in by two parallel edges have the same room all along them. This moves
+/// `shift` to the middle of that stretch.
+fn midway_along_edge(
+    outline: &Outline,
+    points: &mut [Coord],
+    shift: Coord,
+    control: &Control,
+) -> Result<Coord, Error> {
+    let mut along = Coord::zero();
+    let Some((point, worst)) = tightest(outline, points, shift, f64::MAX) else {
+        return Ok(shift);
+    };
+    outline.edges_near(point, worst.abs() + 1e-12, |edge| along = edge.along);
+    let mut keeps_room = |by: f64| {
+        let found = tightest(outline, points, shift + along * by, worst + 1e-12);
+        control.check().map(|()| found.is_some())
+    };
+    let mut middle = 0.0;
+    for way in [1.0, -1.0] {
+        let mut end = 0.0;
+        for stride in (0..14).map(|halvings| way * 0.5_f64.powi(halvings)) {
+            end += if keeps_room(end + stride)? {
+                stride
+            } else {
+                0.0
+            };
+        }
+        middle += end / 2.0;
+    }
+    let is_better = middle.abs() > 1e-3 && keeps_room(middle)?;
+    Ok(if is_better {
+        shift + along * middle
+    } else {
+        shift
+    })
+}
+
+/// The shifted point with the greatest excess, and that excess, unless it reaches `limit`.
+fn tightest(
+    outline: &Outline,
+    points: &mut [Coord],
+    shift: Coord,
+    limit: f64,
+) -> Option<(Coord, f64)> {
+    let (mut point, mut worst) = (Coord::zero(), f64::MIN);
+    for index in 0..points.len() {
+        if !outline.holds(points[index] - shift, worst) {
+            point = points[index] - shift;
+            worst = outline.distance(point);
+            // A point that was the worst once is likely to be again, so test it earlier.
+            points.swap(index, index / 64);
+        }
+        if worst >= limit {
+            return None;
+        }
+    }
+    Some((point, worst))
 }

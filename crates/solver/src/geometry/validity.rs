@@ -189,6 +189,7 @@ mod tests {
     use std::mem::discriminant;
 
     use fastrand::Rng;
+    use geo_types::Rect;
 
     use super::*;
 
@@ -229,5 +230,36 @@ mod tests {
         }
         assert_eq!(faults.len(), 6, "every kind of fault occurs");
         assert!(valid_with_holes > 100);
+    }
+
+    #[test]
+    fn agrees_with_the_check_of_a_whole_multipolygon() {
+        let (mut reasons, mut touching) = (HashSet::new(), 0);
+        for seed in 0..10_000 {
+            // The holes of one polygon serve as parts, beside a frame with room for some of them.
+            let (_, rings) = lattice_polygon(&mut Rng::with_seed(seed)).into_inner();
+            let square = |low: f64, high: f64| Rect::new((low, low), (high, high)).to_polygon();
+            let frame = Polygon::new(
+                square(-1.0, 9.0).into_inner().0,
+                vec![square(0.0, 6.0).into_inner().0],
+            );
+            let parts = rings.into_iter().map(|ring| Polygon::new(ring, Vec::new()));
+            let outline: MultiPolygon = parts.filter(Polygon::is_valid).chain([frame]).collect();
+            let result = validate(&outline, 10.0, &|| false);
+            assert_eq!(result.is_ok(), outline.is_valid(), "{outline:?}");
+            touching += usize::from(
+                result.is_ok()
+                    && outline.0[1..]
+                        .iter()
+                        .any(|part| part.intersects(&outline.0[0])),
+            );
+            reasons.extend(
+                result
+                    .err()
+                    .and_then(|error| error.to_string().split(' ').next_back().map(str::to_owned)),
+            );
+        }
+        assert_eq!(reasons, ["overlap", "edge"].map(str::to_owned).into());
+        assert!(touching > 100);
     }
 }

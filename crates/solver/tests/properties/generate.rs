@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 use geo::{MapCoords, Validation};
-use geo_types::{Coord, LineString, Polygon, Rect, polygon};
+use geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect, polygon};
 use maxcover_solver::{Features, Shape, Surface};
 
 use crate::case::{Case, GLOBE, METHODS, disk, position, weighted};
@@ -73,7 +73,32 @@ pub fn star(rng: &mut Rng, center: Coord, radii: Range<f64>, corners: usize) -> 
     (0..corners).map(corner).collect()
 }
 
-fn outline(rng: &mut Rng) -> Polygon {
+fn outline(rng: &mut Rng) -> MultiPolygon {
+    match rng.u8(..3) {
+        0 => several_parts(rng),
+        _ => one_part(rng).into(),
+    }
+}
+
+fn block(from: (f64, f64), to: (f64, f64)) -> Polygon {
+    Rect::new(from, to).to_polygon()
+}
+
+/// Parts side by side, corner to corner, one in another's hole, or far apart.
+fn several_parts(rng: &mut Rng) -> MultiPolygon {
+    let ring = |half: f64| block((-half, -half), (half, half)).into_inner().0;
+    let solid = |ring| Polygon::new(ring, vec![]);
+    MultiPolygon(match rng.u8(..4) {
+        0 => vec![block((-1.5, -1.), (-0.5, 1.)), block((0.5, -1.), (1.5, 1.))],
+        1 => vec![block((-1., -1.), (0., 0.)), block((0., 0.), (1., 1.))],
+        2 => vec![Polygon::new(ring(1.5), vec![ring(1.0)]), solid(ring(0.5))],
+        _ => Vec::from_iter(
+            [0.0, 2.0, 4.0].map(|angle| solid(star(rng, direction(angle), 0.2..0.6, 4))),
+        ),
+    })
+}
+
+fn one_part(rng: &mut Rng) -> Polygon {
     let square = |half: f64| Rect::new((-half, -half), (half, half)).to_polygon();
     let corners = rng.usize(5..10);
     match rng.u8(..6) {
@@ -126,14 +151,24 @@ pub fn awkward_polygon(rng: &mut Rng, size: f64) -> Shape {
             .into_inner()
             .0
     };
-    let outline = match rng.u8(..6) {
-        0 => Polygon::new(needle, vec![]),
-        1 => Polygon::new(slit, vec![]),
-        2 => Polygon::new(square, vec![at_edge]),
-        3 => Polygon::new(square, vec![at_corner]),
-        4 => Polygon::new(square, vec![rim(0.96875)]),
-        _ => Polygon::new(star(rng, Coord::zero(), 0.9..1.0, 40), vec![rim(thin)]),
-    };
+    let (left, tip) = (
+        block((-1., -1.), (0., 1.)),
+        ring(&[(0., 0.), (1., -1.), (1., 1.)]),
+    );
+    let outline = MultiPolygon(match rng.u8(..9) {
+        0 => vec![Polygon::new(needle, vec![])],
+        1 => vec![Polygon::new(slit, vec![])],
+        2 => vec![Polygon::new(square, vec![at_edge])],
+        3 => vec![Polygon::new(square, vec![at_corner])],
+        4 => vec![Polygon::new(square, vec![rim(0.96875)])],
+        5 => vec![left, block((thin, -1.), (1., 1.))],
+        6 => vec![left, Polygon::new(tip, vec![])],
+        7 => vec![left, block((1. - thin, 0.), (1., thin))],
+        _ => vec![Polygon::new(
+            star(rng, Coord::zero(), 0.9..1.0, 40),
+            vec![rim(thin)],
+        )],
+    });
     // A power of two leaves touching rings touching.
     let scale = size.log2().floor().exp2();
     Shape::polygon(outline.map_coords(|c| c * scale), Some(Coord::zero())).unwrap()

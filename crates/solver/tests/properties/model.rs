@@ -1,7 +1,7 @@
 //! What it means for a placed shape to cover a point, straight from the definitions.
 
 use geo::{BoundingRect, CoordsIter, Distance, Euclidean, Intersects, LinesIter, MapCoords};
-use geo_types::{Coord, Line, Polygon, Rect};
+use geo_types::{Coord, Line, MultiPolygon, Rect};
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use maxcover_solver::{Features, Form, Surface};
 
@@ -10,10 +10,10 @@ use crate::case::{Case, position};
 /// An excess up to this is the rounding of the tests' own arithmetic: the point is on the edge.
 pub const ON_EDGE: f64 = 1e-12;
 
-/// A shape as an affine image of the unit disk, or of a polygon of about that size.
+/// A shape as an affine image of the unit disk, or of polygons of about that size.
 #[derive(Clone)]
 pub struct Model {
-    pub polygon: Option<Polygon>,
+    pub polygon: Option<MultiPolygon>,
     /// Whether turning the shape leaves it as it is, by its kind.
     pub is_disk: bool,
     /// `None` on the plane.
@@ -38,7 +38,7 @@ impl Model {
                 height,
                 rotation,
             } => {
-                let square = Rect::new((-1.0, -1.0), (1.0, 1.0)).to_polygon();
+                let square = Rect::new((-1.0, -1.0), (1.0, 1.0)).into();
                 (Some(square), (width / 2.0, height / 2.0), rotation)
             }
             Form::Polygon {
@@ -49,7 +49,7 @@ impl Model {
                 let bounds = outline.bounding_rect().unwrap();
                 let (a, b) = (bounds.width() / 2.0, bounds.height() / 2.0);
                 let unit = |c: Coord| Coord::from(((c.x - anchor.x) / a, (c.y - anchor.y) / b));
-                (Some(outline.0[0].map_coords(unit)), (a, b), 0.0)
+                (Some(outline.map_coords(unit)), (a, b), 0.0)
             }
         };
         let (globe, magnitude) = match case.surface {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use geo::CoordsIter;
+use geo::{CoordsIter, LinesIter};
 use geo_types::{Coord, Line};
 use maxcover_solver::{Kind, Wrapper};
 
@@ -167,7 +167,7 @@ pub fn separation(model: &Model, offset: Coord) -> f64 {
         let width = polygon.coords_iter().map(height).fold(0.0, f64::max);
         cross(edge.delta(), unit).abs() / width
     };
-    polygon.exterior().lines().map(across).fold(0.0, f64::max)
+    polygon.lines_iter().map(across).fold(0.0, f64::max)
 }
 
 fn are_disjoint(model: &Model, a: Coord, b: Coord, doubt: Doubt) -> bool {
@@ -202,10 +202,10 @@ pub fn rim(model: &Model, count: usize) -> Vec<Coord> {
     let Some(polygon) = &model.polygon else {
         return parts(count).map(|part| direction(TAU * part)).collect();
     };
-    let edges = polygon.exterior().lines();
+    let edges = Vec::from_iter(polygon.lines_iter());
     let each = count.div_ceil(edges.len());
     let along = |edge: Line| parts(each).map(move |part| edge.start + edge.delta() * part);
-    edges.flat_map(along).collect()
+    edges.into_iter().flat_map(along).collect()
 }
 
 pub fn mean(places: &[Coord]) -> Coord {

@@ -167,10 +167,10 @@ impl Question {
             let center = model.moved(self.origin, offset);
             let corners = rng.usize(3..12);
             let inscribed = polygon(star(rng, Coord::zero(), 1.0..1.0, corners));
-            let area = model.polygon.clone().unwrap_or(inscribed);
+            let areas = model.polygon.clone().unwrap_or(inscribed.into()).0;
             let row = match rng.bool() {
-                true => Row::Lines(vec![area.into_inner().0]),
-                false => Row::Areas(vec![area]),
+                true => Row::Lines(areas.iter().map(|area| area.exterior().clone()).collect()),
+                false => Row::Areas(areas),
             };
             let place = |unit: Coord| model.moved(center, model.offset_of(unit * scale));
             self.rows.push((row.moved(place), between(rng, 5.0, 20.0)));

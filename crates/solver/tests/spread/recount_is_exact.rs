@@ -65,7 +65,8 @@ fn it_agrees_with_clipping() {
             });
         let inside = |(row, weight): &(Row, f64)| match row {
             Row::Areas(areas) => {
-                weight * areas[0].intersection(&union).unsigned_area() / areas[0].unsigned_area()
+                let areas = MultiPolygon(areas.clone());
+                weight * areas.intersection(&union).unsigned_area() / areas.unsigned_area()
             }
             _ => unreachable!(),
         };

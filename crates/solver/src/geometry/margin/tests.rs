@@ -95,7 +95,7 @@ fn the_inner_and_outer_shapes_are_safe_and_close() {
 fn an_inward_offset_may_split_or_vanish() {
     let control = Control::unlimited();
     let parts = |outline: &Polygon, distance| {
-        let parts = offset(outline, distance, Offset::Inward, &control);
+        let parts = offset(&outline.clone().into(), distance, Offset::Inward, &control);
         parts.unwrap().0.len()
     };
     assert_eq!(

@@ -47,7 +47,7 @@ fn direction(angle: f64) -> Coord {
     (angle.cos(), angle.sin()).into()
 }
 
-fn random_outline(rng: &mut Rng) -> Polygon {
+fn random_outline(rng: &mut Rng) -> MultiPolygon {
     let corners = rng.usize(5..60);
     let mut ring = |corners: usize, low: f64, high: f64| -> LineString {
         let radius = |rng: &mut Rng| low + (high - low) * rng.f64();
@@ -64,8 +64,18 @@ fn random_outline(rng: &mut Rng) -> Polygon {
         exterior: [(x: 0., y: 0.), (x: 0.75, y: 0.25), (x: 0., y: 0.75)],
         interiors: [[(x: 0.375, y: 0.125), (x: 0.25, y: 0.375), (x: 0.125, y: 0.25)]],
     );
-    let choices = [star.clone(), star, needle_and_slit, hole_touching_shell];
-    rng.choice(choices).unwrap()
+    let left = Rect::new((-0.5, -0.5), (0.0, 0.5)).to_polygon();
+    let tip = polygon![(x: 0., y: 0.), (x: 0.5, y: -0.25), (x: 0.5, y: 0.5)];
+    let nearly_touching = Rect::new((1e-13, -0.25), (0.5, 0.5)).to_polygon();
+    let choices = [
+        vec![star.clone()],
+        vec![star],
+        vec![needle_and_slit],
+        vec![hole_touching_shell],
+        vec![left.clone(), tip],
+        vec![left, nearly_touching],
+    ];
+    MultiPolygon(rng.choice(choices).unwrap())
 }
 
 /// `size` is a power of two, which scales an outline without rounding.
@@ -85,7 +95,7 @@ fn random_form(rng: &mut Rng, size: f64) -> Form {
 struct Unit<'a> {
     form: &'a Form,
     map: UnitMap,
-    outline: Polygon,
+    outline: MultiPolygon,
 }
 
 impl<'a> Unit<'a> {
@@ -94,8 +104,8 @@ impl<'a> Unit<'a> {
         let outline = match form {
             Form::Polygon {
                 outline, anchor, ..
-            } => outline.0[0].map_coords(|c| map.unit_of(c - *anchor)),
-            _ => Rect::new((-1.0, -1.0), (1.0, 1.0)).to_polygon(),
+            } => outline.map_coords(|c| map.unit_of(c - *anchor)),
+            _ => Rect::new((-1.0, -1.0), (1.0, 1.0)).into(),
         };
         Self { form, map, outline }
     }
@@ -159,7 +169,7 @@ fn a_plane_outline_covers_the_counted_points_and_no_others() {
             Band { inner, outer },
             &counted,
         );
-        assert!(matches!(drawing, Geometry::Polygon(_)), "seed {seed}");
+        assert!(parts(&drawing).len() <= unit.outline.0.len(), "seed {seed}");
         assert_eq!(drawing.check_validation(), Ok(()), "seed {seed}");
         for (point, excess) in points {
             if excess <= inner || excess >= outer {
