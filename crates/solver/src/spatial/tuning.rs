@@ -431,6 +431,8 @@ pub(crate) mod full_cover {
     pub const SMALL: usize = 12;
     /// How often the points that a cover from the sites misses are added to the sample.
     pub const ROW_GENERATIONS: usize = 12;
+    /// Up to this count, copies that turn or keep apart are also placed on sites in that way.
+    pub const RULED_SITES: usize = 200;
 
     /// The work of the matrix engine in each of those rounds.
     pub fn matrix_work(matrix_size: u64) -> u64 {

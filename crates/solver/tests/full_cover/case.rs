@@ -1,16 +1,20 @@
 //! A question for `fewest` at share 1, and a check of its outlines that shares no code with it.
 
 use std::borrow::Cow;
+use std::f64::consts::TAU;
 
-use geo::{CoordsIter, Intersects, LinesIter, MapCoords, Orient, orient::Direction};
+use geo::{
+    CoordsIter, Distance, Euclidean, Intersects, LinesIter, MapCoords, Orient, orient::Direction,
+};
 use geo_types::{Coord, Geometry, Line, LineString, Polygon};
+use geographiclib_rs::{Geodesic, InverseGeodesic};
 use i_overlay::core::fill_rule::FillRule;
 use i_overlay::core::overlay::{Overlay, ShapeType};
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::i_float::int::point::IntPoint;
 use maxcover_solver::{
-    Control, Error, Features, Fewest, Method, Path, PathKind, Point, Problem, Shape, Spheroid,
-    Spread, SpreadRow, Surface, fewest,
+    Control, Error, Features, Fewest, Form, Method, Path, PathKind, Point, Problem, Shape,
+    Spheroid, Spread, SpreadRow, Surface, Wrapper, fewest,
 };
 
 #[derive(Clone)]
@@ -104,11 +108,102 @@ impl Case {
         fewest(problem, 1.0, control)
     }
 
-    /// The count and its bound, of an answer that leaves no gap.
+    /// The count and its bound, of an answer that leaves no gap and keeps the rules.
     pub fn counts(&self) -> (usize, usize) {
         let answer = self.ask(&Control::new(1, usize::MAX, None)).unwrap();
         assert!(!self.has_gap(&answer, &[]));
+        self.check_rules(&answer);
         (answer.solution.placements.len(), answer.count_lower_bound)
+    }
+
+    pub fn with(mut self, wrapper: Wrapper) -> Self {
+        self.shape = self.shape.wrapped(wrapper).unwrap();
+        self
+    }
+
+    /// Asserts that the rows keep the spacing and the steps, and that each outline is the shape at
+    /// its row's centre and rotation.
+    pub fn check_rules(&self, answer: &Fewest) {
+        let rows = &answer.solution.placements;
+        let existing = self.existing.iter().flat_map(|existing| &existing.points);
+        let existing = Vec::from_iter(existing.map(|&at| self.position(at)));
+        for (rank, row) in rows.iter().enumerate() {
+            let mut may_turn = false;
+            for &wrapper in self.shape.wrappers() {
+                match wrapper {
+                    Wrapper::Spaced(least) => {
+                        for &other in rows[..rank].iter().map(|row| &row.center).chain(&existing) {
+                            let (distance, _) = self.way(row.center, other);
+                            assert!(distance >= least, "{distance} for {least}");
+                        }
+                    }
+                    Wrapper::Rotating(steps) => {
+                        let turned = row.rotation / TAU * f64::from(steps.unwrap_or(0));
+                        assert!((turned - turned.round()).abs() < 1e-9, "{turned}");
+                        may_turn = true;
+                    }
+                    _ => {}
+                }
+            }
+            assert!(may_turn || row.rotation == 0.0);
+            // On the globe, outlines are cut along the antimeridian and at a pole.
+            let is_cut =
+                |at: &Coord| self.around.is_some() && (at.x.abs() == 180.0 || at.y.abs() == 90.0);
+            for corner in row.outline.coords_iter().filter(|at| !is_cut(at)) {
+                let (distance, angle) = self.way(row.center, corner);
+                let off = self.off_the_edge(distance, angle - row.rotation);
+                assert!(off < 5e-4 * self.shape.reach(), "{off}");
+            }
+        }
+    }
+
+    /// The distance, and the direction counter-clockwise from east.
+    fn way(&self, from: Coord, to: Coord) -> (f64, f64) {
+        if self.around.is_none() {
+            let Coord { x, y } = to - from;
+            return (x.hypot(y), y.atan2(x));
+        }
+        let (distance, azimuth, _, _): (f64, f64, f64, f64) =
+            Geodesic::wgs84().inverse(from.y, from.x, to.y, to.x);
+        (distance, (90.0 - azimuth).to_radians())
+    }
+
+    /// About how far from the shape's edge a point at these polar coordinates lies.
+    fn off_the_edge(&self, distance: f64, angle: f64) -> f64 {
+        let at = |rotation: f64| {
+            let (y, x) = (angle - rotation).sin_cos();
+            Coord { x, y } * distance
+        };
+        match *self.shape.form() {
+            Form::Disk { radius } => (distance - radius).abs(),
+            Form::Ellipse {
+                radius_x,
+                radius_y,
+                rotation,
+            } => {
+                let Coord { x, y } = at(rotation);
+                ((x / radius_x).hypot(y / radius_y) - 1.0).abs() * radius_x.min(radius_y)
+            }
+            Form::Rectangle {
+                width,
+                height,
+                rotation,
+            } => {
+                let Coord { x, y } = at(rotation);
+                (x.abs() - width / 2.0).max(y.abs() - height / 2.0).abs()
+            }
+            Form::Polygon {
+                ref outline,
+                anchor,
+                ..
+            } => {
+                let point = geo_types::Point(anchor + at(0.0));
+                let distances = outline
+                    .lines_iter()
+                    .map(|edge| Euclidean.distance(&point, &edge));
+                distances.fold(f64::MAX, f64::min)
+            }
+        }
     }
 
     /// Whether the outlines and the `served` areas leave any of a row with weight.

@@ -29,11 +29,21 @@ pub fn block(width: f64, height: f64) -> Polygon {
     Rect::new((0.0, 0.0), (width, height)).to_polygon()
 }
 
-fn road(to: (f64, f64)) -> LineString {
+pub fn road(to: (f64, f64)) -> LineString {
     vec![(0.0, 0.0), to].into()
 }
 
-fn on(road: LineString) -> Option<Features> {
+pub fn river() -> LineString {
+    vec![
+        (0.0, 0.0),
+        (1500.0, 400.0),
+        (2800.0, 100.0),
+        (4300.0, 700.0),
+    ]
+    .into()
+}
+
+pub fn on(road: LineString) -> Option<Features> {
     Some(Features {
         lines: vec![road],
         ..Features::default()
@@ -97,14 +107,8 @@ fn the_best_sites_are_chosen() {
 
 #[test]
 fn small_cases_are_solved() {
-    let river = LineString::from(vec![
-        (0.0, 0.0),
-        (1500.0, 400.0),
-        (2800.0, 100.0),
-        (4300.0, 700.0),
-    ]);
     assert_eq!(
-        Case::new([river], Shape::rectangle(420.0, 297.0, 0.0)).counts(),
+        Case::new([river()], Shape::rectangle(420.0, 297.0, 0.0)).counts(),
         (11, 11)
     );
     assert_eq!(Case::new([block(2e4, 2e4)], Shape::disk(5e3)).counts().0, 9);

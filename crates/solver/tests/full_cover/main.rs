@@ -3,3 +3,5 @@
 mod case;
 mod known;
 mod random;
+mod rotating;
+mod spaced;

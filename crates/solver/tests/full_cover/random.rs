@@ -13,7 +13,7 @@ use crate::case::Case;
 /// On a cube's corner, the antimeridian, in the middle of a face, and for disks on a pole.
 const PLACES: [(f64, f64); 4] = [(45.0, 35.26), (180.0, -20.0), (7.0, 61.0), (0.0, -90.0)];
 
-fn spot(random: &mut Rng, size: f64) -> Coord {
+pub fn spot(random: &mut Rng, size: f64) -> Coord {
     Coord::from((random.f64() - 0.5, random.f64() - 0.5)) * (2.0 * size)
 }
 
@@ -97,7 +97,7 @@ pub fn case(seed: u64) -> Case {
     }
 }
 
-fn hurried(case: &Case) -> Fewest {
+pub fn hurried(case: &Case) -> Fewest {
     case.ask(&Control::new(1, usize::MAX, Some(Duration::ZERO)))
         .unwrap()
 }

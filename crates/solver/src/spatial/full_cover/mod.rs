@@ -108,6 +108,7 @@ pub(crate) fn solve<'a>(question: Question<'a, '_>) -> Result<Outcome<'a>, Error
         }
         (_, Some(poses)) => outcome(&task, poses, Verdict::Covered { least }),
         _ => {
+            schedule.attempts.extend([schedule.unspaced, Vec::new()]);
             let poses = partial::within_spacing(&task, &schedule.attempts)?;
             outcome(&task, &poses, Verdict::TooCrowded)
         }

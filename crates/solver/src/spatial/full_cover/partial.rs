@@ -52,6 +52,9 @@ pub(super) fn within_reach(task: &Task) -> Result<(Vec<Pose>, bool), Error> {
 pub(super) fn within_spacing(task: &Task, attempts: &[Vec<Pose>]) -> Result<Vec<Pose>, Error> {
     let mut best = (usize::MAX, Vec::new());
     for attempt in attempts {
+        if best.0 < usize::MAX && task.scene.control.stopped() {
+            break;
+        }
         let mut layout = Layout::spaced(task, &[])?;
         for &pose in attempt {
             task.scene.control.check()?;

@@ -139,13 +139,21 @@ impl<'a, 'b> Schedule<'a, 'b> {
         }
         let known = self.best.as_ref().unwrap_or(&self.unspaced).clone();
         let is_small = start.as_ref().unwrap_or(&known).len() <= tuning::SMALL;
-        let is_matrix = match question.allowed {
-            Some(allowed) if !turns => self.solve_on_sites(allowed, known.len())?,
+        let sites =
+            (question.allowed).filter(|all| all.lines.is_empty() && all.polygons.is_empty());
+        let is_matrix = match sites {
+            Some(sites) if !turns => self.solve_on_sites(sites, known.len())?,
             _ => false,
         };
+        if sites.is_some() && (turns || task.spacing > 0.0) && known.len() <= tuning::RULED_SITES {
+            self.solve_with_rules(self.best.as_ref().unwrap_or(&self.unspaced).clone())?;
+            if let Some(best) = self.best.clone() {
+                keep_fewer(&mut start, best);
+            }
+        }
         if is_matrix || is_small {
-            if turns && self.best.is_some() {
-                self.least = bound::by_prices(task, &question, &known, self.least)?;
+            if turns && let Some(best) = &self.best {
+                self.least = bound::by_prices(task, &question, best, self.least)?;
             } else if !turns && !is_matrix {
                 self.solve_sample(&known)?;
             }

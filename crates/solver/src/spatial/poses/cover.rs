@@ -110,18 +110,17 @@ impl Poses<'_, '_> {
     }
 }
 
-/// A true lower bound on how many copies of `shape`, under its rules, cover all of `positions`, of
-/// which there is at least one. They lie on the surface, with the control and the allowed centres, of
-/// `scene`. New centres keep their spacing from those in `existing`, which cover nothing here. `cover`
-/// is an answer, from which the prices start, and whose count the bound does not exceed.
-pub(crate) fn least_to_cover(
+/// Asks about copies of `shape`, under its rules, on `positions`, of which there is at least one.
+/// They lie on the surface, with the control and the allowed centres, of `scene`. New centres keep
+/// their spacing from those in `existing`, which cover nothing here.
+pub(crate) fn on_positions<T>(
     scene: Scene,
     shape: &Shape,
     surface: Surface,
     positions: &[Coord],
     existing: Option<&Features>,
-    cover: &[Pose],
-) -> Result<usize, Error> {
+    ask: impl FnOnce(&Poses) -> Result<T, Error>,
+) -> Result<T, Error> {
     let (control, envelope) = (scene.control, envelope(&[shape], surface)?);
     let _memory =
         control.reserve(positions.len() * (size_of::<Point>() + size_of::<(Coord, i64)>()))?;
@@ -142,5 +141,5 @@ pub(crate) fn least_to_cover(
         apart: &Apart::new(scene, &[shape], surface, existing)?,
         on_pieces: None,
     };
-    poses.least_to_cover(cover)
+    ask(&poses)
 }

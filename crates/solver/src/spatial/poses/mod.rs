@@ -27,7 +27,7 @@ mod spread;
 mod sweep;
 mod view;
 
-pub(crate) use cover::least_to_cover;
+pub(crate) use cover::on_positions;
 pub(crate) use layout::Layout;
 pub(crate) use marks::Marks;
 pub(crate) use problem::{Apart, Kind, Poses, envelope};
