@@ -26,7 +26,7 @@ AREAS = sql.SQL(ANSWER + "SELECT ST_Area(geom::{type}) FROM answer ORDER BY id")
 PAIRS = sql.SQL(
     ANSWER
     + """
-    SELECT a.id, b.id, ST_Distance(a.center::{type}, b.center::{type}),
+    SELECT a.id AS a, b.id AS b, ST_Distance(a.center::{type}, b.center::{type}),
            ST_Area(ST_Intersection(a.geom, b.geom)) / ST_Area(a.geom)
     FROM answer AS a JOIN answer AS b ON a.id < b.id"""
 )

@@ -159,7 +159,9 @@ pub fn audit_fewest(task: &Task, share: f64, control: &Control) -> Result<Option
         }
         Err(error @ Error::RuleFallsShort { reached, .. }) => {
             assert!(rules.keeps_apart() && reached <= share, "{error}");
-            return falls_short(every, None).then_some(None).ok_or(error);
+            // Under a margin, the brute force knows where the points really are.
+            let is_fair = task.true_points.is_some() || falls_short(every, None);
+            return is_fair.then_some(None).ok_or(error);
         }
         Err(Error::NotSurelyReached { reachable, .. }) => {
             assert!(task.true_points.is_some() && reachable <= share);

@@ -1,32 +1,52 @@
 //! Each question, under each rule that it must serve, on each kind of demand.
 
-use maxcover_solver::Limit;
+use std::time::Duration;
+
+use maxcover_solver::{Control, Error, Limit};
 
 use crate::audit::{audit, audit_curve, audit_fewest, known_share};
+use crate::brute_force::is_exact;
 use crate::case::control;
 use crate::question::for_seeds;
+use crate::rules::Rules;
 use crate::task::Task;
 use crate::tasks::{Rule, on_points, on_spread, planted_points, planted_rows};
 
-#[track_caller]
-fn assert_ended(limit: Option<Limit>) {
-    assert!(matches!(limit, None | Some(Limit::Margin)), "{limit:?}");
+/// Where copies may stand anywhere and have no room to spare, a search may never end. Wherever it
+/// is stopped, its rows and its bound must be true.
+fn may_not_end(task: &Task) -> bool {
+    let rules = Rules::new(task);
+    task.is_on_points() && rules.keeps_apart() && !is_exact(&rules)
+}
+
+fn assert_ends(task: &Task, ask: impl FnOnce(&Control) -> Option<Limit>) {
+    if may_not_end(task) {
+        ask(&Control::new(1, 1 << 30, Some(Duration::from_millis(300))));
+    } else {
+        let limit = ask(&control(1));
+        assert!(matches!(limit, None | Some(Limit::Margin)), "{limit:?}");
+    }
 }
 
 fn solve_is_true(task: &Task) {
-    let solution = task.solve(&control(1)).unwrap();
-    audit(task, &solution);
-    assert_ended(solution.limit);
+    assert_ends(task, |control| {
+        let solution = task.solve(control).unwrap();
+        audit(task, &solution);
+        let is_provable = task.is_on_points() && task.true_points.is_none() && !may_not_end(task);
+        assert!(solution.proven || !is_provable, "a gap of {}", solution.gap);
+        solution.limit
+    });
 }
 
 fn fewest_and_curve_are_true(task: &Task) {
-    assert_ended(audit_curve(task, &control(1)).unwrap());
+    assert_ends(task, |control| audit_curve(task, control).unwrap());
     // Share 1 of lines and areas has tests of its own.
-    for share in [known_share(task)]
-        .into_iter()
-        .chain(task.is_on_points().then_some(1.0))
-    {
-        assert_ended(audit_fewest(task, share, &control(1)).unwrap());
+    let whole = task.is_on_points().then_some(1.0);
+    for share in [known_share(task)].into_iter().chain(whole) {
+        assert_ends(task, |control| match audit_fewest(task, share, control) {
+            Err(Error::RuleFallsShort { .. }) if may_not_end(task) => None,
+            outcome => outcome.unwrap(),
+        });
     }
 }
 
@@ -46,25 +66,25 @@ macro_rules! for_rules {
 }
 
 fn on_sites(rules: &[Rule]) {
-    for_seeds(24, |rng| on_points(rng, rules, true), solve_is_true);
+    for_seeds(40, |rng| on_points(rng, rules, true), solve_is_true);
 }
 
 fn anywhere(rules: &[Rule]) {
-    for_seeds(16, |rng| on_points(rng, rules, false), solve_is_true);
+    for_seeds(24, |rng| on_points(rng, rules, false), solve_is_true);
 }
 
 fn planted(rules: &[Rule]) {
-    for_seeds(8, |rng| planted_points(rng, rules, 0.02), solve_is_true);
+    for_seeds(10, |rng| planted_points(rng, rules, 0.02), solve_is_true);
 }
 
 fn planted_with_no_room(rules: &[Rule]) {
-    for_seeds(8, |rng| planted_points(rng, rules, 0.0), solve_is_true);
+    for_seeds(10, |rng| planted_points(rng, rules, 0.0), solve_is_true);
 }
 
 fn fewest_and_curve(rules: &[Rule]) {
     for is_on_sites in [true, false] {
         for_seeds(
-            4,
+            8,
             |rng| on_points(rng, rules, is_on_sites),
             fewest_and_curve_are_true,
         );

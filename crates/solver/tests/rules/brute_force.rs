@@ -42,7 +42,11 @@ pub fn best(rules: &Rules, count: usize, answer: Option<&Solution>) -> f64 {
 /// Whether `best` is the optimum.
 pub fn is_exact(rules: &Rules) -> bool {
     let task = rules.task;
-    task.is_on_points() && task.is_on_sites() && !rules.turns_freely() && task.true_points.is_none()
+    let kind = &rules.kinds[0];
+    // On the globe, outlines that nearly touch are neither surely apart nor surely not.
+    let is_unsure = kind.is_disjoint && rules.is_on_globe() && !kind.model.is_disk;
+    let is_finite = task.is_on_points() && task.is_on_sites() && !rules.turns_freely();
+    is_finite && !is_unsure && task.true_points.is_none()
 }
 
 fn on_points(rules: &Rules, count: usize, starts: &[Vec<Pose>; 2]) -> f64 {

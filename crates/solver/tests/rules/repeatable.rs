@@ -55,6 +55,11 @@ fn larger_answers_repeat() {
 #[test]
 fn answers_on_lines_and_areas_repeat() {
     for rules in ON_SPREAD {
-        for_seeds(1, |rng| on_spread(rng, rules), solve_repeats);
+        let generate = |rng: &mut _| {
+            let mut task = on_spread(rng, rules);
+            task.question.case.epsilon = 0.3;
+            task
+        };
+        for_seeds(1, generate, solve_repeats);
     }
 }

@@ -173,7 +173,13 @@ pub fn separation(model: &Model, offset: Coord) -> f64 {
 fn are_disjoint(model: &Model, a: Coord, b: Coord, doubt: Doubt) -> bool {
     let apart = separation(model, model.offset_between(a, b));
     if model.globe.is_none() || model.is_disk {
-        let error = if model.globe.is_some() { 1e-8 } else { 0.0 };
+        let is_whole = |ordinate: f64| (1024.0 * ordinate).fract() == 0.0;
+        // Only on a lattice is the arithmetic exact, so that copies are known to touch.
+        let error = match model.globe {
+            Some(_) => 1e-8,
+            None if model.rotation == 0.0 && [a.x, a.y, b.x, b.y].map(is_whole) == [true; 4] => 0.0,
+            None => 1e-13,
+        };
         return match doubt {
             Doubt::Refuse => apart >= 1.0 + error,
             Doubt::Admit => apart >= 1.0 - model.slack,

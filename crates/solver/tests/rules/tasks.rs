@@ -165,7 +165,7 @@ fn wrapped(rng: &mut Rng, case: &Case, shape: Shape, rules: &[Rule]) -> Shape {
 }
 
 impl Task {
-    /// Also sets an epsilon at which the search ends by itself.
+    /// Also sets an epsilon, which is 0 only where that can be proven.
     pub fn with_rules(mut self, rng: &mut Rng, rules: &[Rule]) -> Self {
         if rules.contains(&Rule::Mix) {
             self = self.with_kinds(rng, rules);
