@@ -4,7 +4,7 @@
 //! are a least distance in some norm. All centres within half of it from one spot then clash with
 //! each other, which makes them a *clique*.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use geo::{ConvexHull, LinesIter};
 use geo_types::Coord;
@@ -241,6 +241,10 @@ impl Separation {
 #[inline]
 fn chord_of(globe: &Globe, distance: f64) -> f64 {
     let diameter = 2.0 * globe.least_radius;
+    if distance > PI * globe.greatest_radius {
+        // There is no such geodesic.
+        return 4.0 * diameter;
+    }
     diameter * (distance / diameter).min(1.5).sin() - 1e-7
 }
 

@@ -522,8 +522,6 @@ pub(crate) mod poses {
     /// A search enters only so many cells below this size, and then accepts a weaker bound.
     pub const SMALL_CELL: f64 = 2e-3;
     pub const MAX_SMALL_CELLS: usize = 1500;
-    /// No smaller cell is split.
-    pub const LEAST_CELL: f64 = 1e-10;
     /// In a cell of this size with so few points undecided, the search tries to fit them all.
     pub const FIT_CELL: f64 = 4e-3;
     pub const FIT_POINTS: usize = 12;
@@ -561,6 +559,11 @@ pub(crate) mod poses {
     pub const OVERFULL: f64 = 1.03;
     /// Scales the steps of a clique's price.
     pub const CLIQUE_SOFTNESS: f64 = 0.3;
+    /// With free rotation, up to this many rounds in a row look only for columns, with this hope.
+    pub const ROUGH_ROUNDS: usize = 11;
+    pub const HOPE: f64 = 0.3;
+    /// They go on until the prices leave this fraction of epsilon for the search that proves them.
+    pub const LEAST_ROOM: f64 = 0.55;
     /// Rounds of column generation beside each pass of annealing.
     pub const ROUNDS_PER_PASS: usize = 2;
     /// Passes over which the gap must shrink by an eighth.

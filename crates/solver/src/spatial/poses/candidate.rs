@@ -14,7 +14,6 @@ use crate::base::{Control, Error, Reservation, parallel};
 use crate::cover::{Coverage, Lists, Quota};
 use crate::geometry::separation::{Role, Spot};
 use crate::geometry::{Frame, Pose};
-use crate::spatial::tuning::poses::LEAST_CELL;
 
 /// Candidates that are split side by side.
 const BATCH: usize = 2048;
@@ -119,7 +118,7 @@ impl<'a, 'b> Sieve<'a, 'b> {
             let batch = parents.split_off(parents.len().saturating_sub(BATCH));
             let parts: Result<Vec<Vec<_>>, Error> = parallel::map(&batch, |parent| {
                 let mut cells = Vec::new();
-                poses.split(&parent.cell, true, &mut cells);
+                poses.split(&parent.cell, &mut cells);
                 cells
                     .into_iter()
                     .filter_map(|cell| self.candidate(cell, &parent.members).transpose())
@@ -176,7 +175,7 @@ impl<'a, 'b> Sieve<'a, 'b> {
                 .reserve(3 * size_of::<Candidate>() + 8 * members.len())?,
             spot: poses.separation().spot(cell.pose.center),
             play: poses.play(&cell),
-            is_tiny: poses.size(&cell) < LEAST_CELL.max(poses.kinds[cell.pose.kind].space.slack),
+            is_tiny: poses.is_tiny(&cell),
             cell,
             members: members.into(),
             worth,

@@ -130,9 +130,20 @@ impl Poses<'_, '_> {
         (self.play(cell) + self.swing(cell)) / self.kinds[cell.pose.kind].size()
     }
 
-    /// Adds the parts of a cell that is not single. Its rotations stay together unless they `matter`.
-    pub(super) fn split(&self, cell: &Cell, matter: bool, cells: &mut Vec<Cell>) {
-        if cell.centers == Centers::One || (matter && self.swing(cell) > self.play(cell)) {
+    /// Whether rounding is about all that parts the poses of a cell.
+    pub(super) fn is_tiny(&self, cell: &Cell) -> bool {
+        let (space, kind) = (self.scene().space, &self.kinds[cell.pose.kind]);
+        self.size(cell)
+            < kind
+                .space
+                .slack
+                .max(space.slack * space.reach / kind.size())
+                / 2.0
+    }
+
+    /// Adds the parts of a cell that is not single.
+    pub(super) fn split(&self, cell: &Cell, cells: &mut Vec<Cell>) {
+        if cell.centers == Centers::One || self.swing(cell) > self.play(cell) {
             let turns = self.kinds[cell.pose.kind].turns;
             cells.extend(turns.halves(cell.turn).map(|turn| Cell {
                 pose: Pose {

@@ -64,7 +64,7 @@ impl Poses<'_, '_> {
             let round = levels.len();
             let aim = Quota::of(least.midpoint(cover.len()).min(quota.count()));
             let certificate =
-                program.round(&aim, 0, pricing_tolerance(round as i32), &mut bounds)?;
+                program.round(&aim, 0, pricing_tolerance(round as i32), 1.0, &mut bounds)?;
             least = bounds.least_for(sample.scale(), sample.total, cover.len());
             let level =
                 (sample.total - certificate.base) as f64 / certificate.highest()[0].max(1) as f64;

@@ -120,6 +120,7 @@ impl Layout<'_, '_> {
             weight,
             marks: &self.marks,
             prices: &[],
+            hope: 1.0,
         }
     }
 }

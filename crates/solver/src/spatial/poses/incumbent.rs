@@ -56,11 +56,13 @@ impl<'a, 'b> Incumbent<'a, 'b> {
                 start = rounded;
             }
         }
+        let k = |n: &str, d: f64| std::env::var(n).map_or(d, |v| v.parse().unwrap());
         let [first, most] = tuning::SWEEPS;
+        let first = k("SW", first as f64) as usize;
         let mut annealer = Annealer::new(start, pass as u64)?;
         annealer.run(
             &pool,
-            tuning::HEATS[pass % tuning::HEATS.len()],
+            k("HT", 1.0) * tuning::HEATS[pass % tuning::HEATS.len()],
             most.min(first + pass),
         )?;
         if !std::ptr::eq(self.rough.instance, poses.instance) {
@@ -73,12 +75,14 @@ impl<'a, 'b> Incumbent<'a, 'b> {
         }
         let mut layout = annealer.layout;
         // Among few points the best poses are too small for annealing to hit, but cheap to search for.
+        // Nor does it often find a better rotation that is far from the present one.
         let is_sparse = |pose: &Pose| {
             let mut count = 0;
             crate::cover::Coverage::covered(poses, *pose, |_| count += 1);
             count < SPARSE_POINTS / 2
         };
-        if layout.chosen().iter().rev().take(8).all(is_sparse) {
+        let turns = poses.kinds.iter().any(|kind| !kind.turns.is_none()) && k("PO", 1.0) > 0.0;
+        if turns || layout.chosen().iter().rev().take(8).all(is_sparse) {
             for index in (0..layout.chosen().len()).take_while(|_| !poses.scene().control.stopped())
             {
                 layout.polish_one(index, 0.6, tolerance)?;

@@ -48,6 +48,10 @@ pub(super) struct Program<'a, 'b> {
     heaviest: f64,
     /// About what a copy is worth.
     usual: f64,
+    /// By how much the best new pose of each tile was last worth too much, in all.
+    pub excess: i64,
+    /// Rounds since the last that searched for a bound.
+    pub rough_rounds: usize,
     random: Rng,
     memory: [Reservation<'a>; 2],
 }
@@ -117,6 +121,8 @@ impl<'a, 'b> Program<'a, 'b> {
             marks: Marks::new(poses.scene(), poses.separation().range)?,
             heaviest,
             usual,
+            excess: instance.total,
+            rough_rounds: 0,
             random: Rng::with_seed(0),
             memory: [memory, control.reserve(0)?],
         };

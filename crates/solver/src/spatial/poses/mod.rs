@@ -24,6 +24,7 @@ mod problem;
 mod search;
 mod solver;
 mod spread;
+mod stack;
 mod sweep;
 mod view;
 

@@ -45,12 +45,13 @@ impl Certificate<'_> {
 impl<'a> Program<'a, '_> {
     /// Improves the prices, adds their bounds for `quota`, and takes the poses that are worth too
     /// much as new columns. The searches go no closer than `tolerance`, nor than a bound of `target`
-    /// needs.
+    /// needs. They may look only for columns, while the target leaves less than the fraction `least_room`.
     pub fn round(
         &mut self,
         quota: &Quota,
         target: i64,
         tolerance: f64,
+        least_room: f64,
         bounds: &mut Bounds,
     ) -> Result<Certificate<'a>, Error> {
         self.forget();
@@ -95,17 +96,33 @@ impl<'a> Program<'a, '_> {
             .sum::<f64>()
             .max(1.0);
         let usual = (target.min(instance.total) as f64 / used) as i64;
-        // The peaks may take most of the room that the target leaves.
+        let k = |n: &str, d: f64| std::env::var(n).map_or(d, |v| v.parse().unwrap());
         let estimate = quota.line(certificate.base, &floors).at(quota.count());
-        let headroom = (target.saturating_sub(estimate) as f64 * 0.7 / used) as i64;
-        let mut columns = Vec::new();
+        let headroom =
+            (target.saturating_sub(estimate).saturating_sub(self.excess) as f64 / used) as i64;
+        // A search over rotations is dear, and wasted on prices that cannot prove the target.
+        let is_rough = least_room > 0.0
+            && self.poses.kinds.iter().any(|kind| kind.turns.is_free())
+            && self.rough_rounds < tuning::ROUGH_ROUNDS
+            && (headroom as f64) < usual as f64 * least_room * k("KH", 1.0);
+        self.rough_rounds = if is_rough { self.rough_rounds + 1 } else { 0 };
+        let (mut columns, hope) = (
+            Vec::new(),
+            if is_rough {
+                k("HOPE", tuning::HOPE)
+            } else {
+                1.0
+            },
+        );
+        self.excess = 0;
         for (kind, &floor) in floors.iter().enumerate() {
-            // A price near 0 is no measure of how closely to search.
-            let margin =
-                ((floor.max(usual / 4) as f64 * tolerance) as i64).max(headroom.min(floor / 4));
+            // The peaks may take most of the room that the target leaves. A price near 0 is no
+            // measure of how closely to search.
+            let margin = ((floor.max(usual / 4) as f64 * tolerance) as i64)
+                .max((headroom / 10 * 9).min(floor / 4));
             let query = |area| Query {
                 area,
-                floor: floor + margin / 2,
+                floor: floor + margin / 3,
                 tolerance,
                 enough: floor + margin,
             };
@@ -122,15 +139,33 @@ impl<'a> Program<'a, '_> {
                                 kind,
                                 query(instance.area(tile)),
                                 &certificate.clique_prices,
+                                hope,
                             ),
                         }
                     });
                 for (peak, poses) in priced? {
                     peaks.push(peak);
-                    columns.extend(poses);
+                    self.excess = self
+                        .excess
+                        .saturating_add(poses.iter().map(|hit| hit.1 - floor).fold(0, i64::max));
+                    columns.extend(poses.into_iter().map(|hit| hit.0));
                 }
             }
             certificate.peaks.push(peaks);
+        }
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "  round {} hope {hope} tol {tolerance:.3} floor {:.3} viol {:.4} est {:.5} new {}",
+                std::time::SystemTime::now()
+                    .duration_since(std::time::UNIX_EPOCH)
+                    .unwrap()
+                    .as_millis()
+                    % 100000,
+                floors[0] as f64 / usual as f64,
+                self.excess as f64 / instance.total as f64,
+                estimate as f64 / instance.total as f64,
+                columns.len()
+            );
         }
         self.add_bounds(quota, &certificate, &cell_prices, bounds)?;
         control.optional(self.add_columns(&columns, 0.0))?;
@@ -143,7 +178,8 @@ impl<'a> Program<'a, '_> {
         kind: usize,
         query: Query,
         prices: &[i64],
-    ) -> Result<(i64, Vec<Pose>), Error> {
+        hope: f64,
+    ) -> Result<(i64, Vec<(Pose, i64)>), Error> {
         let (space, mut hits) = (
             self.poses.scene().space,
             [None::<(Pose, i64)>; PARTS * PARTS],
@@ -165,9 +201,10 @@ impl<'a> Program<'a, '_> {
             weight: &|index| self.price_of(index),
             marks,
             prices,
+            hope,
         };
         let bound = self.poses.search(&query, terms, &mut notice)?.bound;
-        Ok((bound, hits.into_iter().flatten().map(|hit| hit.0).collect()))
+        Ok((bound, hits.into_iter().flatten().collect()))
     }
 
     fn add_bounds(

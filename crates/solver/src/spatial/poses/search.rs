@@ -11,14 +11,13 @@ use super::cell::{Cell, Centers};
 use super::fit::Wanted;
 use super::marks::Marks;
 use super::problem::Poses;
+use super::stack::Stack;
 use super::sweep::Sweep;
-use super::view::{Item, View};
+use super::view::View;
 use crate::base::{Error, Reservation};
 use crate::geometry::separation::{Mark, Role};
 use crate::geometry::{Frame, Pose};
-use crate::spatial::pieces::kernel::ROUNDING;
-use crate::spatial::pieces::list::Reading;
-use crate::spatial::single::Query;
+use crate::spatial::single::{Query, scale_up};
 use crate::spatial::tuning::poses as tuning;
 
 /// How many items are handled between two checks of the limits.
@@ -33,6 +32,9 @@ pub(super) struct Terms<'t> {
     pub marks: &'t Marks<'t>,
     /// Of each clique among the marks.
     pub prices: &'t [i64],
+    /// The fraction of what a cell may add to its middle that the search expects of it. Below 1 it
+    /// finds good poses far sooner, and its bound is far weaker.
+    pub hope: f64,
 }
 
 pub(super) struct Outcome {
@@ -55,27 +57,15 @@ struct Node {
     bound: i64,
 }
 
-/// What the undecided items of a cell add up to.
-#[derive(Default)]
-struct Sums {
-    certain: i64,
-    middle: i64,
-    possible: i64,
-    /// Of pieces: the highest fractions, and a plane above the fractions.
-    highest: f64,
-    level: f64,
-    rises: [f64; 3],
-}
-
 struct Search<'a, 'b> {
     poses: &'b Poses<'a, 'b>,
     query: &'b Query,
     terms: Terms<'b>,
     notice: &'b mut dyn FnMut(Pose, i64),
     /// The lists of each cell from the root down, and of their siblings.
-    items: Vec<Item>,
+    items: Stack<'a>,
     marks: Vec<Mark>,
-    memory: [Reservation<'a>; 2],
+    memory: Reservation<'a>,
     outcome: Outcome,
     items_seen: usize,
     small_cells: usize,
@@ -96,9 +86,9 @@ impl Poses<'_, '_> {
             query,
             terms,
             notice,
-            items: Vec::new(),
+            items: Stack::new(control)?,
             marks: Vec::new(),
-            memory: [control.reserve(0)?, control.reserve(0)?],
+            memory: control.reserve(0)?,
             outcome: Outcome {
                 best: None,
                 bound: 0,
@@ -123,7 +113,7 @@ impl Poses<'_, '_> {
             search.marks.clear();
             let spot = self.separation().spot(cell.pose.center);
             for &mark in self.marks_near(terms.marks, spot, self.play(&cell)) {
-                search.memory[1].grow(&mut search.marks, 1)?;
+                search.memory.grow(&mut search.marks, 1)?;
                 search.marks.push(mark);
             }
             let root = Node {
@@ -134,7 +124,7 @@ impl Poses<'_, '_> {
                 middle: 0,
                 bound: members.iter().map(|member| member.1).sum(),
             };
-            search.items.clear();
+            search.items.truncate(0);
             search.in_frame(
                 Frame::new(self.scene().space, cell.pose.center),
                 root,
@@ -172,9 +162,7 @@ impl<'a> Search<'a, '_> {
             &Sweep::new(self.poses, &frame, &node.cell),
             members,
         )?;
-        node.undecided = self.items.len()..self.items.len() + view.top().len();
-        self.memory[0].grow(&mut self.items, view.top().len())?;
-        self.items.extend(view.top());
+        node.undecided = self.items.push(view.top())?;
         self.branch(&view, &node, vec![node.cell])
     }
 
@@ -199,10 +187,22 @@ impl<'a> Search<'a, '_> {
 
     fn enter(&mut self, view: &View<'a>, node: &Node) -> Result<(), Error> {
         let (poses, cell) = (self.poses, &node.cell);
-        if node.bound <= self.cutoff() {
+        let hope = if cell.centers == Centers::All {
+            self.terms.hope
+        } else {
+            1.0
+        };
+        if scale_up(node.bound - node.middle, hope - 1.0) + node.middle <= self.cutoff() {
             self.close(node);
             return Ok(());
         }
+        // Where no point is undecided, only the marks are, and they do not turn.
+        let turn = if node.undecided.is_empty() {
+            [cell.pose.rotation; 2]
+        } else {
+            cell.turn
+        };
+        let cell = &Cell { turn, ..*cell };
         let (space, size) = (poses.scene().space, poses.size(cell));
         let is_small = size < tuning::SMALL_CELL;
         self.small_cells += usize::from(is_small);
@@ -220,23 +220,18 @@ impl<'a> Search<'a, '_> {
         if let Some(frame) = nearer.filter(|frame| frame.error(cell.area) < error / 4.0) {
             let _memory = poses.scene().control.reserve(32 * view.len())?;
             let mut members = Vec::new();
-            view.members(&self.items[node.undecided.clone()], &mut members);
+            view.members(self.items.get(node.undecided.clone()), &mut members);
             return self.in_frame(frame, node.clone(), &members);
         }
         if size < tuning::FIT_CELL && node.undecided.len() <= tuning::FIT_POINTS {
             self.try_fit(view, node)?;
         }
-        let is_turn_idle = cell.centers == Centers::One && node.undecided.is_empty();
-        if node.bound <= self.cutoff()
-            || cell.is_single()
-            || is_turn_idle
-            || size < tuning::LEAST_CELL
-        {
+        if node.bound <= self.cutoff() || cell.is_single() || poses.is_tiny(cell) {
             self.close(node);
             return Ok(());
         }
         let mut cells = Vec::with_capacity(4);
-        poses.split(cell, !node.undecided.is_empty(), &mut cells);
+        poses.split(cell, &mut cells);
         self.branch(view, node, cells)
     }
 
@@ -248,20 +243,18 @@ impl<'a> Search<'a, '_> {
             poses.scene().control.check()?;
             (self.items_seen, self.stopped) = (0, poses.scene().control.stopped());
         }
-        let mut sums = Sums::default();
+        let (mut paid, mut paid_at_middle) = (0, 0);
         if !node.marks.is_empty() {
             let (spot, play) = (poses.separation().spot(cell.pose.center), poses.play(&cell));
-            self.memory[1].grow(&mut self.marks, node.marks.len())?;
+            self.memory.grow(&mut self.marks, node.marks.len())?;
             for at in node.marks.clone() {
                 let mark = self.marks[at];
                 let depth = poses.separation().sure_depth(&spot, cell.pose.kind, &mark);
                 match mark.role {
-                    Role::Clique(number) if depth > play => {
-                        sums.certain -= self.terms.prices[number]
-                    }
+                    Role::Clique(number) if depth > play => paid += self.terms.prices[number],
                     Role::Clique(_) if depth < -play => {}
                     Role::Clique(number) => {
-                        sums.middle -= self.terms.prices[number] * i64::from(depth > 0.0);
+                        paid_at_middle += self.terms.prices[number] * i64::from(depth > 0.0);
                         self.marks.push(mark);
                     }
                     _ if depth > play => return Ok(None),
@@ -270,60 +263,18 @@ impl<'a> Search<'a, '_> {
             }
         }
         let sweep = Sweep::new(poses, &view.frame, &cell);
-        self.memory[0].grow(&mut self.items, view.len())?;
-        for at in node.undecided.clone() {
-            self.sift(view, &sweep, self.items[at], &mut sums);
-        }
-        let plane = sums.level + sums.rises.iter().map(|rise| rise.abs()).sum::<f64>();
-        let of_pieces = (sums.highest.min(plane) * f64::from(1.0 + 2.0 * ROUNDING)).ceil() as i64;
-        let certain = node.certain + sums.certain;
+        let sums = self
+            .items
+            .sift(poses, cell.pose.kind, view, &sweep, node.undecided.clone())?;
+        let certain = node.certain + sums.certain - paid;
         Ok(Some(Node {
             cell,
             undecided: first..self.items.len(),
             marks: first_mark..self.marks.len(),
             certain,
-            middle: certain + sums.middle,
-            bound: node.bound.min(certain + sums.possible + of_pieces),
+            middle: certain + sums.middle - paid_at_middle,
+            bound: node.bound.min(certain + sums.possible),
         }))
-    }
-
-    #[inline(always)]
-    fn sift(&mut self, view: &View, sweep: &Sweep, item: Item, sums: &mut Sums) {
-        let excess = sweep.excess(item.at, item.radius.into());
-        if excess.least > sweep.tolerance {
-        } else if excess.greatest <= sweep.tolerance {
-            sums.certain += item.weight;
-        } else if item.radius > 0.0 && self.sift_parts(view, sweep, item, sums) {
-        } else {
-            sums.possible += item.weight;
-            sums.middle += item.weight & -i64::from(excess.middle <= 2.0 * sweep.tolerance);
-            self.items.push(item);
-        }
-    }
-
-    /// Takes a piece, or a cluster that is large beside the cell. Tells whether it did.
-    fn sift_parts(&mut self, view: &View, sweep: &Sweep, item: Item, sums: &mut Sums) -> bool {
-        if let Some(on) = self.poses.on_pieces {
-            let (rim, piece) = (
-                &on.rims[self.terms.kind],
-                &view.pieces[item.number as usize],
-            );
-            let (fraction, weight) = (
-                sweep.fraction(rim, piece, Reading::Bound),
-                item.weight as f64,
-            );
-            sums.middle += (weight * fraction.middle) as i64;
-            sums.highest += weight * fraction.highest;
-            sums.level += weight * fraction.level;
-            (0..3).for_each(|axis| sums.rises[axis] += weight * fraction.rises[axis]);
-            self.items.push(item);
-            return true;
-        }
-        let is_large = f64::from(item.radius) > tuning::CLUSTER_SIZE * sweep.travel;
-        for &part in view.parts(&item).iter().filter(|_| is_large) {
-            self.sift(view, sweep, part, sums);
-        }
-        is_large
     }
 
     /// Offers the middle of a node, or the allowed pose nearest to it.
@@ -386,7 +337,7 @@ impl<'a> Search<'a, '_> {
 
     /// Looks for a pose that covers all that is undecided, as at a tie, which no middle ever hits.
     fn try_fit(&mut self, view: &View, node: &Node) -> Result<(), Error> {
-        let (poses, items) = (self.poses, &self.items[node.undecided.clone()]);
+        let (poses, items) = (self.poses, self.items.get(node.undecided.clone()));
         let start = poses
             .pose_in(&node.cell)
             .filter(|_| items.iter().all(|item| item.radius == 0.0));

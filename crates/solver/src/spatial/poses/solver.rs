@@ -203,6 +203,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         program.add_columns(&self.incumbent.spares, 0.0)?;
         let (few_points, few_passes) = tuning::FEW_POINTS;
         let is_small = poses.on_pieces.is_none() && poses.instance.demand.len() <= few_points;
+        let tolerance = (epsilon / 5.0).max(1e-3);
         let (mut excesses, mut round, mut has_tried) = (Vec::<i64>::new(), 0, false);
         loop {
             let (pass, target) = (
@@ -217,23 +218,42 @@ impl<'a, 'b> Solver<'a, 'b> {
             let (incumbent, bounds) = (&mut self.incumbent, &mut self.bounds);
             let mut price = || {
                 round += 1;
-                program.round(
-                    quota,
-                    target,
-                    pricing_tolerance(round + if is_small { 6 } else { 0 }, epsilon),
-                    bounds,
-                )
+                program
+                    .round(
+                        quota,
+                        target,
+                        pricing_tolerance(round + if is_small { 6 } else { 0 }, epsilon),
+                        if is_small {
+                            0.0
+                        } else {
+                            tuning::LEAST_ROOM * epsilon
+                        },
+                        bounds,
+                    )
+                    .map(|certificate| {
+                        (
+                            certificate,
+                            program.rough_rounds > 0,
+                            bounds.at(poses.instance.scale(), quota.count()) <= target,
+                        )
+                    })
             };
             let (ended, certificate) = parallel::join(
-                || incumbent.improve(&support, (epsilon / 5.0).max(1e-3)),
+                || incumbent.improve(&support, tolerance),
                 || {
-                    (1..tuning::ROUNDS_PER_PASS)
-                        .try_for_each(|_| price().map(drop))
-                        .and_then(|()| price())
+                    // A rough round counts as half.
+                    let mut left = 2 * tuning::ROUNDS_PER_PASS;
+                    loop {
+                        let (certificate, is_rough, is_proven) = price()?;
+                        left = left.saturating_sub(if is_rough { 1 } else { 2 });
+                        if left == 0 || is_proven {
+                            return Ok::<_, Error>(certificate);
+                        }
+                    }
                 },
             );
             self.polish()?;
-            let (ended, certificate) = (ended?, certificate?);
+            let (ended, mut certificate) = (ended?, certificate?);
             self.note_contenders(&program, &certificate);
             if std::env::var_os("TRACE").is_some() {
                 eprintln!(
@@ -253,6 +273,13 @@ impl<'a, 'b> Solver<'a, 'b> {
                 );
             }
             if self.is_done(aim) {
+                // One more pass, which the linear program guides, is cheap beside the proof.
+                for _ in 0..std::env::var("XP").map_or(1, |v| v.parse().unwrap()) {
+                    if !self.is_done(first) {
+                        self.incumbent.improve(&program.support(), tolerance)?;
+                        self.polish()?;
+                    }
+                }
                 return Ok(());
             }
             excesses.push(self.bound() - aim.target(self.covered()));
@@ -270,6 +297,10 @@ impl<'a, 'b> Solver<'a, 'b> {
                     && pass + 1 >= few_passes);
             if is_due && poses.on_pieces.is_none() {
                 let is_last = has_stalled && matches!(aim, Aim::Within(..));
+                if program.rough_rounds > 0 {
+                    let tolerance = pricing_tolerance(round, epsilon);
+                    certificate = program.round(quota, target, tolerance, 0.0, &mut self.bounds)?;
+                }
                 self.close_gap(&program, &certificate, is_last)?;
                 has_tried = true;
             }

@@ -15,6 +15,9 @@ use crate::spatial::pieces::Rim;
 use crate::spatial::pieces::kernel::{Profile, ROUNDING};
 use crate::spatial::pieces::list::{One, Reading};
 
+pub(super) const LANES: usize = 8;
+pub(super) type Lanes = [f64; LANES];
+
 pub(super) struct Sweep<'a> {
     body: Body<'a>,
     /// Where the middle centre lies in the frame.
@@ -84,7 +87,10 @@ impl<'a> Sweep<'a> {
 
     #[inline(always)]
     fn unit(&self, offset: Coord) -> Coord {
-        self.origin + (dot(self.axes[0].0, offset), dot(self.axes[1].0, offset)).into()
+        Coord {
+            x: self.origin.x + dot(self.axes[0].0, offset),
+            y: self.origin.y + dot(self.axes[1].0, offset),
+        }
     }
 
     #[inline(always)]
@@ -106,21 +112,49 @@ impl<'a> Sweep<'a> {
     /// Of the points within `radius` of `at`. The middle one is that of `at` itself.
     #[inline(always)]
     pub fn excess(&self, at: Coord, radius: f64) -> Excess {
+        self.excess_of(self.body, at, radius)
+    }
+
+    /// [`Self::excess`] of several at once, in a form that the compiler makes vector code of.
+    #[inline(always)]
+    pub fn excesses(&self, [x, y, radii]: &[Lanes; 3]) -> [Lanes; 3] {
+        let mut all = [[0.0; LANES]; 3];
+        macro_rules! of {
+            ($body:expr) => {
+                for lane in 0..LANES {
+                    let one = self.excess_of(
+                        $body,
+                        Coord {
+                            x: x[lane],
+                            y: y[lane],
+                        },
+                        radii[lane],
+                    );
+                    (all[0][lane], all[1][lane], all[2][lane]) =
+                        (one.least, one.middle, one.greatest);
+                }
+            };
+        }
+        match self.body {
+            Body::Disk => of!(Body::Disk),
+            Body::Square => of!(Body::Square),
+            polygon => of!(polygon),
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn excess_of(&self, body: Body, at: Coord, radius: f64) -> Excess {
         let offset = at - self.shift;
         let (unit, squared) = (self.unit(offset), dot(offset, offset));
-        let sway = |axis| self.sway(axis, offset, radius).iter().sum::<f64>();
-        let any_way = || {
-            let around = if self.turn > 0.0 {
-                self.twist * self.turn * squared.sqrt()
-            } else {
-                0.0
-            };
-            self.steepness * (self.travel + radius + around)
-        };
-        let [least, middle, greatest] = match self.body {
+        let sway = |[first, rest]: [f64; 2]| first + rest;
+        let around = self.twist * self.turn * squared.sqrt();
+        let any_way = self.steepness * (self.travel + radius + around);
+        let [least, middle, greatest] = match body {
             Body::Square => {
                 let (x, y) = (unit.x.abs() - 1.0, unit.y.abs() - 1.0);
-                let (across, along) = (sway(self.axes[0]), sway(self.axes[1]));
+                let across = sway(self.sway(self.axes[0], offset, radius));
+                let along = sway(self.sway(self.axes[1], offset, radius));
                 [
                     most(x - across, y - along),
                     most(x, y),
@@ -128,35 +162,55 @@ impl<'a> Sweep<'a> {
                 ]
             }
             Body::Disk => {
-                let (distance, mut inward) = (length(unit), any_way());
-                let (excess, outward) = (distance - 1.0, inward);
                 // An ellipse lies behind its tangent, which bounds a move along it more closely.
-                if self.twist > 0.0 && excess > 0.0 && excess < inward {
-                    inward = inward.min(sway((self.gradient(unit / distance), self.steepness)));
-                }
-                [excess - inward, excess, excess + outward]
+                let distance = most(length(unit), 1e-9);
+                let tangent = (self.gradient(unit * (1.0 / distance)), self.steepness);
+                let (excess, across) = (distance - 1.0, sway(self.sway(tangent, offset, radius)));
+                [
+                    most(excess - any_way, excess - across),
+                    excess,
+                    excess + any_way,
+                ]
             }
             Body::Polygon(outline) => {
-                let (any_way, (mut excess, mut error)) = (any_way(), outline.estimate(unit));
+                let (mut excess, mut error) = outline.estimate(unit);
                 if error > any_way / 4.0 && excess.abs() < any_way + error + 4.0 * self.tolerance {
                     (excess, error) = (outline.distance(unit), 0.0);
                 }
                 [excess - any_way - error, excess, excess + any_way + error]
             }
         };
-        let is_far = squared > (self.reach + self.travel + radius).powi(2);
+        let farthest = self.reach + self.travel + radius;
         Excess {
-            least: if is_far { 1.0 } else { least },
+            least: if squared > farthest * farthest {
+                1.0
+            } else {
+                least
+            },
             middle,
             greatest,
         }
     }
 
-    /// Of a piece that has an extent, and that the edge may cross.
+    /// Of a piece that the edge may cross, and whose middle is `at`.
     #[inline]
-    pub fn fraction(&self, rim: &Rim, piece: &One, reading: Reading) -> Fraction {
-        let wide = |vector: [f32; 2]| Coord::from(vector.map(f64::from));
-        let (offset, radius) = (wide(piece.at) - self.shift, f64::from(piece.radius));
+    pub fn fraction(&self, rim: &Rim, piece: &One, at: Coord, reading: Reading) -> Fraction {
+        if piece.radius == 0.0 {
+            let middle = f64::from(u8::from(
+                self.excess(at, 0.0).middle <= 2.0 * self.tolerance,
+            ));
+            return Fraction {
+                middle,
+                highest: 1.0,
+                level: 1.0,
+                rises: [0.0; 3],
+            };
+        }
+        let wide = |[x, y]: [f32; 2]| Coord {
+            x: x.into(),
+            y: y.into(),
+        };
+        let (offset, radius) = (at - self.shift, f64::from(piece.radius));
         let unit = self.unit(offset);
         let line = |moved: f64| {
             let around = (self.steepness * (radius + moved)) as f32 + ROUNDING;
@@ -169,14 +223,12 @@ impl<'a> Sweep<'a> {
             depth
         };
         let gradient = self.gradient(wide(normal));
-        let [first, second] = piece
-            .axes
-            .map(|axis| dot(gradient, wide(axis)).abs() as f32);
-        let profile = Profile::of(first, second, piece.peak);
+        let along = |axis: usize| dot(gradient, wide(piece.axes[axis])).abs() as f32;
+        let profile = Profile::of(along(0), along(1), piece.peak);
         let stray = f64::from(piece.blur + ROUNDING) + self.turn * radius;
         let [sway, rest] = self.sway((gradient, length(gradient)), offset, stray);
         let above = profile.above(depth + rest as f32 + ROUNDING, (sway as f32).max(1e-12));
-        let [highest, level, slope] = above.map(f64::from);
+        let (highest, level, slope) = (above[0].into(), above[1].into(), f64::from(above[2]));
         let rises = [
             gradient.x * self.half.x,
             gradient.y * self.half.y,
@@ -186,18 +238,22 @@ impl<'a> Sweep<'a> {
             middle: f64::from(profile.behind(own_depth).min(1.0)),
             highest,
             level,
-            rises: rises.map(|rise| slope * rise),
+            rises: [slope * rises[0], slope * rises[1], slope * rises[2]],
         }
     }
 
     /// The fraction of a piece that the middle pose covers.
     #[inline]
     pub fn covered(&self, rim: &Rim, piece: &One, reading: Reading) -> f64 {
-        let excess = self.excess(piece.at.map(f64::from).into(), piece.radius.into());
+        let at = Coord {
+            x: piece.at[0].into(),
+            y: piece.at[1].into(),
+        };
+        let excess = self.excess(at, piece.radius.into());
         if piece.radius == 0.0 || excess.least > self.tolerance || excess.greatest <= 0.0 {
             f64::from(u8::from(excess.least <= self.tolerance))
         } else {
-            self.fraction(rim, piece, reading).middle
+            self.fraction(rim, piece, at, reading).middle
         }
     }
 }

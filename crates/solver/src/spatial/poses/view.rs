@@ -17,7 +17,7 @@ use crate::spatial::tuning::poses::{CLUSTERS_FROM, TOP_CLUSTERS};
 const FAN_OUT: usize = 4;
 
 /// A point, a piece or a cluster.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Item {
     pub at: Coord,
     pub weight: i64,
