@@ -14,6 +14,9 @@ use super::unit_map::UnitMap;
 use super::vector::{distance, dot, length};
 use super::{Form, Shape, Surface};
 
+/// The fraction of a distance that is left to rounding: by copies that touch, and by sure clashes.
+const ROUNDING: f64 = 1e-12;
+
 /// A position, with its Earth-centred coordinates if it is on the globe.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spot {
@@ -65,7 +68,7 @@ impl Separation {
         let Coord { x: a, y: b } = map.half_sizes * 2.0;
         let (width, difference) = match first.form() {
             _ if !first.rules().is_disjoint => (0.0, None),
-            Form::Disk { .. } => (a, None),
+            Form::Disk { .. } => (a * (1.0 - ROUNDING), None),
             Form::Ellipse { .. } => (a.min(b), Some(Difference::Ellipse(map))),
             Form::Rectangle { .. } => {
                 let sides = vec![(map.grow.x / (a / 2.0), a), (map.grow.y / (b / 2.0), b)];
@@ -171,7 +174,8 @@ impl Separation {
         };
         let overlaps = |difference: &Difference| {
             chord < 2.0 * self.reach
-                && difference.depth(self.offset(from, to)) + self.doubt(from, to) > 0.0
+                && difference.depth(self.offset(from, to)) + self.doubt(from, to)
+                    > ROUNDING * self.reach
         };
         is_near || difference.is_some_and(overlaps)
     }
@@ -189,14 +193,14 @@ impl Separation {
         let (from, to) = (spot.position, mark.spot.position);
         let chord = self.chord(spot, &mark.spot);
         let by_distance = match &self.globe {
-            None => least / parts - chord,
+            None => least * (1.0 - ROUNDING) / parts - chord,
             Some(globe) => chord_of(globe, least) / parts - chord,
         };
         let Some(difference) = difference else {
             return by_distance;
         };
         let by_shape = match &self.globe {
-            None => difference.depth((to - from) * parts) / parts,
+            None => difference.depth((to - from) * parts) / parts - 2.0 * ROUNDING * self.reach,
             Some(_) if chord > 3.0 * self.reach => 2.0 * self.reach - chord,
             Some(globe) => {
                 let offset = globe.tangent(from).offset(&mark.spot.solid);

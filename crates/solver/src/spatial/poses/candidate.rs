@@ -1,17 +1,15 @@
 //! Cells as candidates: each with the points that it may cover, split level by level, and sifted by
 //! the dual prices.
 
-use std::cmp::Reverse;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::cell::{Cell, Centers};
 use super::fit::Wanted;
 use super::master::Program;
 use super::pricing::Certificate;
 use super::sweep::Sweep;
-use crate::base::{Control, Error, Reservation, parallel};
-use crate::cover::{Coverage, Lists, Quota};
+use crate::base::{Error, Reservation, parallel};
+use crate::cover::{Coverage, Quota};
 use crate::geometry::separation::{Role, Spot};
 use crate::geometry::{Frame, Pose};
 
@@ -19,6 +17,8 @@ use crate::geometry::{Frame, Pose};
 const BATCH: usize = 2048;
 /// A cell with up to this many points undecided is tried for a pose that covers them all.
 const FIT_POINTS: usize = 6;
+/// With more points in reach of a tile, no matrix of cells could be solved.
+const MAX_MEMBERS: usize = 20_000;
 
 pub(super) struct Candidate<'a> {
     pub cell: Cell,
@@ -84,7 +84,7 @@ impl<'a, 'b> Sieve<'a, 'b> {
         self.passes(candidate.cell.pose.kind, candidate.worth)
     }
 
-    /// Adds the cells of all tiles, and tells whether they are at most so many.
+    /// Adds the cells of all tiles, and tells whether they are at most so many, and not too large.
     pub fn roots(&self, most: usize, candidates: &mut Vec<Candidate<'a>>) -> Result<bool, Error> {
         let (poses, mut cells, mut members) = (self.program.poses, Vec::new(), Vec::new());
         for (kind, peaks) in self.certificate.peaks.iter().enumerate() {
@@ -101,7 +101,7 @@ impl<'a, 'b> Sieve<'a, 'b> {
                 for cell in cells.drain(..) {
                     candidates.extend(self.candidate(cell, &members)?);
                 }
-                if candidates.len() > most {
+                if candidates.len() > most || members.len() > MAX_MEMBERS {
                     return Ok(false);
                 }
             }
@@ -239,59 +239,4 @@ impl<'a, 'b> Sieve<'a, 'b> {
             });
         self.with_members(cell, members, worth, real).map(Some)
     }
-}
-
-/// The indices of the first `kept` candidates, and of those that no other of their kind can replace:
-/// one with all their points and no further conflicts.
-pub(super) fn undominated(
-    all: &[&Candidate],
-    kept: usize,
-    conflicts: Option<&Lists>,
-    control: &Control,
-) -> Result<Vec<usize>, Error> {
-    let conflicts_of = |index: usize| conflicts.map_or(&[][..], |lists| lists.get(index));
-    let holds = |outer: &[u32], inner: &[u32], but: u32| {
-        let mut outer = outer.iter();
-        inner
-            .iter()
-            .all(|&one| one == but || outer.find(|&&other| other >= one) == Some(&one))
-    };
-    let signature = |one: &&Candidate| {
-        one.members
-            .iter()
-            .fold(0_u128, |bits, point| bits | 1 << (point % 128))
-    };
-    let signatures = Vec::from_iter(all.iter().map(signature));
-    let mut order = Vec::from_iter(0..all.len());
-    order.sort_by_key(|&index| {
-        (
-            Reverse(all[index].members.len()),
-            conflicts_of(index).len(),
-            all[index].real.is_none(),
-        )
-    });
-    let mut holders = FxHashMap::<(usize, u32), Vec<usize>>::default();
-    let mut undominated = Vec::new();
-    for index in order {
-        control.check()?;
-        let (kind, members) = (all[index].cell.pose.kind, &all[index].members);
-        let holders_of = |&point: &u32| holders.get(&(kind, point)).map_or(&[][..], Vec::as_slice);
-        let rivals = members
-            .iter()
-            .map(holders_of)
-            .min_by_key(|holders| holders.len());
-        let replaces = |&rival: &usize| {
-            signatures[index] & !signatures[rival] == 0
-                && conflicts_of(rival).len() <= conflicts_of(index).len()
-                && holds(&all[rival].members, members, u32::MAX)
-                && holds(conflicts_of(index), conflicts_of(rival), index as u32)
-        };
-        if index < kept || !rivals.unwrap_or_default().iter().any(replaces) {
-            members
-                .iter()
-                .for_each(|&point| holders.entry((kind, point)).or_default().push(index));
-            undominated.push(index);
-        }
-    }
-    Ok(undominated)
 }

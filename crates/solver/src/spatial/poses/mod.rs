@@ -17,6 +17,7 @@ mod incumbent;
 mod layout;
 mod marks;
 mod master;
+mod matrix;
 mod moves;
 mod on_pieces;
 mod pricing;

@@ -143,7 +143,7 @@ impl Layout<'_, '_> {
         let (mut pose, mut shift, mut map) =
             (start, Coord::zero(), kind.space.map.turned(start.rotation));
         let mut weight = near.weight(body, &map, shift, unit);
-        for _ in 0..STEPS_PER_VISIT {
+        for _ in (0..STEPS_PER_VISIT).take_while(|_| poses.scene().control.check().is_ok()) {
             let stride = stride * (0.15 + 0.85 * random.f64()).powi(2);
             let mut signed = || stride * (2.0 * random.f64() - 1.0);
             let (step, turn) = (Coord::from((signed(), signed())), signed());

@@ -361,7 +361,9 @@ impl<'a, 'b> Solver<'a, 'b> {
         };
         for _ in 0..steps {
             let before = self.covered();
-            let step = exact.step(&self.incumbent.layout, cutoff(self), turns)?;
+            let Some(step) = exact.step(&self.incumbent.layout, cutoff(self), turns)? else {
+                break;
+            };
             self.bounds.cap(self.quota.count(), step.bound);
             self.incumbent.consider(&step.chosen)?;
             if std::env::var_os("TRACE").is_some() {

@@ -140,21 +140,22 @@ impl OnSpread<'_> {
                     |weight| pieces.fixed(self.real(weight)),
                     |weight| self.fixed(pieces.real(weight)),
                 );
-                // The sample flatters an answer that was fitted to it.
+                let start = Vec::from_iter(best.iter().map(|one| one.0));
+                // The sample flatters an answer that was fitted to it, so this adds what is missing.
                 let more = |weight: i64| {
-                    inward(weight.saturating_add(if is_first {
-                        0
-                    } else {
-                        (weight - covered).max(0) / 4 * 5
-                    }))
+                    let short = inward(weight - covered);
+                    Ok::<_, Error>(
+                        weight_of(&poses.ranked(&start)?)
+                            + short
+                            + if is_first { 0 } else { short / 4 },
+                    )
                 };
                 let own = match aim {
-                    Aim::Greedy(weight) => Aim::Greedy(more(weight)),
+                    Aim::Greedy(weight) => Aim::Greedy(more(weight)?),
                     Aim::Reach(weight) => Aim::Reach(inward(weight)),
                     Aim::Within(epsilon, _) if is_rough => Aim::Within(epsilon.max(0.1), 0),
                     Aim::Within(epsilon, _) => Aim::Within(CAUTION * epsilon, 0),
                 };
-                let start = Vec::from_iter(best.iter().map(|one| one.0));
                 let found = poses.solve(quota, own, &start, &|weight, bound| {
                     watcher(outward(weight), outward(bound))
                 })?;
