@@ -19,7 +19,7 @@ use fastrand::Rng;
 use geo_types::{Coord, Polygon};
 use maxcover_solver::{
     Control, Error, Features, Method, Point, Problem, Shape, Spheroid, Surface, curve, fewest,
-    place,
+    place, smallest,
 };
 
 const POINTS: usize = 10_000;
@@ -199,6 +199,11 @@ fn each_kind_of_table(tally: &mut Tally) {
         for limit in [2 << 20, 4 << 20, 8 << 20] {
             tally.ask(name, question, on_the_plane(&loose, &disk), limit);
         }
+    }
+    let radius: Question = |p, control| smallest(p, 9, 1.0, 0.2, control).map(drop);
+    let half: Question = |p, control| smallest(p, 2, 0.5, 0.3, control).map(drop);
+    for (name, question) in [("least scale", radius), ("least scale for a share", half)] {
+        tally.ask_under_rising_limits(name, question, &on_the_plane(&dense[..8000], &disk));
     }
     let shifting = Problem {
         method: Method::Shifting,

@@ -51,6 +51,7 @@ pub struct Control {
     out_of_time: AtomicBool,
     out_of_memory: AtomicBool,
     progress: Mutex<Option<Progress>>,
+    reports_weights: AtomicBool,
 }
 
 impl Control {
@@ -67,6 +68,7 @@ impl Control {
             out_of_time: AtomicBool::new(false),
             out_of_memory: AtomicBool::new(false),
             progress: Mutex::new(None),
+            reports_weights: AtomicBool::new(true),
         }
     }
 
@@ -91,6 +93,18 @@ impl Control {
     }
 
     pub(crate) fn report(&self, progress: Progress) {
+        if self.reports_weights.load(Relaxed) {
+            self.report_scale(progress);
+        }
+    }
+
+    /// A search for a scale runs many solves, whose weights are not its progress.
+    pub(crate) fn keep_weights_unreported(&self) {
+        self.reports_weights.store(false, Relaxed);
+    }
+
+    /// The best scale and its lower bound, in place of the weights.
+    pub(crate) fn report_scale(&self, progress: Progress) {
         if let Ok(mut shared) = self.progress.lock() {
             *shared = Some(progress);
         }

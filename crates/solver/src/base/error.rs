@@ -65,6 +65,10 @@ pub enum Error {
         wrapper: &'static str,
         reached: f64,
     },
+    #[error(
+        "share {share} was not met at any scale: as the shape grows about its anchor, it leaves some places as it reaches others"
+    )]
+    NoScale { share: f64 },
     #[error("existing must hold areas only, since a centre does not say its kind")]
     CenterWithoutKind,
     #[error("share {share} is out of reach: the sites reach a share of {reachable}")]

@@ -1,8 +1,8 @@
 //! A shape at other scales, about its centre or anchor.
 
 use geo::orient::Direction;
-use geo::{ConvexHull, CoordsIter, Intersects, IsConvex, LinesIter, MapCoords, Orient};
-use geo_types::{Coord, MultiPoint, MultiPolygon};
+use geo::{ConvexHull, CoordsIter, Distance, Euclidean, IsConvex, LinesIter, MapCoords, Orient};
+use geo_types::{Coord, MultiPoint, MultiPolygon, Point};
 
 use super::margin::{Offset, offset};
 use super::unit_map::UnitMap;
@@ -41,13 +41,13 @@ impl Shape {
         self.with_form(form)
     }
 
-    /// Whether the centre or anchor is in the shape, or on its edge.
-    pub(crate) fn holds_anchor(&self) -> bool {
+    /// How far outside the shape its centre or anchor lies.
+    pub(crate) fn distance_from_anchor(&self) -> f64 {
         match self.form() {
             Form::Polygon {
                 outline, anchor, ..
-            } => self.grows_in_place() || outline.intersects(anchor),
-            _ => true,
+            } => Euclidean.distance(&Point(*anchor), outline),
+            _ => 0.0,
         }
     }
 

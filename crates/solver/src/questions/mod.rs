@@ -19,6 +19,7 @@ mod siting;
 mod smallest;
 mod spread;
 mod sweep;
+mod trial;
 
 pub use assign::assign;
 pub use cheapest::cheapest;

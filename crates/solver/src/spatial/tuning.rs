@@ -455,6 +455,31 @@ pub(crate) mod smallest {
     pub const PRICED_DEPTH: u32 = 2;
     /// A row without a price is dropped once the fractional cover lies this deep on it.
     pub const AMPLE_DEPTH: f32 = 1.05;
+    /// A point becomes a row if the fractional cover lies less deep on it. More rows raise the
+    /// program's value, and make it slower to certify.
+    pub const SHORT_DEPTH: f64 = 0.9;
+    /// Rounds of column generation between two changes of the rows.
+    pub const ROUNDS_PER_TURN: usize = 4;
+    /// Further solves of the master problem in each round, which cost far less than its searches.
+    pub const RELAXATIONS: usize = 2;
+    /// A search gives a column for each of this many parts of a tile, along each axis.
+    pub const PARTS: usize = 6;
+
+    /// The size of the prices' steps. The more rows a shape holds, the lower is the price of each.
+    pub fn softness(rows: usize, count: usize) -> f64 {
+        (0.5 * count as f64 / rows as f64).clamp(0.002, 0.2)
+    }
+
+    /// How closely to search for columns, where the bound is short by this fraction.
+    pub fn pricing_tolerance(shortfall: f64) -> f64 {
+        (shortfall / 4.0).clamp(0.002, 0.1)
+    }
+
+    /// The largest estimate of a catalogue that is listed. A unit costs a few microseconds.
+    pub fn max_catalogue(effort: u32) -> f64 {
+        20_000.0 * f64::from(effort).exp2()
+    }
+
     /// The work of testing a point against a cover.
     pub const WORK_PER_POINT: u64 = 8;
 
@@ -503,9 +528,16 @@ pub(crate) mod smallest {
     /// The most tries on one side, which bounds the sweep over a shape that is not star-shaped.
     pub const MOST_TRIES: u32 = 400;
 
-    /// Steps shorter than this are not worth a try that may fail, at this gap.
-    pub fn least_step(gap: f64) -> f64 {
-        (gap / 24.0).clamp(1e-4, 0.005)
+    /// The highest level of effort.
+    pub const MOST_EFFORT: u32 = 8;
+    /// A sweep for a first cover starts at this fraction of the first guess.
+    pub const SWEEP_FROM: f64 = 1e-3;
+    /// It passes over a range this short, even if it cannot rule that out.
+    pub const SHORTEST_SWEEP: f64 = 0.004;
+
+    /// Steps shorter than this are not worth a try that may give up, at this gap.
+    pub fn least_step(gap: f64, epsilon: f64) -> f64 {
+        (gap / 16.0).clamp(1e-4, 0.005).max(epsilon / 24.0)
     }
 }
 

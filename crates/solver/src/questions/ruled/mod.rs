@@ -5,6 +5,7 @@ mod demand;
 mod fewest;
 mod on_points;
 mod on_spread;
+pub(super) mod smallest;
 
 use super::Problem;
 use super::margin::Doubtful;

@@ -3,35 +3,27 @@
 mod points;
 mod scale_zero;
 mod search;
+mod start;
 
 use std::borrow::Cow;
 
 use geo::CoordsIter;
-use geo_types::{Coord, Rect};
+use geo_types::Coord;
 
+use super::trial::{Task, Try};
 use super::{Problem, nothing, place, spread};
 use crate::base::{Control, Error, parallel};
 use crate::geometry::region::Region;
 use crate::geometry::{Features, Point, Shape, Surface};
 use crate::output::{Smallest, Solution};
 use crate::spatial::feasibility::Hints;
-pub(super) use search::{Cover, Outcome, Try};
 use search::{Range, Search};
+use start::is_too_large;
 
 /// A shape this many times as large as all the places covers what any larger one does.
 const VAST: f64 = 1e6;
-
-/// A question without its scale.
-#[derive(Clone, Copy)]
-pub(super) struct Task<'t, 'a> {
-    problem: &'t Problem<'t>,
-    /// The areas in `existing`, which do not grow.
-    areas: &'t Features,
-    pub count: usize,
-    pub share: f64,
-    pub epsilon: f64,
-    pub control: &'a Control,
-}
+/// The first scale suits no more shapes than this, since its cover is completed whatever the time.
+const MOST_AT_FIRST: usize = 1000;
 
 /// Finds a scale within `epsilon` of the least at which `count` copies cover `share`, unless a
 /// limit strikes or the search stalls. At a scale of 0, each outline is a point.
@@ -60,7 +52,10 @@ pub fn smallest(
     epsilon: f64,
     control: &Control,
 ) -> Result<Smallest, Error> {
-    check_shape(&problem, count)?;
+    problem.shape.require_only(&["rotating"], "smallest")?;
+    if problem.spread.has_extent() {
+        problem.shape.require_plain("smallest on lines or areas")?;
+    }
     if problem.is_empty() {
         return Ok(at_scale_zero(nothing()));
     }
@@ -78,30 +73,14 @@ pub fn smallest(
     let task = Task {
         problem: &problem,
         areas: &areas,
-        count,
+        // No input has more points, and no memory holds more shapes.
+        count: count.min(u32::MAX as usize),
         share,
         epsilon,
         control,
     };
+    control.keep_weights_unreported();
     parallel::with_threads(control.max_threads(), || task.solve())
-}
-
-fn check_shape(problem: &Problem, count: usize) -> Result<(), Error> {
-    problem.shape.require_only(&["rotating"], "smallest")?;
-    if problem.spread.has_extent() {
-        problem.shape.require_plain("smallest on lines or areas")?;
-    }
-    // Such a shape grows away from a centre that cannot move, so no scale is sure to do.
-    if !problem.shape.holds_anchor() && (problem.allowed.is_some() || count == 0) {
-        return Err(Error::Incompatible {
-            wrapper: "a polygon whose anchor lies outside it",
-            other: match count {
-                0 => "smallest and a count of 0",
-                _ => "smallest and allowed",
-            },
-        });
-    }
-    Ok(())
 }
 
 fn at_scale_zero(solution: Solution) -> Smallest {
@@ -118,7 +97,7 @@ fn judged(mut solution: Solution, scale: f64, lower: f64, gap: f64, proven: bool
     }
 }
 
-impl<'t, 'a> Task<'t, 'a> {
+impl<'a> Task<'_, 'a> {
     fn solve(self) -> Result<Smallest, Error> {
         let Problem { shape, spread, .. } = *self.problem;
         let (span, whole_span) = self.spans()?;
@@ -142,47 +121,42 @@ impl<'t, 'a> Task<'t, 'a> {
             epsilon: self.epsilon,
             control: self.control,
         };
-        let first = span / (self.count.clamp(1, 1 << 20) as f64).sqrt() / shape.reach();
-        let last = match self.count == 0 && self.centers().is_empty() {
-            true => first,
-            false => VAST * whole_span / shape.area().sqrt(),
-        };
-        let Some(mut range) = search.first_range(first, last)? else {
-            return Err(self.out_of_reach(last)?);
-        };
+        let mut range = self.first_range(&search, span, whole_span)?;
         self.control.optional(search.narrow(&mut range))?;
         self.answer(range)
     }
 
-    /// The question with this shape, and the caller's points on loan.
-    pub fn with_shape<'s>(self, shape: &'s Shape) -> Problem<'s>
-    where
-        't: 's,
-    {
-        Problem {
-            points: Cow::Borrowed(&self.problem.points),
-            shape,
-            ..*self.problem
+    fn first_range(
+        self,
+        search: &Search<'_, 'a>,
+        span: f64,
+        whole_span: f64,
+    ) -> Result<Range<'a>, Error> {
+        let shape = self.problem.shape;
+        let first = span / (self.count.clamp(1, MOST_AT_FIRST) as f64).sqrt() / shape.reach();
+        let is_fixed = self.count == 0 || self.problem.allowed.is_some();
+        let nowhere = |places: &Features| *places == Features::default();
+        if self.centers().is_empty()
+            && (self.count == 0 || self.problem.allowed.is_some_and(nowhere))
+        {
+            return Err(self.out_of_reach(&Shape::disk(span)?)?);
         }
-    }
-
-    /// The same without what depends on the scale: `allowed`, and the centres in `existing`.
-    fn areas_only<'s>(self, shape: &'s Shape) -> Problem<'s>
-    where
-        't: 's,
-    {
-        Problem {
-            existing: Some(self.areas),
-            allowed: None,
-            ..self.with_shape(shape)
+        let mut last = VAST * whole_span / shape.area().sqrt();
+        if is_fixed {
+            // Beyond this, all the places lie between the anchor and the shape.
+            last = last.min(2.0 * whole_span / shape.distance_from_anchor());
         }
-    }
-
-    /// The centres in `existing`.
-    pub fn centers(self) -> &'t [Coord] {
-        self.problem
-            .existing
-            .map_or(&[], |existing| &existing.points)
+        let failure = match search.by_doubling(first, last) {
+            Ok(Some(range)) => return Ok(range),
+            Ok(None) => None,
+            Err(error) if is_too_large(&error) => Some(error),
+            Err(error) => return Err(error),
+        };
+        if is_fixed && !search.is_monotone {
+            let range = search.by_sweeping(first, last)?;
+            return range.ok_or(Error::NoScale { share: self.share });
+        }
+        Err(failure.map_or_else(|| self.out_of_reach(&shape.scaled(last)), Ok)?)
     }
 
     fn is_monotone(self) -> bool {
@@ -221,15 +195,14 @@ impl<'t, 'a> Task<'t, 'a> {
             });
         let near = span(demand.clone());
         Ok(match surface {
-            Surface::Plane => (near, span(demand.chain(places)).min(VAST * near)),
+            Surface::Plane => (near, span(demand.chain(places))),
             Surface::Globe(globe) => (globe.radius * near.to_radians().min(0.1), globe.radius),
         })
     }
 
-    /// The error for a share that is not met at the scale `last`.
-    fn out_of_reach(self, last: f64) -> Result<Error, Error> {
-        let shape = self.problem.shape.scaled(last);
-        let most = place(self.with_shape(&shape), self.count, 0.01, self.control)?;
+    /// The error for a share that `shape` does not meet, nor any larger one.
+    fn out_of_reach(self, shape: &Shape) -> Result<Error, Error> {
+        let most = place(self.with_shape(shape), self.count, 0.01, self.control)?;
         Ok(Error::UnreachableShare {
             share: self.share,
             reachable: (most.existing_weight + most.covered_weight) / most.total_weight,
@@ -250,14 +223,13 @@ impl<'t, 'a> Task<'t, 'a> {
 
 /// Half the diagonal of the box around some positions, or more if rounding would swallow that.
 fn span(positions: impl Iterator<Item = Coord>) -> f64 {
-    let boxes = positions.map(|at| Rect::new(at / 2.0, at / 2.0));
-    let join = |a: Rect, b: Rect| {
-        let low = (a.min().x.min(b.min().x), a.min().y.min(b.min().y));
-        Rect::new(low, (a.max().x.max(b.max().x), a.max().y.max(b.max().y)))
-    };
-    let half = boxes.reduce(join).expect("there is some demand");
-    let farthest = half.min().x.abs().max(half.min().y.abs());
-    match half.width().hypot(half.height()).max(1e-6 * farthest) {
+    let (mut low, mut high) = ([f64::MAX; 2], [f64::MIN; 2]);
+    for at in positions {
+        low = [low[0].min(at.x / 2.0), low[1].min(at.y / 2.0)];
+        high = [high[0].max(at.x / 2.0), high[1].max(at.y / 2.0)];
+    }
+    let rounding = 1e-6 * low[0].abs().max(low[1].abs());
+    match (high[0] - low[0]).hypot(high[1] - low[1]).max(rounding) {
         0.0 => 1.0,
         span => span,
     }

@@ -1,13 +1,15 @@
 //! One try at one scale, where the demand is points.
 
-use super::{Cover, Outcome, Task, Try};
 use crate::base::Error;
 use crate::geometry::Pose;
 use crate::geometry::space::GREATEST_SLACK;
+use crate::geometry::unit_map::UnitMap;
 use crate::output::{self, Solution};
-use crate::questions::{fewest, with_input};
+use crate::questions::trial::{Cover, Outcome, Task, Try};
+use crate::questions::{ruled, with_input};
 use crate::spatial::feasibility::{self, Hints, Question, Verdict};
 use crate::spatial::input::{self, Input};
+use crate::spatial::poses::envelope;
 use crate::spatial::shrink::Shrinking;
 
 pub(super) fn attempt<'a>(
@@ -29,33 +31,53 @@ pub(super) fn attempt<'a>(
             effort: at.effort,
             precision: task.epsilon / 2.0,
         };
-        Ok(match feasibility::decide(question, hints)? {
-            Verdict::Feasible(centers) => {
-                let poses = centers.into_iter().map(Pose::from).collect();
-                Outcome::Covered(shrunk(task, at, input, poses)?)
-            }
-            Verdict::Infeasible => Outcome::RuledOut(at.scale),
-            Verdict::Unknown => Outcome::Unknown,
+        let verdict = feasibility::decide(question, hints)?;
+        outcome(verdict, at, |centers| {
+            let poses = centers.into_iter().map(Pose::from).collect();
+            shrunk(task, at, input, input.instance.scene.space.slack, poses)
         })
     })
 }
 
 fn with_rotation<'a>(task: Task<'_, 'a>, at: Try) -> Result<Outcome<'a>, Error> {
-    Ok(
-        match fewest(task.with_shape(at.shape), task.share, task.control) {
-            Ok(found) if found.solution.placements.len() <= task.count => {
-                Outcome::Covered(Cover::drawn(at, 2.5e-10, found.solution, task.control)?)
-            }
-            Ok(found) if found.count_lower_bound > task.count => Outcome::RuledOut(at.scale),
-            Err(Error::UnreachableShare { .. }) => Outcome::RuledOut(at.scale),
-            Ok(_) | Err(Error::RuleFallsShort { .. }) => Outcome::Unknown,
-            Err(error) => return Err(error),
-        },
-    )
+    outcome(ruled::smallest::decide(task, at)?, at, |poses| {
+        let around = envelope(&[at.shape], task.problem.surface)?;
+        with_input(task.with_shape(&around), task.control, |input, _| {
+            let (space, half) = (
+                input.instance.scene.space,
+                UnitMap::new(at.shape.form()).half_sizes,
+            );
+            shrunk(
+                task,
+                at,
+                input,
+                space.slack * space.reach / half.x.min(half.y),
+                poses,
+            )
+        })
+    })
+}
+
+fn outcome<'a, T>(
+    verdict: Verdict<T>,
+    at: Try,
+    cover: impl FnOnce(T) -> Result<Cover<'a>, Error>,
+) -> Result<Outcome<'a>, Error> {
+    Ok(match verdict {
+        Verdict::Feasible(copies) => Outcome::Covered(cover(copies)?),
+        Verdict::Infeasible => Outcome::RuledOut(at.scale),
+        Verdict::Unknown => Outcome::Unknown,
+    })
 }
 
 /// The cover at the least scale that its copies can be brought to.
-fn shrunk<'a>(task: Task, at: Try, input: &Input, poses: Vec<Pose>) -> Result<Cover<'a>, Error> {
+fn shrunk<'a>(
+    task: Task,
+    at: Try,
+    input: &Input,
+    slack: f64,
+    poses: Vec<Pose>,
+) -> Result<Cover<'a>, Error> {
     let (scene, demand) = (input.instance.scene, &input.instance.demand);
     let shrink = || {
         let _memory = task.control.reserve(demand.len())?;
@@ -69,11 +91,7 @@ fn shrunk<'a>(task: Task, at: Try, input: &Input, poses: Vec<Pose>) -> Result<Co
         };
         shrinking.run(&poses)
     };
-    let (slack, shrunk) = (
-        scene.space.slack,
-        task.control.optional(shrink())?.flatten(),
-    );
-    let Some((poses, fraction)) = shrunk else {
+    let Some((poses, fraction)) = task.control.optional(shrink())?.flatten() else {
         return Ok(Cover::new(at, slack, poses));
     };
     // Any smaller, and the shape might be lost in the rounding of the coordinates.
@@ -90,6 +108,9 @@ fn rounded(scale: f64) -> f64 {
 /// The rows of a cover.
 pub(super) fn drawn(task: Task, scale: f64, poses: &[Pose]) -> Result<Solution, Error> {
     let (shape, surface) = (task.problem.shape.scaled(scale), task.problem.surface);
+    if !shape.rules().is_plain() {
+        return ruled::smallest::drawn(task.with_shape(&shape), poses, task.control);
+    }
     let centers = Vec::from_iter(poses.iter().map(|pose| pose.center));
     with_input(task.with_shape(&shape), task.control, |input, _| {
         output::solution(input, shape.form(), surface, &centers, i64::MAX, 0.0)

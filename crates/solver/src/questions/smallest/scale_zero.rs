@@ -3,11 +3,11 @@
 use geo_types::{Coord, Geometry, Rect};
 use rustc_hash::FxHashSet;
 
-use super::Task;
 use crate::base::{Error, sort};
 use crate::geometry::region::Region;
 use crate::geometry::{Features, Shape};
 use crate::output::{Placement, Solution};
+use crate::questions::trial::Task;
 use crate::questions::{nothing, with_served_input};
 use crate::spatial::index::DemandIndex;
 use crate::spatial::input::{self, Input};

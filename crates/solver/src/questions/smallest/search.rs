@@ -4,64 +4,11 @@
 //! down from the best cover, and the other up from the bound. A side halves its step when a try gives
 //! up, doubles its effort when the step gets too short, and stops when that no longer pays.
 
-use crate::base::{Control, Error, Reservation, parallel};
+use crate::base::{Control, Error, Progress, parallel};
 use crate::geometry::{Pose, Shape};
-use crate::output::Solution;
-use crate::output::spread::bytes;
+use crate::questions::trial::{Cover, Outcome, Try};
 use crate::spatial::feasibility::{Aim, Hints};
 use crate::spatial::tuning::smallest as tuning;
-
-/// No wider gap is put down to rounding.
-const MOST_ROUNDING: f64 = 1e-7;
-
-/// Copies that cover the share.
-pub(in crate::questions) struct Cover<'a> {
-    pub scale: f64,
-    /// The fraction of the scale that is lost in rounding.
-    pub rounding: f64,
-    pub poses: Vec<Pose>,
-    /// Its rows, if the try had to draw them.
-    pub drawn: Option<(Solution, Reservation<'a>)>,
-}
-
-impl<'a> Cover<'a> {
-    /// `slack` is that of the try's space.
-    pub fn new(at: Try, slack: f64, poses: Vec<Pose>) -> Self {
-        Self {
-            scale: at.scale,
-            rounding: (2.0 * slack / at.shape.growth().max(0.0)).min(MOST_ROUNDING),
-            poses,
-            drawn: None,
-        }
-    }
-
-    pub fn drawn(at: Try, slack: f64, rows: Solution, control: &'a Control) -> Result<Self, Error> {
-        let memory =
-            control.reserve(rows.placements.iter().map(|one| bytes(&one.outline)).sum())?;
-        Ok(Self {
-            drawn: Some((rows, memory)),
-            ..Self::new(at, slack, Vec::new())
-        })
-    }
-}
-
-pub(in crate::questions) enum Outcome<'a> {
-    Covered(Cover<'a>),
-    /// The shape cannot do it at this scale, which may be a little below the one tried.
-    RuledOut(f64),
-    Unknown,
-}
-
-#[derive(Clone, Copy)]
-pub(in crate::questions) struct Try<'t> {
-    /// At `scale` already.
-    pub shape: &'t Shape,
-    pub scale: f64,
-    pub aim: Aim,
-    pub effort: u32,
-    /// The best cover so far.
-    pub start: &'t [Pose],
-}
 
 pub(super) type Attempt<'s, 'a> =
     &'s (dyn Fn(Try, &mut Hints) -> Result<Outcome<'a>, Error> + Sync);
@@ -93,7 +40,7 @@ impl Range<'_> {
 }
 
 /// One side of the search. Steps are logarithms of ratios of scales.
-struct Side<'a> {
+pub(super) struct Side<'a> {
     aim: Aim,
     hints: Hints<'a>,
     step: f64,
@@ -106,7 +53,7 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn new(aim: Aim, control: &'a Control) -> Result<Self, Error> {
+    pub fn new(aim: Aim, control: &'a Control) -> Result<Self, Error> {
         Ok(Self {
             aim,
             hints: Hints::new(control)?,
@@ -120,33 +67,6 @@ impl<'a> Side<'a> {
 }
 
 impl<'a> Search<'_, 'a> {
-    /// Doubles the scale from `first` until the share is covered, whatever the time. Gives `None` if
-    /// it is not by `last`, and the shape's own error if that outgrows the surface before.
-    pub fn first_range(&self, first: f64, last: f64) -> Result<Option<Range<'a>>, Error> {
-        let mut side = Side::new(Aim::Refute, self.control)?;
-        let (mut scale, mut lower, mut failed) = (first, 0.0, 0.0_f64);
-        let mut too_large: Option<(f64, Error)> = None;
-        loop {
-            match self.try_at(&self.shape.scaled(scale), scale, &mut side, &[]) {
-                Ok(Outcome::Covered(best)) => return Ok(Some(Range { lower, best })),
-                Ok(Outcome::RuledOut(at)) if self.is_monotone => (lower, failed) = (at, scale),
-                Ok(_) | Err(Error::ShapeTooSmall { .. }) => failed = scale,
-                Err(error @ (Error::ShapeTooLarge { .. } | Error::OrientedAtPole { .. })) => {
-                    too_large = Some((scale, error));
-                }
-                Err(error) => return Err(error),
-            }
-            scale = match &too_large {
-                None if scale >= last => return Ok(None),
-                None => 2.0 * scale,
-                Some((at, error)) if failed > 0.999 * at || *at < 1e-12 * first => {
-                    return Err(error.clone());
-                }
-                Some((at, _)) => failed.midpoint(*at),
-            };
-        }
-    }
-
     /// Ends when `epsilon` is proven, both sides have stalled, or a limit strikes.
     pub fn narrow(&self, range: &mut Range<'a>) -> Result<(), Error> {
         let mut above = Side::new(Aim::Find, self.control)?;
@@ -155,6 +75,10 @@ impl<'a> Search<'_, 'a> {
             && above.tries_left + below.tries_left > 0
             && !self.control.stopped()
         {
+            self.control.report_scale(Progress {
+                covered_weight: range.best.scale,
+                upper_bound: range.lower,
+            });
             let (high, low) = (
                 self.next_above(range, &above),
                 self.next_below(range, &below),
@@ -198,7 +122,7 @@ impl<'a> Search<'_, 'a> {
         (lower * side.step.exp()).min(half).min(enough)
     }
 
-    fn try_at(
+    pub fn try_at(
         &self,
         shape: &Shape,
         scale: f64,
@@ -213,36 +137,62 @@ impl<'a> Search<'_, 'a> {
             effort,
             start,
         };
-        let r = (self.attempt)(question, &mut side.hints);
-        r
+        (self.attempt)(question, &mut side.hints)
     }
 
-    /// A scale that it rules out goes for all lower ones too.
-    fn take_turn(&self, side: &mut Side, scale: f64, range: &Range) -> Result<Outcome<'a>, Error> {
-        if side.tries_left == 0 {
-            return Ok(Outcome::Unknown);
-        }
-        let start = &range.best.poses;
-        let outcome = |shape: &Shape, side: &mut Side| match self.try_at(shape, scale, side, start)
-        {
+    /// A try at a scale that the surface has no room for tells nothing.
+    fn try_if_possible(
+        &self,
+        shape: &Shape,
+        scale: f64,
+        side: &mut Side,
+        start: &[Pose],
+    ) -> Result<Outcome<'a>, Error> {
+        match self.try_at(shape, scale, side, start) {
             Err(
                 Error::ShapeTooSmall { .. }
                 | Error::ShapeTooLarge { .. }
                 | Error::OrientedAtPole { .. },
             ) => Ok(Outcome::Unknown),
             outcome => outcome,
-        };
-        if !self.is_monotone && side.aim == Aim::Refute {
-            let swept = self.shape.swept(range.lower, scale, self.control)?;
-            match outcome(&swept, side)? {
-                Outcome::Covered(_) => {}
-                outcome => return Ok(outcome),
-            }
         }
-        Ok(match outcome(&self.shape.scaled(scale), side)? {
-            Outcome::RuledOut(_) if !self.is_monotone => Outcome::Unknown,
-            outcome => outcome,
-        })
+    }
+
+    /// Looks for a cover at this scale. One that is ruled out goes for all lower ones too.
+    fn try_shape(&self, scale: f64, side: &mut Side, start: &[Pose]) -> Result<Outcome<'a>, Error> {
+        Ok(
+            match self.try_if_possible(&self.shape.scaled(scale), scale, side, start)? {
+                Outcome::RuledOut(_) if !self.is_monotone => Outcome::Unknown,
+                outcome => outcome,
+            },
+        )
+    }
+
+    /// Rules out all scales from `low` to `high`, or else looks for a cover at `high`.
+    pub fn sweep(
+        &self,
+        low: f64,
+        high: f64,
+        side: &mut Side,
+        start: &[Pose],
+    ) -> Result<Outcome<'a>, Error> {
+        let swept = self.shape.swept(low, high, self.control)?;
+        match self.try_if_possible(&swept, high, side, start)? {
+            Outcome::Covered(_) => self.try_shape(high, side, start),
+            outcome => Ok(outcome),
+        }
+    }
+
+    fn is_sweep(&self, side: &Side) -> bool {
+        !self.is_monotone && side.aim == Aim::Refute
+    }
+
+    fn take_turn(&self, side: &mut Side, scale: f64, range: &Range) -> Result<Outcome<'a>, Error> {
+        match side.tries_left {
+            0 => Ok(Outcome::Unknown),
+            _ if self.is_sweep(side) => self.sweep(range.lower, scale, side, &range.best.poses),
+            _ => self.try_shape(scale, side, &range.best.poses),
+        }
     }
 
     /// Takes in what came of a side's try, which was `step` from its end of the range.
@@ -274,21 +224,26 @@ impl<'a> Search<'_, 'a> {
         };
         side.gain += before - range.gap();
         if range.lower == 0.0 && side.aim == Aim::Refute {
-            // No scale is low enough for a proof yet.
+            // No scale has been low enough for a proof yet.
             side.step *= if is_decisive { 1.0 } else { 1.5 };
             side.tries_left *= u32::from(side.step < tuning::LONGEST_STEP);
             return Ok(());
         }
         side.is_blocked |= !is_decisive;
-        let is_sweep = !self.is_monotone && side.aim == Aim::Refute;
-        side.step = match (is_decisive, side.is_blocked && !is_sweep) {
-            (true, false) => (1.5 * side.step).min(tuning::FIRST_STEP),
-            _ => step.min(side.step) / 2.0,
+        // A sweep that gave up on a range may yet rule out its parts, so it is never confined.
+        let is_sweep = self.is_sweep(side);
+        side.step = match is_decisive && (is_sweep || !side.is_blocked) {
+            true => (1.5 * side.step).min(tuning::FIRST_STEP),
+            false => step.min(side.step) / 2.0,
         };
-        let least = tuning::least_step(if is_sweep { self.epsilon } else { range.gap() });
+        let least = tuning::least_step(
+            if is_sweep { self.epsilon } else { range.gap() },
+            self.epsilon,
+        );
         if side.is_blocked && side.step < least {
             let has_paid = side.gain > tuning::LEAST_PROGRESS * (range.gap() - self.epsilon);
-            side.tries_left *= u32::from(self.takes_effort && has_paid);
+            side.tries_left *=
+                u32::from(self.takes_effort && has_paid && side.effort < tuning::MOST_EFFORT);
             (side.step, side.is_blocked, side.gain) = (2.0 * least, false, 0.0);
             side.effort += 1;
         }

@@ -5,7 +5,7 @@ use crate::base::Error;
 use crate::geometry::{Body, Surface};
 use crate::output::{Placement, Solution, spread};
 use crate::questions::Problem;
-use crate::questions::smallest::{Cover, Outcome, Task, Try};
+use crate::questions::trial::{Cover, Outcome, Task, Try};
 use crate::spatial::full_cover::{self, Verdict};
 use crate::spatial::spread::{Aim, Record, refine};
 use crate::spatial::tuning::smallest as tuning;

@@ -5,10 +5,10 @@ use fastrand::Rng;
 use geo_types::Coord;
 
 use super::rows::{merge, neediest};
-use super::{Aim, Hints, Question, Verdict, candidates, partial, refutation};
+use super::{Aim, Hints, Question, Verdict, candidates, goal, partial, refutation};
 use crate::base::Error;
 use crate::cover::swaps::State;
-use crate::cover::{Goal, Rules, weighting};
+use crate::cover::{Rules, weighting};
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::Answer;
@@ -101,8 +101,9 @@ impl Search<'_, '_> {
             }
         }
         if !self.weigh_rows(hard, tuning::work_before_matrix(count))? {
-            if let Some(verdict) = self.solve_matrix(hard)? {
-                return Ok(verdict);
+            match self.solve_matrix(hard)? {
+                None | Some(Verdict::Unknown) => {}
+                Some(verdict) => return Ok(verdict),
             }
             if !self.weigh_rows(hard, self.work_left)? {
                 return Ok(Verdict::Unknown);
@@ -126,17 +127,11 @@ impl Search<'_, '_> {
 
     /// `None` if the matrix is too large.
     fn solve_matrix(&mut self, hard: &Instance) -> Result<Option<Verdict<Vec<Coord>>>, Error> {
-        let Question { count, effort, .. } = self.question;
-        let Some(candidates) = candidates(hard, self.question.allowed)? else {
+        let count = self.question.count;
+        let Some(candidates) = candidates(hard, self.question)? else {
             return Ok(None);
         };
-        let max_work = tuning::matrix_work(candidates.matrix.size()) << effort;
-        let goal = Goal {
-            ceiling: count as i64 + 1,
-            patience: max_work,
-            max_work,
-            ..Goal::within(0.0)
-        };
+        let goal = goal(&candidates, count as i64 + 1, self.question);
         let solved = candidates.try_solve(Rules::Cover { spare: 0 }, goal)?;
         Ok(solved.map(|(centers, least)| match centers.len() <= count {
             true => Verdict::Feasible(centers),

@@ -11,9 +11,12 @@ mod rows;
 use geo_types::Coord;
 
 use crate::base::{Control, Error};
+use crate::cover::Goal;
 use crate::geometry::Features;
 use crate::spatial::candidates::Candidates;
+use crate::spatial::catalogue;
 use crate::spatial::instance::Instance;
+use crate::spatial::tuning::smallest as tuning;
 use rows::Rows;
 
 pub(crate) enum Verdict<T> {
@@ -22,6 +25,16 @@ pub(crate) enum Verdict<T> {
     /// None will.
     Infeasible,
     Unknown,
+}
+
+impl<T> Verdict<Vec<T>> {
+    /// The verdict if it takes no search, where `needed` of the `total` weight is to be covered.
+    pub fn at_sight(count: usize, needed: i64, total: i64) -> Option<Self> {
+        match needed {
+            ..=0 => Some(Self::Feasible(Vec::new())),
+            _ => (needed > total || count == 0).then_some(Self::Infeasible),
+        }
+    }
 }
 
 /// The verdict that most of the work goes toward. Either may come of it.
@@ -71,11 +84,8 @@ impl<'a> Hints<'a> {
 pub(crate) fn decide(question: Question, hints: &mut Hints) -> Result<Verdict<Vec<Coord>>, Error> {
     let instance = question.instance;
     hints.tries += 1;
-    if question.needed <= 0 {
-        return Ok(Verdict::Feasible(Vec::new()));
-    }
-    if question.needed > instance.total || question.count == 0 {
-        return Ok(Verdict::Infeasible);
+    if let Some(verdict) = Verdict::at_sight(question.count, question.needed, instance.total) {
+        return Ok(verdict);
     }
     let spare = instance.total - question.needed;
     let is_required = |&weight: &i64| weight == 0 || weight > spare;
@@ -86,14 +96,28 @@ pub(crate) fn decide(question: Question, hints: &mut Hints) -> Result<Verdict<Ve
     }
 }
 
-/// The allowed sites or the maximal placements, if they make a matrix of moderate size.
+/// The allowed sites or the maximal placements, if they make a matrix that is worth the effort.
 fn candidates<'b>(
     instance: &'b Instance,
-    allowed: Option<&Features>,
+    question: Question,
 ) -> Result<Option<Candidates<'b>>, Error> {
-    let sites = allowed.map(|allowed| Candidates::of_sites(instance, allowed));
+    let sites = question
+        .allowed
+        .map(|allowed| Candidates::of_sites(instance, allowed));
     match sites.transpose()?.flatten() {
         Some(sites) => Ok(Some(sites)),
+        None if catalogue::size(instance) > tuning::max_catalogue(question.effort) => Ok(None),
         None => Candidates::of_map(instance),
+    }
+}
+
+/// Solutions at or above `ceiling` are of no interest.
+fn goal(candidates: &Candidates, ceiling: i64, question: Question) -> Goal<'static> {
+    let max_work = tuning::matrix_work(candidates.matrix.size()) << question.effort;
+    Goal {
+        ceiling,
+        patience: max_work,
+        max_work,
+        ..Goal::within(0.0)
     }
 }

@@ -3,9 +3,9 @@
 
 use geo_types::Coord;
 
-use super::{Question, Verdict, candidates};
+use super::{Aim, Question, Verdict, candidates, goal};
 use crate::base::Error;
-use crate::cover::{Goal, Rules};
+use crate::cover::Rules;
 use crate::spatial::greedy::Greedy;
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::Answer;
@@ -65,11 +65,11 @@ fn has_stalled(history: &[(i64, i64)], solver: &Solver, question: Question) -> b
     };
     let (covered, bound) = history[earlier];
     let (gain, rest) = match question.aim {
-        super::Aim::Find => (
+        Aim::Find => (
             solver.covered() - covered,
             question.needed - solver.covered(),
         ),
-        super::Aim::Refute => (bound - solver.bound(), solver.bound() + 1 - question.needed),
+        Aim::Refute => (bound - solver.bound(), solver.bound() + 1 - question.needed),
     };
     gain < rest / 2 || gain == 0
 }
@@ -88,17 +88,11 @@ pub(super) fn greedy<'a, 'b>(
 /// `None` if the matrix is too large.
 fn solve_matrix(question: Question) -> Result<Option<Verdict<Vec<Coord>>>, Error> {
     let instance = question.instance;
-    let Some(candidates) = candidates(instance, question.allowed)? else {
+    let Some(candidates) = candidates(instance, question)? else {
         return Ok(None);
     };
     let spare = instance.total - question.needed;
-    let max_work = tuning::matrix_work(candidates.matrix.size()) << question.effort;
-    let goal = Goal {
-        ceiling: spare + 1,
-        patience: max_work,
-        max_work,
-        ..Goal::within(0.0)
-    };
+    let goal = goal(&candidates, spare + 1, question);
     let budget = Rules::Budget(question.count.min(candidates.len()) as i64);
     let Some((centers, least)) = candidates.try_solve(budget, goal)? else {
         return Ok(None);

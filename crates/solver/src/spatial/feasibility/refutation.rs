@@ -8,7 +8,7 @@ use geo_types::Coord;
 
 use super::rows::{merge, neediest};
 use super::{Hints, Question, Verdict};
-use crate::base::Error;
+use crate::base::{Error, Reservation};
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 use crate::spatial::pricing::Prices;
@@ -31,7 +31,9 @@ pub(super) fn by_prices<T>(question: Question, hints: &mut Hints) -> Result<Verd
     while best <= count as f64 && !control.stopped() && !is_hopeless(&history, question) {
         let depths = depths(whole, &hints.columns)?;
         rows.retain(|&(index, price)| price > 0.0 || depths.0[index] < tuning::AMPLE_DEPTH);
-        let short = neediest(whole, &groups, |index| 1.0 - f64::from(depths.0[index]))?;
+        let short = neediest(whole, &groups, |index| {
+            tuning::SHORT_DEPTH - f64::from(depths.0[index])
+        })?;
         merge(&mut rows, short.into_iter().map(|index| (index, 0.0)));
         drop(depths);
         if rows.is_empty() {
@@ -39,10 +41,16 @@ pub(super) fn by_prices<T>(question: Question, hints: &mut Hints) -> Result<Verd
         }
 
         let priced = CoverBound::instance(whole, &Vec::from_iter(rows.iter().map(|row| row.0)))?;
-        let mut prices = Prices::new(&priced, &[], SHAPE, 0.0)?.resumed(|row| rows[row].1, 0.2);
+        let softness = tuning::softness(rows.len(), count);
+        let mut prices = Prices::new(&priced, &[], SHAPE, 0.0)?.resumed(
+            |row| rows[row].1,
+            softness,
+            tuning::PARTS,
+        );
         prices.add_columns(&hints.columns)?;
-        for _ in 0..4.0 as usize {
-            let tolerance = ((1.0 - best / count as f64) / 4.0).clamp(0.002, 0.1);
+        for _ in 0..tuning::ROUNDS_PER_TURN {
+            let tolerance = tuning::pricing_tolerance(1.0 - best / count as f64);
+            (0..tuning::RELAXATIONS).for_each(|_| prices.relax(None));
             let line = prices.cover_round(count, tolerance)?;
             if line.at(count) < priced.total {
                 best = f64::INFINITY;
@@ -72,14 +80,14 @@ fn is_hopeless(history: &[(f64, f64)], question: Question) -> bool {
         return false;
     };
     let rise = estimate - history[history.len() - 2].1;
-    estimate + 4.0 * rise.abs() < count || best + 3.0 * (best - earlier) < count
+    estimate + 4.0 * rise.abs() < count || best + 1.5 * (best - earlier) < count
 }
 
 /// How much of the fractional cover lies on each point.
 fn depths<'a>(
     instance: &Instance<'a>,
     columns: &[(Coord, f64)],
-) -> Result<(Vec<f32>, crate::base::Reservation<'a>), Error> {
+) -> Result<(Vec<f32>, Reservation<'a>), Error> {
     let (demand, control) = (&instance.demand, instance.scene.control);
     let memory = control.reserve(demand.len() * size_of::<f32>())?;
     let mut depths = vec![0.0; demand.len()];

@@ -7,7 +7,7 @@ use crate::cover::bounds::Line;
 use crate::cover::relaxation::{Column, Covering};
 use crate::spatial::index::tiles;
 use crate::spatial::single::{Hit, Query, scale_up};
-use crate::spatial::tuning::pricing::{MAX_REPAIRS, PARTS_ON_PIECES};
+use crate::spatial::tuning::pricing::MAX_REPAIRS;
 
 /// Tiles that are searched side by side.
 const BATCH: usize = 2048;
@@ -164,11 +164,7 @@ impl Prices<'_, '_> {
             }
         });
         // One column for each part of the tile fills the program faster than one for the tile.
-        let side = if self.pieces.is_some() {
-            PARTS_ON_PIECES
-        } else {
-            2
-        };
+        let side = self.parts;
         priced.hits.resize(side * side, None);
         let notice = |hit: Hit| {
             let offset = space.spot(hit.center).middle - query.area.middle;

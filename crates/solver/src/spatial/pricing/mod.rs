@@ -17,7 +17,7 @@ use crate::spatial::instance::Instance;
 use crate::spatial::pieces::Pieces;
 use crate::spatial::pieces::kernel::ROUNDING;
 
-use crate::spatial::tuning::pricing::{IDLE_ROUNDS, SOFTNESS, UPDATES_PER_ROUND};
+use crate::spatial::tuning::pricing::{IDLE_ROUNDS, PARTS_ON_PIECES, SOFTNESS, UPDATES_PER_ROUND};
 
 /// A placement, by the fraction of each group that it covers.
 struct Footprint {
@@ -70,6 +70,8 @@ pub(crate) struct Prices<'a, 'b> {
     pub base: i64,
     /// Scales the steps of the dual prices.
     softness: f64,
+    /// A search gives a column for each of this many parts of its tile, along each axis.
+    parts: usize,
     random: Rng,
     _memory: Reservation<'a>,
     column_memory: Reservation<'a>,
@@ -175,6 +177,7 @@ impl<'a, 'b> Prices<'a, 'b> {
             peaks: instance.tiles.iter().map(|tile| tile.ceiling).collect(),
             base: 0,
             softness: 1.0,
+            parts: pieces.map_or(2, |_| PARTS_ON_PIECES),
             random: Rng::with_seed(0),
             _memory: memory,
             column_memory: control.reserve(0)?,
@@ -189,12 +192,17 @@ impl<'a, 'b> Prices<'a, 'b> {
         }
     }
 
-    /// Goes on from these prices, as fractions of the weights, with steps of this `softness`.
-    pub fn resumed(mut self, factor: impl Fn(usize) -> f64, softness: f64) -> Self {
+    /// Goes on from these prices, as fractions of the weights, with steps of this `softness` and
+    /// columns from this many `parts`.
+    pub fn resumed(mut self, factor: impl Fn(usize) -> f64, softness: f64, parts: usize) -> Self {
         for (index, &group) in self.group_of.iter().enumerate() {
             self.master.factors[group as usize] = factor(index);
         }
-        Self { softness, ..self }
+        Self {
+            softness,
+            parts,
+            ..self
+        }
     }
 
     pub fn instance(&self) -> &'b Instance<'a> {
@@ -305,7 +313,7 @@ impl<'a, 'b> Prices<'a, 'b> {
     }
 
     /// Solves the master problem a little further, and drops the columns that it has long not used.
-    fn relax(&mut self, budget: Option<Budget>) {
+    pub fn relax(&mut self, budget: Option<Budget>) {
         let softness = self.softness;
         let stopped = || self.instance.scene.control.stopped();
         self.master.ascend(
