@@ -52,6 +52,12 @@ fn a_straight_line_is_covered_along_the_longest_chord() {
 }
 
 #[test]
+fn a_slender_shape_follows_a_line() {
+    let case = Case::new([road((30.0, 40.0))], sheet(10.0, 0.01));
+    assert_eq!(case.with(FREELY).counts(), (5, 5));
+}
+
+#[test]
 fn tilings_are_found() {
     // Only rows of both portrait and landscape fill this box.
     let mixed = Case::new([block(6.0, 5.0)], sheet(3.0, 2.0));
@@ -118,6 +124,15 @@ fn turning_is_no_worse_than_not() {
     let case = Case::new([block(4.0 * half, half)], Shape::ellipse(2.0, 1.0, 0.0));
     let (plain, _) = case.counts();
     assert!(case.with(FREELY).counts().0 <= plain);
+    // All corners of this area lie on the ellipse, and most of them outside its inscribed polygon.
+    let rim = (0..50).map(|step| (f64::from(step) * TAU / 50.0).sin_cos());
+    let area = Polygon::new(rim.map(|(y, x)| (2.0 * x, y)).collect(), Vec::new());
+    let case = Case {
+        allowed: at((0.0, 0.0)),
+        ..Case::new([area], Shape::ellipse(2.0, 1.0, 0.0))
+    };
+    assert_eq!(case.counts().0, 1);
+    assert_eq!(case.with(FREELY).counts().0, 1);
 }
 
 #[test]

@@ -105,6 +105,7 @@ fn centred(
     fit: Fit,
 ) -> Result<Option<Pose>, Error> {
     let atlas = &task.atlas;
+    task.scene.control.check()?;
     let first = points.clone().next().expect("there are points");
     let (mut chart, mut pose) = (atlas.turned(atlas.chart(first), rotation), Pose::default());
     let body = match atlas.space.body {

@@ -129,8 +129,7 @@ fn best_lattice(
     let _memory = control.reserve(2 * size_of_val(&sample.points[..]))?;
     let points = Vec::from_iter(sample.points.iter().map(|&at| chart.from_world.flat(at)));
     let is_round = matches!(body, Body::Disk);
-    let (mut best, mut work): (Option<((f64, usize), Basis, Coord, Vec<[i64; 2]>)>, usize) =
-        (None, 0);
+    let (mut best, mut work): (Option<(_, Basis, Coord, Vec<_>)>, usize) = (None, 0);
     let reach = if is_round { 1.0 } else { 1.42 };
     for trial in 0..400 {
         if best.is_some() && (work > effort || control.stopped()) {
@@ -161,7 +160,8 @@ fn best_lattice(
                     deepest = (excess, index);
                 }
             }
-            spots.extend(used.insert(deepest.1).then_some(deepest.1));
+            // A stretched lattice may have no point near.
+            spots.extend((deepest.0 < f64::MAX && used.insert(deepest.1)).then_some(deepest.1));
         }
         work += if stretch > 1.0 { points.len() } else { 0 };
         let rank = (stretch.max(1.0 + tuning::ROOM), spots.len());
@@ -173,8 +173,10 @@ fn best_lattice(
     if task.spacing > 0.0 {
         // Only a lattice point can close what the sample overlooks and keep the spacing.
         let mut used = FxHashSet::from_iter(spots.iter().copied());
+        let mut memory = control.reserve(0)?;
         for &point in &points {
             control.check()?;
+            memory.resize(spots.len() * 4 * size_of::<Pose>())?;
             let near = nodes_near(basis, point - origin, reach + 0.6);
             spots.extend(near.filter(|&index| used.insert(index)));
         }

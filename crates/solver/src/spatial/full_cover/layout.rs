@@ -1,11 +1,7 @@
 //! Shapes on the tiles, with what each tile has left open. Only tiles near a change are looked at
 //! again.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use geo_types::Coord;
-use rustc_hash::FxHashSet;
 
 use super::chart::Chart;
 use super::gaps::{Finder, Inset, Pull, Report, Seen, Target};
@@ -302,38 +298,5 @@ impl<'a, 'b> Layout<'a, 'b> {
 
     pub fn covers_touched(&mut self) -> Result<bool, Error> {
         self.covers(&self.touched.clone(), None)
-    }
-
-    /// The penalty that removing a shape would add.
-    pub fn loss(&mut self, id: u32) -> Result<f64, Error> {
-        let mut loss = 0.0;
-        for tile in self.shape(id).tiles.clone() {
-            loss += self.inspect(tile, Some(id), &self.task.aim)?.penalty;
-            loss -= self.report(tile)?.0.penalty;
-        }
-        Ok(loss.max(0.0))
-    }
-
-    /// Up to `most` other shapes that tiles connect to this one, the nearest first.
-    pub fn neighbours(&self, id: u32, most: usize) -> Vec<u32> {
-        let from = &self.shape(id).chart.from_world;
-        let (mut queue, mut known) = (
-            BinaryHeap::from([Reverse((0, id))]),
-            FxHashSet::from_iter([id]),
-        );
-        let mut found = Vec::new();
-        while let Some(Reverse((_, next))) = queue.pop().filter(|_| found.len() < most) {
-            found.extend((next != id).then_some(next));
-            let others = self
-                .shape(next)
-                .tiles
-                .iter()
-                .flat_map(|&tile| self.shapes_at(tile));
-            for other in others.filter(|&other| known.insert(other)) {
-                let distance = length(from.flat(self.shape(other).chart.origin()));
-                queue.push(Reverse((distance.to_bits(), other)));
-            }
-        }
-        found
     }
 }

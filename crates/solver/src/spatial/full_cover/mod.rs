@@ -71,7 +71,7 @@ impl<'b> Question<'_, 'b> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Verdict {
     /// The members cover the demand, and no fewer shapes than `least` do.
     Covered { least: usize },
@@ -90,9 +90,27 @@ pub(crate) struct Outcome<'a> {
 /// Covers all of the demand that has weight.
 pub(crate) fn solve<'a>(question: Question<'a, '_>) -> Result<Outcome<'a>, Error> {
     refuse_absurd(question.scene, question.demand)?;
+    search(question, question.shape.rules().turns)
+}
+
+fn search<'a>(question: Question<'a, '_>, turns: Turns) -> Result<Outcome<'a>, Error> {
     let random = &mut Rng::with_seed(0);
-    let (task, first) = starts::first(&question, question.shape.rules().turns, random)?;
+    let (task, first) = starts::first(&question, turns, random)?;
     if !first.is_cover {
+        // An ellipse that turns counts as a hair smaller than one that does not.
+        if !turns.is_none()
+            && let unturned @ Outcome {
+                verdict: Verdict::Covered { .. },
+                ..
+            } = search(question, Turns::NONE)?
+        {
+            let least = bound::by_area(&task, question.existing_centers());
+            let verdict = Verdict::Covered { least };
+            return Ok(Outcome {
+                verdict,
+                ..unturned
+            });
+        }
         return outcome(&task, &first.poses, Verdict::OutOfReach);
     }
     let mut schedule = Schedule::new(&task, question, usize::MAX, random);

@@ -59,7 +59,11 @@ pub(super) fn within_spacing(task: &Task, attempts: &[Vec<Pose>]) -> Result<Vec<
         for &pose in attempt {
             task.scene.control.check()?;
             if layout.admits(pose) {
-                layout.add(pose)?;
+                // A shape that was pushed off the demand is only in the way.
+                let id = layout.add(pose)?;
+                if layout.loss(id)? == 0.0 {
+                    layout.remove(id);
+                }
             }
         }
         let missed = top_up(&mut layout)?;

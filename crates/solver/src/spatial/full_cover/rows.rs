@@ -104,6 +104,10 @@ pub(super) fn best_rows(
             break;
         }
         let spots = fill_rows(task, group, chart, rows)?;
+        // Across a slender shape, one piece can take many rows.
+        if !atlas.turns.is_none() {
+            work = work.max(8 * spots.len());
+        }
         if best.as_ref().is_none_or(|best| spots.len() < best.len()) {
             best = Some(spots);
         }

@@ -85,9 +85,9 @@ impl<'a, 'b> Schedule<'a, 'b> {
         let result = self
             .start(start, &first.rotations)
             .and_then(|start| self.improve(start));
-        match self.best {
-            Some(_) => control.optional(result).map(drop),
-            None => result,
+        match self.best.is_some() || self.unturned.is_some() {
+            true => control.optional(result).map(drop),
+            false => result,
         }
     }
 
@@ -147,9 +147,9 @@ impl<'a, 'b> Schedule<'a, 'b> {
         };
         if sites.is_some() && (turns || task.spacing > 0.0) && known.len() <= tuning::RULED_SITES {
             self.solve_with_rules(self.best.as_ref().unwrap_or(&self.unspaced).clone())?;
-            if let Some(best) = self.best.clone() {
-                keep_fewer(&mut start, best);
-            }
+            self.best
+                .iter()
+                .for_each(|best| keep_fewer(&mut start, best.clone()));
         }
         if is_matrix || is_small {
             if turns && let Some(best) = &self.best {
@@ -157,9 +157,9 @@ impl<'a, 'b> Schedule<'a, 'b> {
             } else if !turns && !is_matrix {
                 self.solve_sample(&known)?;
             }
-            if let Some(best) = self.best.clone() {
-                keep_fewer(&mut start, best);
-            }
+            self.best
+                .iter()
+                .for_each(|best| keep_fewer(&mut start, best.clone()));
             self.thin_out(start, if is_matrix { patience / 4 } else { patience })?;
         } else if let Some(cover) = start.or_else(|| self.best.clone()) {
             let known = self.least;
@@ -196,7 +196,8 @@ impl<'a, 'b> Schedule<'a, 'b> {
         self.try_start(&poses)
     }
 
-    /// Thins a cover out with no regard to the spacing, and then separates it. Few shapes lie far apart.
+    /// Thins a cover out with no regard to the spacing, and then separates it, which is easier with
+    /// fewer shapes.
     fn separate_later(&mut self) -> Result<Option<Vec<Pose>>, Error> {
         let patience = tuning::patience(self.unspaced.len());
         if self.is_done() {

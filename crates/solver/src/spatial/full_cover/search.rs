@@ -1,13 +1,18 @@
 //! Takes a shape out of a cover, and lets its neighbours close the gap. Where they get stuck they
 //! are shaken, and go on from the lowest penalty (monotonic basin hopping).
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use fastrand::Rng;
 use geo_types::Coord;
+use rustc_hash::FxHashSet;
 
 use super::layout::Layout;
 use super::task::Task;
 use crate::base::Error;
 use crate::geometry::Pose;
+use crate::geometry::vector::length;
 use crate::spatial::tuning::full_cover as tuning;
 
 /// Removes shapes until `enough` are left, or until `patience` work has saved next to none.
@@ -152,4 +157,39 @@ pub(super) fn shake(layout: &mut Layout, window: &[u32], random: &mut Rng) -> Re
         layout.nudge(id, step, angle)?;
     }
     Ok(())
+}
+
+impl Layout<'_, '_> {
+    /// The penalty that removing a shape would add.
+    pub fn loss(&mut self, id: u32) -> Result<f64, Error> {
+        let mut loss = 0.0;
+        for tile in self.shape(id).tiles.clone() {
+            loss += self.inspect(tile, Some(id), &self.task.aim)?.penalty;
+            loss -= self.report(tile)?.0.penalty;
+        }
+        Ok(loss.max(0.0))
+    }
+
+    /// Up to `most` other shapes that tiles connect to this one, the nearest first.
+    pub fn neighbours(&self, id: u32, most: usize) -> Vec<u32> {
+        let from = &self.shape(id).chart.from_world;
+        let (mut queue, mut known) = (
+            BinaryHeap::from([Reverse((0, id))]),
+            FxHashSet::from_iter([id]),
+        );
+        let mut found = Vec::new();
+        while let Some(Reverse((_, next))) = queue.pop().filter(|_| found.len() < most) {
+            found.extend((next != id).then_some(next));
+            let others = self
+                .shape(next)
+                .tiles
+                .iter()
+                .flat_map(|&tile| self.shapes_at(tile));
+            for other in others.filter(|&other| known.insert(other)) {
+                let distance = length(from.flat(self.shape(other).chart.origin()));
+                queue.push(Reverse((distance.to_bits(), other)));
+            }
+        }
+        found
+    }
 }
