@@ -29,8 +29,10 @@ impl From<Refusal> for Error {
                 .hint("For any angle, leave steps out."),
             Refusal::CenterWithoutKind => report(ERRCODE_INVALID_PARAMETER_VALUE)
                 .hint("Pass the areas that they serve, such as the column geom of an earlier answer."),
+            Refusal::NoScale { .. } => report(ERRCODE_INVALID_PARAMETER_VALUE)
+                .hint("Put the anchor inside the polygon, allow more places, or lower the share."),
             Refusal::RuleFallsShort { reached, .. } => report(ERRCODE_INVALID_PARAMETER_VALUE)
-                .hint(format!("Relax the rule, or pass: share => {}", Number(reached))),
+                .hint(format!("Relax the rule, or try a share below {}.", Number(reached))),
             Refusal::Incompatible { .. } => report(ERRCODE_FEATURE_NOT_SUPPORTED),
             Refusal::TooManyVertices { .. } => {
                 report(ERRCODE_PROGRAM_LIMIT_EXCEEDED).hint("Simplify it with ST_Simplify.")

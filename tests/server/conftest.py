@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.server.support import connect, load_points
+from tests.server.support import HANG_SECONDS, connect, load_points
 from tools.scripts.server import Server
 
 CRASH_SIGNS = ("terminated by signal", "exited with exit code", "PANIC", "panicked")
@@ -58,3 +58,9 @@ def admin(server):
     """A second session, to watch and interrupt the first."""
     with connect(server) as connection:
         yield connection
+
+
+@pytest.fixture
+def hang_guard(session):
+    session.execute(f"SET statement_timeout = '{4 * HANG_SECONDS}s'")
+    session.execute("SET maxcover.progress_interval = 0")

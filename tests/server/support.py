@@ -1,9 +1,11 @@
 """Data and helpers that the server tests share."""
 
+import re
 import subprocess
 import time
 
 import psycopg
+import pytest
 
 # Far beyond what anything should take. `make bench` measures the real latencies.
 HANG_SECONDS = 30
@@ -70,6 +72,19 @@ def mended_query(hint):
 def assert_works(connection):
     pair = "VALUES (ST_Point(0, 0)), (ST_Point(1, 0)), (ST_Point(9, 0))"
     assert value(connection, "SELECT weight FROM maxcover.place(%s, 'disk(1)', 1)", [pair]) == 2
+
+
+def out_of_time(limit):
+    return ("WARNING", f"the time limit was reached before the answer was proven (limit: {limit})")
+
+
+def assert_refused(session, query, megabytes):
+    session.execute(f"SET maxcover.max_memory = '{megabytes}MB'")
+    with pytest.raises(psycopg.errors.ConfigurationLimitExceeded) as refusal:
+        session.execute(query)
+    pattern = r"the input needs at least (\d+) kB, and maxcover.max_memory is (\d+) kB"
+    needed, limit = map(int, re.fullmatch(pattern, refusal.value.diag.message_primary).groups())
+    assert needed > limit == megabytes * 1024
 
 
 def wait_until(condition):

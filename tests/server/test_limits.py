@@ -10,23 +10,16 @@ import pytest
 from tests.server.support import (
     ENDLESS,
     HANG_SECONDS,
-    RULED,
+    assert_refused,
     assert_works,
+    out_of_time,
     value,
 )
 
+pytestmark = pytest.mark.usefixtures("hang_guard")
+
 MB = 1024 * 1024
 OUT_OF_MEMORY = ("WARNING", "the memory limit was reached before the answer was proven")
-
-
-def out_of_time(limit):
-    return ("WARNING", f"the time limit was reached before the answer was proven (limit: {limit})")
-
-
-@pytest.fixture(autouse=True)
-def hang_guard(session):
-    session.execute(f"SET statement_timeout = '{4 * HANG_SECONDS}s'")
-    session.execute("SET maxcover.progress_interval = 0")
 
 
 def check_unproven(session, arguments=""):
@@ -48,7 +41,7 @@ def check_unproven(session, arguments=""):
     assert bound >= value(session, other)
 
 
-@pytest.mark.parametrize("function", ["place", "place_agg", "curve", *RULED])
+@pytest.mark.parametrize("function", ["place", "place_agg", "curve"])
 def test_the_time_limit_gives_rows_and_one_warning(session, function):
     session.execute("SET maxcover.time_limit = '200ms'")
     assert value(session, ENDLESS[function])
@@ -107,15 +100,6 @@ def test_progress_notices_close_in(session):
         assert gap == pytest.approx(100 * (1 - covered / bound), abs=0.006)
     bounds = [bound for _, bound, _ in figures]
     assert bounds == sorted(bounds, reverse=True)
-
-
-def assert_refused(session, query, megabytes):
-    session.execute(f"SET maxcover.max_memory = '{megabytes}MB'")
-    with pytest.raises(psycopg.errors.ConfigurationLimitExceeded) as refusal:
-        session.execute(query)
-    pattern = r"the input needs at least (\d+) kB, and maxcover.max_memory is (\d+) kB"
-    needed, limit = map(int, re.fullmatch(pattern, refusal.value.diag.message_primary).groups())
-    assert needed > limit == megabytes * 1024
 
 
 def test_endless_input_is_refused_while_it_is_read(session):

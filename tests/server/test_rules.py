@@ -10,16 +10,20 @@ from tests.server.support import (
     ENDLESS,
     HANG_SECONDS,
     RULED,
+    assert_refused,
     assert_works,
+    out_of_time,
     run_with_timeout,
     value,
     wait_until,
 )
-from tests.server.test_limits import assert_refused, hang_guard, out_of_time  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("hang_guard")
 
 RECOUNT = """
     SELECT sum(weight) FROM dense
-    WHERE EXISTS (SELECT FROM answer WHERE ST_Covers(answer.geom, dense.geom))"""
+    WHERE EXISTS (SELECT FROM answer WHERE answer.geom && dense.geom
+                                       AND ST_Covers(answer.geom, dense.geom))"""
 LEAST_DISTANCE = """
     SELECT min(ST_Distance(a.center, b.center)) FROM answer a JOIN answer b ON a.id < b.id"""
 SPACINGS = {"spaced": 8, "disjoint": 10 - 1e-6}
@@ -91,7 +95,8 @@ def test_progress_notices_bracket_the_answer(session, name, pattern):
     assert found
     for match in found:
         shown_low, shown_high, gap = (float(match[part]) for part in ("low", "high", "gap"))
-        assert shown_low <= high and low <= shown_high
+        assert shown_low <= high
+        assert low <= shown_high
         assert gap == pytest.approx(100 * (1 - shown_low / shown_high), abs=0.006)
 
 
@@ -105,7 +110,8 @@ def test_the_shapes_of_a_mix_count_against_the_memory(session):
     # Each of these takes little until the solver builds its tables.
     triangles = """
         SELECT maxcover.mix('sparse', array_agg(maxcover.polygon(outline)), array_agg(1))
-        FROM generate_series(1, 200) AS i, ST_Scale('POLYGON((0 0,1 0,0 1,0 0))', i, 2) AS outline"""
+        FROM generate_series(1, 200) AS i,
+             ST_Scale('POLYGON((0 0,1 0,0 1,0 0))', i, 2) AS outline"""
     assert_refused(session, triangles, 8)
 
 

@@ -45,10 +45,11 @@ SETUP = """
         maxcover.polygon('CURVEPOLYGON(CIRCULARSTRING(-1.1 0,1.1 0,-1.1 0))'));
 
     CREATE MATERIALIZED VIEW mixed AS
-    SELECT * FROM maxcover.mix('public.towns', '{disk(1.1), "rectangle(2, 1)"}', '{1, 1}');
+    SELECT * FROM maxcover.mix(
+        'SELECT geom, weight FROM public.towns', '{disk(1.1), "rectangle(2, 1)"}', '{1, 1}');
 
     CREATE MATERIALIZED VIEW scaled AS
-    SELECT * FROM maxcover.smallest('public.towns', 'disk(1)', 2);
+    SELECT * FROM maxcover.smallest('SELECT geom, weight FROM public.towns', 'disk(1)', 2);
 
     CREATE TABLE lots AS
     SELECT 1 AS id, ST_Point(1, 0, 3035) AS geom, maxcover.disk(1.1) AS shape

@@ -45,10 +45,7 @@ def series(count):
     return f"(SELECT generate_series(1, {count})) AS t(i)"
 
 
-@pytest.fixture(autouse=True)
-def hang_guard(session):
-    session.execute(f"SET statement_timeout = '{4 * HANG_SECONDS}s'")
-    session.execute("SET maxcover.progress_interval = 0")
+pytestmark = pytest.mark.usefixtures("hang_guard")
 
 
 @each_call

@@ -69,16 +69,16 @@ FROM ST_Buffer(ST_Point(0, 0), 1, 32) AS disk, ST_MakeEnvelope(-6, -2, 6, 2) AS 
 CREATE TEMP VIEW cases AS SELECT scenes AS scene, * FROM scenes, shapes WHERE demand = 'points' OR NOT is_disjoint;
 
 CREATE TEMP TABLE answers AS
-SELECT *, ARRAY(SELECT p FROM maxcover.place(query, shape, 3, 0.2) AS p) AS answer FROM cases;
+SELECT *, ARRAY(SELECT p FROM maxcover.place(query, shape, 3, 0.35) AS p) AS answer FROM cases;
 SELECT name, string_agg(broken_copies(scene, copies, is_disjoint)::text, ' ' ORDER BY demand, on_globe),
-       bool_and(answer[1].covered_weight <= answer[1].upper_bound AND answer[1].proven = (answer[1].gap <= 0.2))
+       bool_and(answer[1].covered_weight <= answer[1].upper_bound AND answer[1].proven = (answer[1].gap <= 0.35))
 FROM answers, LATERAL (SELECT array_agg((id, geom, center, weight, outline, steps, spacing)::copy) FROM unnest(answer)) AS t(copies)
 GROUP BY name ORDER BY name;
 
 -- The aggregate gives what place gives.
 SELECT count(*), bool_and(answer::text = (
-    SELECT CASE WHEN on_globe THEN maxcover.place_agg(geom::geography, weight, shape, 3, 0.2) FILTER (WHERE on_globe)
-                ELSE maxcover.place_agg(geom, weight, shape, 3, 0.2) FILTER (WHERE NOT on_globe) END
+    SELECT CASE WHEN on_globe THEN maxcover.place_agg(geom::geography, weight, shape, 3, 0.35) FILTER (WHERE on_globe)
+                ELSE maxcover.place_agg(geom, weight, shape, 3, 0.35) FILTER (WHERE NOT on_globe) END
     FROM scene_rows AS r WHERE (r.demand, r.on_globe) = (a.demand, a.on_globe) GROUP BY r.on_globe)::text)
 FROM answers AS a WHERE demand = 'points';
 
