@@ -178,7 +178,11 @@ def test_recipes_agree_with_the_answers_that_they_explain(run_page):
     (covered,) = execute("SELECT covered_weight FROM clinics").fetchone()
     assert covered == pytest.approx(people, rel=1e-3)
 
-    for shapes, line, count in (("sheets", "river", 11), ("strip_map", "river", 9), ("masts", "highway", 9)):
+    for shapes, line, count in (
+        ("sheets", "river", 11),
+        ("strip_map", "river", 9),
+        ("masts", "highway", 9),
+    ):
         cover = f"""SELECT count(*), ST_Covers(ST_Union(geom), (TABLE {line})) FROM {shapes}"""
         assert execute(cover).fetchone() == (count, True)
 

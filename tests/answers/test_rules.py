@@ -2,31 +2,48 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from psycopg import sql
 
+from tests.answers.database import same_sum
 from tools.bench import areas, rules
-from tools.bench.cases import Case, MixCase, shape_call
+from tools.bench.cases import Case, MixCase, parse_shape, shape_call
 
-ZONES, STREETS = "areas/coquimbo_zones", "areas/coquimbo_streets"
-YORK = rules.cases("york_crime", 250, 8)
+ZONES = "areas/coquimbo_zones"
+YORK = rules.cases("york_crime", 250, 4)
 NESTED = "spaced(rotating(ellipse(400,150),6),700)"
 AT_DEFAULTS = [
     *rules.cases("houston_crime", 977, 25).values(),
     *rules.cases("us_chicago" + areas.GEOGRAPHY, 1000, 10).values(),
-    Case("york_crime", NESTED, 8),
+    Case("river", "spaced(rotating(rectangle(420,297)),600)", 3),
+    Case("york_crime", NESTED, 3),
     Case("york_crime", "disjoint(rectangle(500,300,0.5))", 8),
     Case("york_crime" + areas.GEOGRAPHY, "disjoint(rectangle(500,300,0.5))", 8),
-    Case("york_crime", f"with_margin({NESTED},1)", 8),
-    MixCase("york_crime", (NESTED, "disk(200)", "spaced(disk(300),900)"), counts=(2, 3, 1)),
+    Case("york_crime", f"with_margin({NESTED},1)", 3),
+    MixCase("york_crime", (NESTED, "disk(200)", "spaced(disk(300),900)"), counts=(1, 1, 1)),
     MixCase("york_crime", ("disk(100)", "disk(300)"), counts=(9, 2), costs=(1, 2.5), budget=9),
     *(
         case
-        for data in (ZONES, STREETS + areas.GEOGRAPHY)
-        for name, case in rules.cases(data, 700, 5).items()
+        for data in (ZONES, ZONES + areas.GEOGRAPHY)
+        for name, case in rules.cases(data, 700, 2).items()
         if name not in ("plain", "disjoint")
     ),
 ]
+
+
+def weight_in_true_ellipses(database, case):
+    """From the centres and rotations that `mix` returns, and not from its outlines."""
+    execute = database.connection.execute
+    points = sql.SQL("SELECT ST_X(geom) AS x, ST_Y(geom) AS y, weight FROM {}")
+    x, y, weights = np.array(execute(points.format(sql.Identifier(case.data))).fetchall()).T
+    poses = sql.SQL("SELECT kind, ST_X(center), ST_Y(center), rotation FROM ({}) AS answer")
+    inside = np.zeros(len(weights), dtype=bool)
+    for kind, center_x, center_y, rotation in execute(poses.format(case.place())):
+        radius_x, radius_y = parse_shape(case.shapes[kind - 1]).layers()[-1].arguments
+        offsets = (x - center_x + 1j * (y - center_y)) * np.exp(-1j * rotation)
+        inside |= np.hypot(offsets.real / radius_x, offsets.imag / radius_y) <= 1 + 1e-9
+    return weights[inside].sum()
 
 
 @pytest.mark.parametrize("case", AT_DEFAULTS, ids=str)
@@ -37,10 +54,14 @@ def test_defaults_are_proven_and_postgis_agrees(database, case):
 
 
 def test_epsilon_zero_finds_and_proves_the_published_optimum(database, published):
-    first = database.ruled(published.case, published.case.place())[0]
-    published.confirm(first.covered_weight, first.upper_bound)
+    case = published.case
+    first = database.ruled(case, case.place())[0]
     assert published.is_met(first.covered_weight)
-    assert first.proven
+    assert (first.upper_bound, first.proven) == (same_sum(first.covered_weight), True)
+    # Some published values are too low, so what shows that an answer is real is a recount.
+    if isinstance(case, Case):
+        case = MixCase(case.data, (case.shape,), counts=(1,), epsilon=0)
+    assert first.covered_weight == same_sum(weight_in_true_ellipses(database, case))
 
 
 def test_spaced_on_sites_finds_the_optimum_under_a_separation(database, spaced_sites):

@@ -88,7 +88,7 @@ class MixCase:
             self.data,
             shapes,
             counts=list(self.counts) or None,
-            costs=list(self.costs) or None,
+            costs=list(map(float, self.costs)) or None,
             budget=self.budget,
             epsilon=self.epsilon,
         )

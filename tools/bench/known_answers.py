@@ -49,7 +49,7 @@ class KnownFewest:
 
 @dataclass(frozen=True)
 class Published:
-    """The optimum of `case`, to six decimals."""
+    """The optimum of `case` in the literature, to six decimals. A few can be beaten."""
 
     case: Case | MixCase
     optimum: float
@@ -57,10 +57,10 @@ class Published:
     def __str__(self) -> str:
         return str(self.case)
 
-    def confirm(self, covered_weight: float, upper_bound: float) -> None:
-        """Raises if an answer or its bound contradicts what is known."""
-        if not covered_weight - DECIMALS <= self.optimum <= upper_bound + DECIMALS:
-            raise AssertionError(f"{self}: {covered_weight} to {upper_bound}, not {self.optimum}")
+    def confirm(self, upper_bound: float) -> None:
+        """Raises if a bound contradicts what is known."""
+        if not self.is_met(upper_bound):
+            raise AssertionError(f"{self}: false bound {upper_bound}, below {self.optimum}")
 
     def is_met(self, covered_weight: float) -> bool:
         """Whether an answer is as good."""

@@ -27,7 +27,9 @@ def run(session: Session) -> report.Blocks:
     header = ["data", "rule", "shapes", "covers", "gap", "time", "÷ plain"]
     return {
         "rules": report.table(header, beside_plain),
-        "rules-optima": report.table(["work", "optima matched and proven", "slowest"], published),
+        "rules-optima": report.table(
+            ["work", "proven, and at least the published value", "slowest"], published
+        ),
         "rules-strip": report.table(
             ["shape", "sheets", "lower bound", "time"], [_strip_map(session)]
         ),
@@ -61,7 +63,7 @@ def _published(session: Session, work: str, optima: list[Published]) -> list[str
     for known in optima:
         answer = _place(session, known.case)
         first = answer.result[0]
-        known.confirm(first.covered_weight, first.upper_bound)
+        known.confirm(first.upper_bound)
         matched += first.proven and known.is_met(first.covered_weight)
         seconds.append(answer.seconds)
     return [work, f"{matched} of {len(optima)}", report.duration(max(seconds))]
