@@ -453,6 +453,8 @@ pub(crate) mod smallest {
     pub const MISSED_DEPTH: u32 = 1;
     /// The same for the rows of the linear program.
     pub const PRICED_DEPTH: u32 = 2;
+    /// The same for the samples of greedy, once a limit has struck.
+    pub const HASTY_DEPTH: u32 = 3;
     /// A row without a price is dropped once the fractional cover lies this deep on it.
     pub const AMPLE_DEPTH: f32 = 1.05;
     /// A point becomes a row if the fractional cover lies less deep on it. More rows raise the
@@ -527,6 +529,8 @@ pub(crate) mod smallest {
     pub const LEAST_PROGRESS: f64 = 0.1;
     /// The most tries on one side, which bounds the sweep over a shape that is not star-shaped.
     pub const MOST_TRIES: u32 = 400;
+    /// The same where each try is a whole solve, as on lines and areas.
+    pub const MOST_SOLVES: u32 = 40;
 
     /// The highest level of effort.
     pub const MOST_EFFORT: u32 = 8;

@@ -107,7 +107,7 @@ fn a_disk_can_nearly_reach_the_limit_of_the_globe() {
 
 #[test]
 fn the_unit_square_gets_its_published_radii() {
-    for (count, radius) in [(1, FRAC_1_SQRT_2), (2, 0.559_016_994), (4, 0.353_553_391)] {
+    for (count, radius) in [(1, FRAC_1_SQRT_2), (2, 0.559_016_994), (3, 0.503_891_109)] {
         let case = Case::of_row(PathKind::Shell, &SQUARE, count);
         let answer = case.solve().unwrap();
         case.audit(&answer, radius, 1e-8);

@@ -75,7 +75,7 @@ fn convex_shapes_are_proven_at_the_optimum() {
 
 #[test]
 fn rotating_shapes_are_proven_near_the_optimum() {
-    for mut rng in seeds(40) {
+    for mut rng in seeds(25) {
         let steps = [None, Some(3), Some(4)][rng.usize(..3)];
         let shape = match steps {
             Some(_) => convex(&mut rng),

@@ -71,6 +71,9 @@ impl<'a> Search<'_, 'a> {
     pub fn narrow(&self, range: &mut Range<'a>) -> Result<(), Error> {
         let mut above = Side::new(Aim::Find, self.control)?;
         let mut below = Side::new(Aim::Refute, self.control)?;
+        if !self.takes_effort {
+            (above.tries_left, below.tries_left) = (tuning::MOST_SOLVES, tuning::MOST_SOLVES);
+        }
         while range.gap() > self.epsilon
             && above.tries_left + below.tries_left > 0
             && !self.control.stopped()

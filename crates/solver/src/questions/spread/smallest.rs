@@ -7,7 +7,7 @@ use crate::output::{Placement, Solution, spread};
 use crate::questions::Problem;
 use crate::questions::trial::{Cover, Outcome, Task, Try};
 use crate::spatial::full_cover::{self, Verdict};
-use crate::spatial::spread::{Aim, Record, refine};
+use crate::spatial::spread::{self as spread_search, Aim, Record, refine};
 use crate::spatial::tuning::smallest as tuning;
 
 /// More than the excess by which a drawn outline can fall short of the true shape.
@@ -94,7 +94,16 @@ fn cover_some(setting: &Setting, task: Task, needed: f64, undrawn: f64) -> Resul
     refine(
         setting.task(task.count, f64::INFINITY, epsilon),
         &mut record,
-        |search| search.solve(task.count, Aim::Reach(needed)),
+        |search| {
+            let verdict = search.solve(task.count, Aim::Reach(needed))?;
+            // The scale is then too near the least one to be worth finer pieces.
+            let is_close = Aim::Within(epsilon).is_met(search.record, task.count);
+            Ok(if is_close {
+                spread_search::Verdict::Done
+            } else {
+                verdict
+            })
+        },
     )?;
     let is_ruled_out = record.bound(task.count) < needed;
     drop(recount);

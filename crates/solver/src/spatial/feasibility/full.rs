@@ -17,6 +17,9 @@ use crate::spatial::tuning::smallest as tuning;
 
 pub(super) fn decide(question: Question, hints: &mut Hints) -> Result<Verdict<Vec<Coord>>, Error> {
     let whole = question.instance;
+    if whole.scene.control.stopped() {
+        return in_haste(question);
+    }
     let mut search = Search {
         question,
         rows: hints.hard.within(whole)?,
@@ -34,6 +37,30 @@ pub(super) fn decide(question: Question, hints: &mut Hints) -> Result<Verdict<Ve
         Verdict::Unknown if question.aim == Aim::Refute => refutation::by_prices(question, hints),
         verdict => Ok(verdict),
     }
+}
+
+/// Greedy on a sample, and again on a sample of what that misses. It is for after a limit has struck.
+fn in_haste(question: Question) -> Result<Verdict<Vec<Coord>>, Error> {
+    let whole = question.instance;
+    let (groups, _groups) = coarsen::by_weight(whole, 0, tuning::HASTY_DEPTH)?;
+    let _rows = whole
+        .scene
+        .control
+        .reserve(2 * groups.len() * size_of::<usize>())?;
+    let mut answer = Answer::new(whole, &[])?;
+    while answer.weight < whole.total {
+        let missed = neediest(whole, &groups, |index| answer.open(index) as f64)?;
+        let sample = whole.part(missed.into_iter().map(|index| (index, 1)), None)?;
+        let more =
+            partial::greedy(&sample, question.count - answer.chosen.len(), sample.total)?.answer;
+        if more.weight < sample.total {
+            return Ok(Verdict::Unknown);
+        }
+        more.chosen
+            .iter()
+            .try_for_each(|&center| answer.push(center))?;
+    }
+    Ok(Verdict::Feasible(answer.chosen))
 }
 
 struct Search<'q, 'a> {
@@ -92,9 +119,6 @@ impl Search<'_, '_> {
             }
             if greedy.answer.weight < hard.total {
                 return Ok(Verdict::Unknown);
-            }
-            if greedy.answer.chosen.len() <= count && (is_first && self.centers.is_empty()) {
-                return Ok(Verdict::Feasible(greedy.answer.chosen));
             }
             if self.centers.is_empty() {
                 self.centers = greedy.answer.chosen;

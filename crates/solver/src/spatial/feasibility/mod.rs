@@ -89,7 +89,7 @@ pub(crate) fn decide(question: Question, hints: &mut Hints) -> Result<Verdict<Ve
     }
     let spare = instance.total - question.needed;
     let is_required = |&weight: &i64| weight == 0 || weight > spare;
-    if instance.weights.iter().all(is_required) && !instance.scene.control.stopped() {
+    if instance.weights.iter().all(is_required) {
         full::decide(question, hints)
     } else {
         partial::decide(question)
