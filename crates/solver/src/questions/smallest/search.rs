@@ -118,7 +118,7 @@ impl<'a> Search<'_, 'a> {
         }
         // Where tries are decisive, the best cover is often the optimum long before bisection tells.
         let is_worth_a_leap = self.is_monotone && !side.is_blocked && side.effort == 0;
-        if is_worth_a_leap && range.gap() < tuning::LEAP_GAP && side.tries_left % 2 == 0 {
+        if is_worth_a_leap && range.gap() < tuning::LEAP_GAP && side.tries_left.is_multiple_of(2) {
             return enough;
         }
         let half = lower * (upper / lower).sqrt();
