@@ -10,24 +10,27 @@ from tests.answers.database import same_sum
 from tools.bench import areas, rules
 from tools.bench.cases import Case, MixCase, parse_shape, shape_call
 
-ZONES = "areas/coquimbo_zones"
+TRACTS = "areas/boston_tracts"
 YORK = rules.cases("york_crime", 250, 4)
-NESTED = "spaced(rotating(ellipse(400,150),6),700)"
+NESTED = "spaced(rotating(ellipse(1600,600),6),2000)"
 AT_DEFAULTS = [
     *rules.cases("houston_crime", 977, 25).values(),
     *rules.cases("us_chicago" + areas.GEOGRAPHY, 1000, 10).values(),
     Case("river", "spaced(rotating(rectangle(420,297)),600)", 3),
-    Case("york_crime", NESTED, 3),
+    Case("us_chicago", NESTED, 5),
+    Case("us_chicago", f"with_margin({NESTED},5)", 5),
     Case("york_crime", "disjoint(rectangle(500,300,0.5))", 8),
     Case("york_crime" + areas.GEOGRAPHY, "disjoint(rectangle(500,300,0.5))", 8),
-    Case("york_crime", f"with_margin({NESTED},1)", 3),
-    MixCase("york_crime", (NESTED, "disk(200)", "spaced(disk(300),900)"), counts=(1, 1, 1)),
+    MixCase("us_chicago", (NESTED, "disk(800)", "spaced(disk(1200),2500)"), counts=(2, 3, 1)),
     MixCase("york_crime", ("disk(100)", "disk(300)"), counts=(9, 2), costs=(1, 2.5), budget=9),
     *(
         case
-        for data in (ZONES, ZONES + areas.GEOGRAPHY)
-        for name, case in rules.cases(data, 700, 2).items()
-        if name not in ("plain", "disjoint")
+        for data in (TRACTS, TRACTS + areas.GEOGRAPHY)
+        for case in (
+            Case(data, "rotating(rectangle(3760,1880),4)", 2),
+            Case(data, "spaced(disk(1500),4500)", 3),
+            MixCase(data, ("disk(1000)", "rectangle(3000,2000)"), counts=(1, 1)),
+        )
     ),
 ]
 

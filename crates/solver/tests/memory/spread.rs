@@ -37,7 +37,7 @@ pub fn each_kind_of_row(tally: &mut Tally) {
         (Some(Wrapper::Spaced(0.5)), QUESTIONS[0]),
         (None, ("mix", MIX)),
     ];
-    let ruled = ruled.map(|(rule, asked)| (rule, (PathKind::Shell, 30, 4, Surface::Plane, asked)));
+    let ruled = ruled.map(|(rule, asked)| (rule, (PathKind::Line, 2, 1000, Surface::Plane, asked)));
     let all = plain.map(|case| (None, case)).into_iter().chain(ruled);
     for (rule, (kind, side, corners, surface, (name, question))) in all {
         let corner = |index: u32| {

@@ -134,9 +134,7 @@ pub fn known_share(task: &Task) -> f64 {
     let (existing, total) = existing_and_total(task);
     let spare = if task.is_on_points() { 1e-6 } else { 0.1 };
     let found = best(&Rules::new(task), task.count(), None);
-    ((1.0 - spare) * (existing + found) / total)
-        .max(1e-6)
-        .min(1.0)
+    ((1.0 - spare) * (existing + found) / total.max(f64::MIN_POSITIVE)).clamp(1e-6, 1.0)
 }
 
 /// Returns the limit that struck. A share that is not met is an error only if the brute force
