@@ -433,6 +433,10 @@ pub(crate) mod full_cover {
     pub const ROW_GENERATIONS: usize = 12;
     /// Up to this count, copies that turn or keep apart are also placed on sites in that way.
     pub const RULED_SITES: usize = 200;
+    /// That search has this many times the patience of the one that moves shapes.
+    pub const SITE_PATIENCE: u64 = 4;
+    /// It gives up on a matrix with more entries.
+    pub const SITE_ENTRIES: usize = 2_000_000;
 
     /// The work of the matrix engine in each of those rounds.
     pub fn matrix_work(matrix_size: u64) -> u64 {

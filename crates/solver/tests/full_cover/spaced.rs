@@ -61,6 +61,15 @@ fn the_spacing_holds_against_existing_centres_and_on_sites() {
 }
 
 #[test]
+fn sites_that_keep_apart_are_found() {
+    // Staggered rows of sites, 1.8 by 1.2, cover the plane and lie 1.5 apart.
+    let steps = || (-3..17).map(|step| 0.3 * f64::from(step));
+    let mut case = Case::new([block(4.0, 4.0)], Shape::disk(1.0)).with(Wrapper::Spaced(1.4));
+    case.allowed = points(steps().flat_map(|x| steps().map(move |y| (x, y))));
+    assert!(case.counts().0 <= 12);
+}
+
+#[test]
 fn too_wide_a_spacing_is_an_error_with_the_share_reached() {
     // Disks 4 apart hold at most 6 of this road.
     let case = Case::new([road((10.0, 0.0))], Shape::disk(1.0)).with(Wrapper::Spaced(4.0));

@@ -8,7 +8,7 @@ use super::task::Task;
 use crate::base::Error;
 use crate::geometry::{Body, Pose, Space};
 use crate::spatial::instance::{Instance, from_points};
-use crate::spatial::poses::{Poses, on_positions};
+use crate::spatial::poses;
 use crate::spatial::set_cover::{Cover, CoverBound};
 use crate::spatial::tuning::full_cover as tuning;
 
@@ -85,32 +85,6 @@ pub(super) fn instance<'a>(
         .transpose()
 }
 
-/// Asks about covering `points` with copies that keep the shape's rules.
-pub(super) fn with_rules<T>(
-    question: &Question,
-    points: &Instance,
-    ask: impl FnOnce(&Poses) -> Result<T, Error>,
-) -> Result<T, Error> {
-    let Question {
-        scene,
-        shape,
-        demand,
-        existing,
-        ..
-    } = *question;
-    let points = &points.demand.points;
-    let _memory = scene.control.reserve(points.len() * size_of::<Coord>())?;
-    let positions = Vec::from_iter(points.iter().map(|point| point.position()));
-    on_positions(
-        scene,
-        shape,
-        demand.parts.surface,
-        &positions,
-        existing,
-        ask,
-    )
-}
-
 /// A bound by column generation on a sample, from a `cover`. It is not tried where the
 /// sample would be too coarse to beat the `known` bound.
 pub(super) fn by_prices(
@@ -130,7 +104,21 @@ pub(super) fn by_prices(
         return Ok(known);
     };
     if !task.atlas.turns.is_none() {
-        let least = with_rules(question, &points, |poses| poses.least_to_cover(cover))?;
+        let Question {
+            scene,
+            shape,
+            existing,
+            ..
+        } = *question;
+        let positions = Vec::from_iter(points.demand.points.iter().map(|point| point.position()));
+        let least = poses::least_to_cover(
+            scene,
+            shape,
+            task.atlas.surface,
+            &positions,
+            existing,
+            cover,
+        )?;
         return Ok(known.max(least));
     }
     let members = Vec::from_iter(0..points.demand.len());

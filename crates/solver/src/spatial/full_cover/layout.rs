@@ -1,8 +1,6 @@
 //! Shapes on the tiles, with what each tile has left open. Only tiles near a change are looked at
 //! again.
 
-use geo_types::Coord;
-
 use super::chart::Chart;
 use super::gaps::{Finder, Inset, Pull, Report, Seen, Target};
 use super::task::Task;

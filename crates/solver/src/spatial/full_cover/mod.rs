@@ -19,6 +19,7 @@ mod landmarks;
 mod lattice;
 mod layout;
 mod on_sample;
+mod on_sites;
 mod partial;
 mod reach;
 mod repair;

@@ -6,6 +6,7 @@ use geo_types::Coord;
 use super::bound;
 use super::gaps::Report;
 use super::layout::Layout;
+use super::on_sites::Selection;
 use super::sample::Sample;
 use super::schedule::Schedule;
 use super::task::Task;
@@ -78,30 +79,34 @@ impl Schedule<'_, '_> {
         Ok(true)
     }
 
-    /// Row generation for copies that turn or keep apart, which moves can do little for on sites.
-    /// It goes on from `known`, a cover that may break the spacing.
-    pub fn solve_with_rules(&mut self, mut known: Vec<Pose>) -> Result<(), Error> {
-        let (task, question) = (self.task, self.question);
-        let (mut sample, most) = (bound::even_sample(task, known.len())?, 2 * known.len());
-        let mut rounds = 0..tuning::ROW_GENERATIONS;
-        while let Some(round) = rounds
-            .next()
-            .filter(|_| !self.is_done() && self.count() > 1)
-        {
-            let Some(points) = bound::instance(task, &sample, question.existing_centers())? else {
+    /// Row generation from sites for copies that turn or keep apart, of which about `count` cover.
+    pub fn solve_with_rules(&mut self, count: usize) -> Result<(), Error> {
+        let (task, patience) = (self.task, tuning::SITE_PATIENCE * tuning::patience(count));
+        let (mut sample, mut selection) =
+            (bound::even_sample(task, count / 8)?, Selection::new(task)?);
+        let mut until = patience;
+        while !self.is_done() && self.count() > 1 {
+            for world in std::mem::take(&mut sample.points) {
+                if selection.entries > tuning::SITE_ENTRIES {
+                    return Ok(());
+                }
+                selection.push(world)?;
+            }
+            let aim = (2 * count).min(self.count() - 1);
+            if !selection.cover(aim, until, self.random)? {
                 break;
-            };
-            let count = most.min(self.count() - 1);
-            let found =
-                bound::with_rules(&question, &points, |poses| poses.cover_with(&known, count))?;
-            let Some(found) = found else { break };
-            known = found;
-            add_missed(task, &known, &mut sample)?;
-            let mut layout = Layout::spaced(task, &known)?;
-            layout.relax(&layout.ids())?;
-            self.try_start(&layout.poses())?;
-            if self.count() <= count {
-                rounds.end = round + 1 + tuning::ROW_GENERATIONS;
+            }
+            let poses = selection.poses();
+            add_missed(task, &poses, &mut sample)?;
+            selection.work += 20_000 * poses.len() as u64;
+            // A small turn may close what the even rotations leave.
+            if sample.points.is_empty() || task.atlas.turns_finely() {
+                let mut layout = Layout::spaced(task, &poses)?;
+                if sample.points.is_empty() || layout.relax(&layout.ids())?.is_none() {
+                    self.try_start(&layout.poses())?;
+                    until = selection.work + if self.count() <= aim { patience } else { 0 };
+                }
+                selection.work += layout.work();
             }
         }
         Ok(())

@@ -102,7 +102,7 @@ impl Task<'_> {
 
     /// Visits the sites and the vertices near `world` as fixed centres, and then the centres that
     /// `along` picks on each edge, by how far along it they lie.
-    fn visit_centers(
+    pub fn visit_centers(
         &self,
         allowed: &Region,
         world: Solid,

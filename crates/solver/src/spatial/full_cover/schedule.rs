@@ -28,7 +28,7 @@ pub(super) struct Schedule<'a, 'b> {
     pub unspaced: Vec<Pose>,
     /// A cover with more shapes is of no use.
     most: usize,
-    random: &'b mut Rng,
+    pub random: &'b mut Rng,
 }
 
 impl<'a, 'b> Schedule<'a, 'b> {
@@ -146,7 +146,7 @@ impl<'a, 'b> Schedule<'a, 'b> {
             _ => false,
         };
         if sites.is_some() && (turns || task.spacing > 0.0) && known.len() <= tuning::RULED_SITES {
-            self.solve_with_rules(self.best.as_ref().unwrap_or(&self.unspaced).clone())?;
+            self.solve_with_rules(known.len())?;
             self.best
                 .iter()
                 .for_each(|best| keep_fewer(&mut start, best.clone()));

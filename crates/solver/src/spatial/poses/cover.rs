@@ -110,17 +110,18 @@ impl Poses<'_, '_> {
     }
 }
 
-/// Asks about copies of `shape`, under its rules, on `positions`, of which there is at least one.
-/// They lie on the surface, with the control and the allowed centres, of `scene`. New centres keep
-/// their spacing from those in `existing`, which cover nothing here.
-pub(crate) fn on_positions<T>(
+/// A true lower bound on how many copies of `shape`, under its rules, cover all of `positions`, of
+/// which there is at least one. They lie on the surface, with the control and the allowed centres, of
+/// `scene`. New centres keep their spacing from those in `existing`, which cover nothing here. `cover`
+/// is an answer, from which the prices start, and whose count the bound does not exceed.
+pub(crate) fn least_to_cover(
     scene: Scene,
     shape: &Shape,
     surface: Surface,
     positions: &[Coord],
     existing: Option<&Features>,
-    ask: impl FnOnce(&Poses) -> Result<T, Error>,
-) -> Result<T, Error> {
+    cover: &[Pose],
+) -> Result<usize, Error> {
     let (control, envelope) = (scene.control, envelope(&[shape], surface)?);
     let _memory =
         control.reserve(positions.len() * (size_of::<Point>() + size_of::<(Coord, i64)>()))?;
@@ -141,5 +142,5 @@ pub(crate) fn on_positions<T>(
         apart: &Apart::new(scene, &[shape], surface, existing)?,
         on_pieces: None,
     };
-    ask(&poses)
+    poses.least_to_cover(cover)
 }

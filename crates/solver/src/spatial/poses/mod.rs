@@ -29,7 +29,7 @@ mod stack;
 mod sweep;
 mod view;
 
-pub(crate) use cover::on_positions;
+pub(crate) use cover::least_to_cover;
 pub(crate) use layout::Layout;
 pub(crate) use marks::Marks;
 pub(crate) use problem::{Apart, Kind, Poses, envelope};
