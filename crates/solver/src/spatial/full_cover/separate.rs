@@ -113,9 +113,9 @@ impl Layout<'_, '_> {
             0 | 1 if is_new => {}
             // The new shape takes the place of those that it clashes with.
             2 if is_new => {
-                for rank in 1..window.len() {
-                    if self.clashes(middle) && self.clashes(window[rank]) {
-                        self.remove(window[rank]);
+                for &other in &window[1..] {
+                    if self.clashes(middle) && self.clashes(other) {
+                        self.remove(other);
                     }
                 }
                 window.retain(|&id| self.has(id));
