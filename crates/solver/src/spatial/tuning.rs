@@ -578,7 +578,7 @@ pub(crate) mod poses {
     /// Temperatures in a pass.
     pub const STAGES: usize = 8;
     /// Visits of each copy at each temperature, in the first pass and at most.
-    pub const SWEEPS: [usize; 2] = [3, 24];
+    pub const SWEEPS: [usize; 2] = [4, 24];
     /// The first temperature of each pass in turn, as a fraction of what a copy covers.
     pub const HEATS: [f64; 3] = [0.02, 0.008, 0.04];
     /// The last temperature, as a fraction of the first.
@@ -599,20 +599,28 @@ pub(crate) mod poses {
     pub const OVERFULL: f64 = 1.03;
     /// Scales the steps of a clique's price.
     pub const CLIQUE_SOFTNESS: f64 = 0.3;
-    /// With free rotation, up to this many rounds in a row look only for columns, with this hope.
-    pub const ROUGH_ROUNDS: usize = 11;
+    /// Rounds that a clique without a price stays.
+    pub const CLIQUE_IDLE_ROUNDS: u8 = 8;
+    /// Under a separation, the fraction of the old prices that each round keeps.
+    pub const SMOOTHING: f64 = 0.6;
+    /// The round that gives a first bound whatever the prices, and its tolerance.
+    pub const FIRST_BOUND: (u32, f64) = (3, 0.2);
+    /// The hope of a rough search over all rotations. Other rough searches have twice as much.
     pub const HOPE: f64 = 0.3;
+    /// Up to this many rounds in a row look only for columns.
+    pub const ROUGH_ROUNDS: u32 = 9;
     /// They go on until the prices leave this fraction of epsilon for the search that proves them.
     pub const LEAST_ROOM: f64 = 0.55;
     /// Rounds of column generation beside each pass of annealing.
     pub const ROUNDS_PER_PASS: usize = 2;
-    /// Passes over which the gap must shrink by an eighth.
-    pub const STALL_PASSES: usize = 5;
+    /// Passes over which the gap must shrink by an eighth: for a proof, and for a share.
+    pub const STALL_PASSES: [usize; 2] = [7, 4];
     /// The bound on a cover prices a sample of up to this many points.
     pub const COVER_SAMPLE: usize = 8000;
 
-    /// Up to this many points, the exact search starts after so many passes.
-    pub const FEW_POINTS: (usize, usize) = (1000, 3);
+    /// Up to this many points the exact search is tried early: as a rule, and where it is slow.
+    pub const FEW_POINTS: [usize; 2] = [1000, 64];
+    pub const PASSES_BEFORE_EXACT: usize = 3;
     /// The most cells that the exact search holds: if copies may overlap, and if they keep apart.
     pub const MAX_CELLS: [usize; 2] = [1 << 19, 1 << 14];
     /// Where it need not close the gap, it solves so many matrices, each for so many turns.

@@ -137,7 +137,7 @@ impl<'a> Rim<'a> {
 
     /// A line that the shape lies behind within `radius` of a point: its outward normal, and how far
     /// behind it the point is.
-    #[inline]
+    #[inline(always)]
     pub fn line(&self, [x, y]: [f32; 2], radius: f32, reading: Reading) -> ([f32; 2], f32) {
         match self {
             Self::Disk => {

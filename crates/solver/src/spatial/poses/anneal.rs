@@ -128,7 +128,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
                 marks: &none,
                 ..layout.terms(0, &weight)
             };
-            if let Some((pose, _)) = poses.search(&query, terms, &mut |_, _| ())?.best {
+            if let Some((pose, _)) = poses.search(&query, terms)?.best {
                 self.jump(pose, 0.0)?;
             }
         }

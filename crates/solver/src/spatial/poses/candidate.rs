@@ -4,9 +4,9 @@
 use rustc_hash::FxHashSet;
 
 use super::cell::{Cell, Centers};
+use super::certificate::Certificate;
 use super::fit::Wanted;
 use super::master::Program;
-use super::pricing::Certificate;
 use super::sweep::Sweep;
 use crate::base::{Error, Reservation, parallel};
 use crate::cover::{Coverage, Quota};

@@ -8,6 +8,7 @@ use geo_types::Coord;
 use super::anneal::Annealer;
 use super::layout::Layout;
 use super::master::Program;
+use super::pricing::{Pricing, Rough};
 use super::problem::{Apart, Kind, Poses, envelope};
 use crate::base::Error;
 use crate::cover::Quota;
@@ -17,7 +18,7 @@ use crate::spatial::coarsen;
 use crate::spatial::index::extent;
 use crate::spatial::instance::{Instance, Scene, from_points};
 use crate::spatial::tuning::fewest::{CLOSE_ENOUGH, pricing_tolerance};
-use crate::spatial::tuning::poses::COVER_SAMPLE;
+use crate::spatial::tuning::poses::{COVER_SAMPLE, FEW_POINTS};
 
 /// The first weight of each point.
 const WEIGHT: i64 = 1 << 30;
@@ -45,31 +46,51 @@ impl Poses<'_, '_> {
             return Ok(0);
         }
         let sample = instance.part(members.iter().map(|&index| (index, WEIGHT)), None)?;
-        let (poses, quota) = (self.on(&sample), Quota::of(cover.len()));
+        let poses = self.on(&sample);
         // Under a separation, a point can be worth more than a copy.
         let price = if self.separation().applies() {
             WEIGHT / 2
         } else {
             WEIGHT
         };
-        let mut program = Program::new(
+        let program = Program::new(
             &poses,
             None,
             &Vec::from_iter(0..=members.len() as u32),
             cover,
             price,
         )?;
+        let mut pricing = Pricing::new(
+            program,
+            Rough {
+                poses: &poses,
+                starts: &[],
+            },
+        );
         let (mut bounds, mut levels, mut least) = (Bounds::default(), Vec::<f64>::new(), 1_usize);
+        // Few points are searched in full as soon.
+        let least_room = f64::from(members.len() > FEW_POINTS[1]) * CLOSE_ENOUGH;
         while (least as f64) * (1.0 + CLOSE_ENOUGH) < cover.len() as f64 && !control.stopped() {
-            let round = levels.len();
-            let aim = Quota::of(least.midpoint(cover.len()).min(quota.count()));
-            let certificate =
-                program.round(&aim, 0, pricing_tolerance(round as i32), 1.0, &mut bounds)?;
+            let (aim, tolerance) = (
+                Quota::of(least.midpoint(cover.len())),
+                pricing_tolerance(pricing.rounds as i32),
+            );
+            let Some(certificate) = pricing.round(&aim, 0, tolerance, least_room, &mut bounds)?
+            else {
+                continue;
+            };
             least = bounds.least_for(sample.scale(), sample.total, cover.len());
             let level =
                 (sample.total - certificate.base) as f64 / certificate.highest()[0].max(1) as f64;
-            levels.push(levels.last().map_or(level, |last| last.max(level)));
-            if round >= 2 * STALL_ROUNDS && levels[round] < levels[round - STALL_ROUNDS] * 1.005 {
+            let best = levels.last().map_or(level, |last| last.max(level));
+            levels.resize(
+                pricing.rounds as usize - 1,
+                levels.last().copied().unwrap_or(0.0),
+            );
+            levels.push(best);
+            if levels.len() > 2 * STALL_ROUNDS
+                && best < levels[levels.len() - 1 - STALL_ROUNDS] * 1.005
+            {
                 break;
             }
         }

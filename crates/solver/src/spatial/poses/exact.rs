@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::candidate::{Candidate, Sieve};
 use super::cell::Centers;
+use super::certificate::Certificate;
 use super::fit::Wanted;
 use super::layout::Layout;
 use super::master::Program;
 use super::matrix::CellMatrix;
-use super::pricing::Certificate;
 use super::problem::Poses;
 use crate::base::Error;
 use crate::cover::Quota;

@@ -82,11 +82,7 @@ impl Layout<'_, '_> {
                     tolerance: GREEDY_TOLERANCE,
                     enough: contending - 1,
                 };
-                let outcome = poses.search(
-                    &query,
-                    self.terms(kind, &|index| self.open(index)),
-                    &mut |_, _| (),
-                )?;
+                let outcome = poses.search(&query, self.terms(kind, &|index| self.open(index)))?;
                 Ok((
                     outcome.best.map(|(pose, _)| (pose, self.gain(pose))),
                     outcome.bound,
@@ -121,6 +117,7 @@ impl Layout<'_, '_> {
             marks: &self.marks,
             prices: &[],
             hope: 1.0,
+            by_part: false,
         }
     }
 }

@@ -4,6 +4,7 @@ use super::anneal::Annealer;
 use super::layout::Layout;
 use super::problem::Poses;
 use crate::base::Error;
+use crate::cover::Coverage;
 use crate::geometry::Pose;
 use crate::spatial::tuning::local_search::SPARSE_POINTS;
 use crate::spatial::tuning::poses as tuning;
@@ -27,9 +28,9 @@ impl<'a, 'b> Incumbent<'a, 'b> {
         Ok(())
     }
 
-    /// One pass, longer each time. `support` is the linear program's, and exact moves end within
-    /// `tolerance`. Returns the poses that it ended with, better or not.
-    pub fn improve(&mut self, support: &[(Pose, f64)], tolerance: f64) -> Result<Vec<Pose>, Error> {
+    /// One pass, longer each time. `support` is the linear program's, and `epsilon` sets how closely
+    /// exact moves search. Returns the poses that it ended with, better or not.
+    pub fn improve(&mut self, support: &[(Pose, f64)], epsilon: f64) -> Result<Vec<Pose>, Error> {
         let (poses, quota, pass) = (self.layout.poses, self.layout.quota, self.passes);
         self.passes += 1;
         let mut start = Layout::new(self.rough, quota, self.layout.chosen())?;
@@ -65,28 +66,27 @@ impl<'a, 'b> Incumbent<'a, 'b> {
             k("HT", 1.0) * tuning::HEATS[pass % tuning::HEATS.len()],
             most.min(first + pass),
         )?;
-        if !std::ptr::eq(self.rough.instance, poses.instance) {
-            annealer = Annealer::new(
-                Layout::new(poses, quota, annealer.layout.chosen())?,
-                pass as u64,
-            )?;
-            annealer.sweep(0.0, 0.1)?;
-            annealer.sweep(0.0, 0.03)?;
-        }
-        let mut layout = annealer.layout;
         // Among few points the best poses are too small for annealing to hit, but cheap to search for.
         // Nor does it often find a better rotation that is far from the present one.
-        let is_sparse = |pose: &Pose| {
+        let is_sparse = |&pose: &Pose| {
             let mut count = 0;
-            crate::cover::Coverage::covered(poses, *pose, |_| count += 1);
+            poses.covered(pose, |_| count += 1);
             count < SPARSE_POINTS / 2
         };
-        let turns = poses.kinds.iter().any(|kind| !kind.turns.is_none()) && k("PO", 1.0) > 0.0;
-        if turns || layout.chosen().iter().rev().take(8).all(is_sparse) {
+        let mut layout = annealer.layout;
+        if poses.kinds.iter().any(|kind| !kind.turns.is_none())
+            || layout.chosen().iter().rev().take(8).all(is_sparse)
+        {
             for index in (0..layout.chosen().len()).take_while(|_| !poses.scene().control.stopped())
             {
-                layout.polish_one(index, 0.6, tolerance)?;
+                layout.polish_one(index, 0.6, (epsilon / 5.0).max(1e-3))?;
             }
+        }
+        if !std::ptr::eq(self.rough.instance, poses.instance) {
+            let mut annealer =
+                Annealer::new(Layout::new(poses, quota, layout.chosen())?, pass as u64)?;
+            annealer.sweep(0.0, 0.06)?;
+            layout = annealer.layout;
         }
         let ended = layout.chosen().to_vec();
         // The worse answer may still be the better one in places.

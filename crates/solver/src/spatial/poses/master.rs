@@ -9,7 +9,7 @@ use crate::base::{Error, Reservation, parallel};
 use crate::cover::Quota;
 use crate::cover::relaxation::{self, Column, Covering, Master};
 use crate::geometry::Pose;
-use crate::geometry::separation::{Mark, Role, Spot};
+use crate::geometry::separation::{Mark, Role, Separation, Spot};
 use crate::spatial::pieces::list::Reading;
 use crate::spatial::tuning::poses as tuning;
 use crate::spatial::tuning::pricing::{IDLE_ROUNDS, SOFTNESS};
@@ -18,9 +18,20 @@ pub(super) struct Footprint {
     pub pose: Pose,
     pub spot: Spot,
     entries: Vec<(u32, f32)>,
-    /// How many of the entries are not of cliques.
-    lasting: usize,
     idle_rounds: u8,
+}
+
+impl Footprint {
+    /// Adds its entries in those of `cliques` that hold it, whose rows start at `first`.
+    fn enter(&mut self, cliques: &Marks, separation: &Separation, first: usize) {
+        for mark in cliques.near(&self.spot, separation.range / 2.0) {
+            if let Role::Clique(number) = mark.role
+                && separation.sure_depth(&self.spot, self.pose.kind, mark) > 0.0
+            {
+                self.entries.push(((first + number) as u32, -1.0));
+            }
+        }
+    }
 }
 
 impl Covering for Footprint {
@@ -41,6 +52,9 @@ pub(super) struct Program<'a, 'b> {
     pub quota: Option<&'b Quota>,
     group_of: Vec<u32>,
     pub master: Master<Footprint>,
+    /// The factors that poses are priced at: a running mean of the master's (Wentges 1997). New poses
+    /// slip between the cliques that have a price at any one time.
+    smoothed: Vec<f64>,
     /// The middle of each clique, and for how many rounds it has had no price.
     cliques: Vec<(Spot, u8)>,
     pub marks: Marks<'a>,
@@ -48,10 +62,6 @@ pub(super) struct Program<'a, 'b> {
     heaviest: f64,
     /// About what a copy is worth.
     usual: f64,
-    /// By how much the best new pose of each tile was last worth too much, in all.
-    pub excess: i64,
-    /// Rounds since the last that searched for a bound.
-    pub rough_rounds: usize,
     random: Rng,
     memory: [Reservation<'a>; 2],
 }
@@ -66,7 +76,7 @@ impl<'a, 'b> Program<'a, 'b> {
         price: i64,
     ) -> Result<Self, Error> {
         let (instance, control) = (poses.instance, poses.scene().control);
-        let memory = control.reserve(4 * instance.demand.len() + 40 * starts.len())?;
+        let memory = control.reserve(4 * instance.demand.len() + 48 * starts.len())?;
         let (mut group_of, mut caps) = (Vec::with_capacity(instance.demand.len()), Vec::new());
         for (group, ends) in starts.windows(2).enumerate() {
             group_of.resize(ends[1] as usize, group as u32);
@@ -109,6 +119,7 @@ impl<'a, 'b> Program<'a, 'b> {
             poses,
             quota,
             group_of,
+            smoothed: Vec::new(),
             master: Master {
                 caps,
                 factors,
@@ -121,11 +132,10 @@ impl<'a, 'b> Program<'a, 'b> {
             marks: Marks::new(poses.scene(), poses.separation().range)?,
             heaviest,
             usual,
-            excess: instance.total,
-            rough_rounds: 0,
             random: Rng::with_seed(0),
             memory: [memory, control.reserve(0)?],
         };
+        program.smooth(0.0);
         program.add_columns(chosen, 1.0)?;
         // No copy of the answer is to hold more than its price.
         for index in 0..chosen.len() {
@@ -151,23 +161,43 @@ impl<'a, 'b> Program<'a, 'b> {
     /// The price of a point.
     #[inline(always)]
     pub fn price_of(&self, index: usize) -> i64 {
-        relaxation::price(
-            self.poses.instance.weights[index],
-            self.master.factors[self.group_of[index] as usize],
-        )
+        self.price_at(index, self.poses.instance.weights[index])
+    }
+
+    /// The price of some weight that lies at a point.
+    #[inline(always)]
+    pub fn price_at(&self, index: usize, weight: i64) -> i64 {
+        relaxation::price(weight, self.smoothed[self.group_of[index] as usize])
+    }
+
+    /// By how much a column is worth more than its price.
+    pub fn profit(&self, column: usize) -> f64 {
+        let entries = self.master.columns[column].covering.entries();
+        entries
+            .map(|(row, part)| part * self.master.caps[row] * self.smoothed[row])
+            .sum::<f64>()
+            - self.master.price
+    }
+
+    /// Keeps this fraction of the old prices, and takes the rest from the master's.
+    pub fn smooth(&mut self, kept: f64) {
+        self.smoothed.resize(self.master.factors.len(), 0.0);
+        for (smoothed, factor) in self.smoothed.iter_mut().zip(&self.master.factors) {
+            *smoothed = (kept * *smoothed + (1.0 - kept) * factor).min(1.0);
+        }
     }
 
     /// What one more copy of a kind is worth.
     pub fn price_of_kind(&self, kind: usize) -> f64 {
         let price = |(row, part): (u32, f32)| {
-            -f64::from(part) * self.master.caps[row as usize] * self.master.factors[row as usize]
+            -f64::from(part) * self.master.caps[row as usize] * self.smoothed[row as usize]
         };
         self.master.price + self.limits_of(kind).map(price).sum::<f64>()
     }
 
     /// So low that their sum fits beside any weight.
     pub fn clique_prices(&self) -> Vec<i64> {
-        let factors = &self.master.factors[self.first_clique()..];
+        let factors = &self.smoothed[self.first_clique()..];
         let scale = self
             .heaviest
             .min(2.0_f64.powi(61) / factors.iter().sum::<f64>());
@@ -245,41 +275,35 @@ impl<'a, 'b> Program<'a, 'b> {
             }
         })?;
         entries.extend(self.limits_of(pose.kind));
-        Ok(Footprint {
+        let mut footprint = Footprint {
             pose,
             spot: self.poses.separation().spot(pose.center),
-            lasting: entries.len(),
             entries,
             idle_rounds: 0,
-        })
+        };
+        footprint.enter(&self.marks, self.poses.separation(), self.first_clique());
+        Ok(footprint)
     }
 
-    /// Adds cliques around these middles, and enters all columns in the cliques that hold them.
+    /// Adds cliques around these middles, and enters the columns in those that hold them.
     pub fn add_cliques(&mut self, middles: &[Spot]) -> Result<(), Error> {
         let (separation, scene) = (self.poses.separation(), self.poses.scene());
-        self.cliques.extend(middles.iter().map(|&spot| (spot, 0)));
-        self.master
-            .caps
-            .extend(middles.iter().map(|_| self.heaviest));
-        self.master.factors.extend(middles.iter().map(|_| 0.0));
-        self.marks = Marks::new(scene, separation.range / 2.0)?;
-        for (number, &(spot, _)) in self.cliques.iter().enumerate() {
-            self.marks.insert(Mark {
+        let mut new = Marks::new(scene, separation.range / 2.0)?;
+        for &spot in middles {
+            let mark = Mark {
                 spot,
-                role: Role::Clique(number),
-            })?;
+                role: Role::Clique(self.cliques.len()),
+            };
+            new.insert(mark).and_then(|()| self.marks.insert(mark))?;
+            self.cliques.push((spot, 0));
+            self.master.caps.push(self.heaviest);
+            self.master.factors.push(0.0);
+            self.smoothed.push(0.0);
         }
         let first = self.first_clique();
-        for Column { covering, .. } in &mut self.master.columns {
+        for column in &mut self.master.columns {
             scene.control.check()?;
-            covering.entries.truncate(covering.lasting);
-            for mark in self.marks.near(&covering.spot, separation.range / 2.0) {
-                if let Role::Clique(number) = mark.role
-                    && separation.sure_depth(&covering.spot, covering.pose.kind, mark) > 0.0
-                {
-                    covering.entries.push(((first + number) as u32, -1.0));
-                }
-            }
+            column.covering.enter(&new, separation, first);
         }
         self.count_memory()
     }
@@ -289,10 +313,11 @@ impl<'a, 'b> Program<'a, 'b> {
         let (first_limit, first_clique) = (self.master.first_limit, self.first_clique());
         let of_groups = if self.quota.is_some() { 1.0 } else { SOFTNESS };
         let of_limits = self.usual / self.heaviest;
+        let cs = knob("CS", tuning::CLIQUE_SOFTNESS);
         let softness = |row: usize| match row {
             _ if row < first_limit => of_groups,
             _ if row < first_clique => of_limits,
-            _ => of_limits * tuning::CLIQUE_SOFTNESS,
+            _ => of_limits * cs,
         };
         let control = self.poses.scene().control;
         self.master
@@ -302,22 +327,56 @@ impl<'a, 'b> Program<'a, 'b> {
     }
 
     /// Drops the columns that it has long not used, and the cliques that have long had no price.
-    /// [`Self::add_cliques`] must follow.
-    pub fn forget(&mut self) {
-        self.master.columns.retain_mut(|column| {
-            let idle = &mut column.covering.idle_rounds;
-            *idle = if column.amount > 0.0 { 0 } else { *idle + 1 };
-            *idle < IDLE_ROUNDS
-        });
-        let first = self.first_clique();
-        let factors = self.master.factors.split_off(first);
-        for ((spot, idle), factor) in std::mem::take(&mut self.cliques).into_iter().zip(factors) {
+    pub fn forget(&mut self) -> Result<(), Error> {
+        let (first, mut rows) = (self.first_clique(), Vec::new());
+        self.marks = Marks::new(self.poses.scene(), self.poses.separation().range / 2.0)?;
+        let old = self
+            .master
+            .factors
+            .split_off(first)
+            .into_iter()
+            .zip(self.smoothed.split_off(first));
+        for ((spot, idle), (factor, smoothed)) in
+            std::mem::take(&mut self.cliques).into_iter().zip(old)
+        {
             let idle = if factor > 0.0 { 0 } else { idle + 1 };
-            if idle < IDLE_ROUNDS {
+            rows.push((idle < tuning::CLIQUE_IDLE_ROUNDS).then_some(self.smoothed.len() as u32));
+            if idle < tuning::CLIQUE_IDLE_ROUNDS {
+                self.marks.insert(Mark {
+                    spot,
+                    role: Role::Clique(self.cliques.len()),
+                })?;
                 self.cliques.push((spot, idle));
                 self.master.factors.push(factor);
+                self.smoothed.push(smoothed);
             }
         }
-        self.master.caps.truncate(self.master.factors.len());
+        self.master.caps.truncate(self.smoothed.len());
+        let most = if self.poses.separation().applies() {
+            knob("CI", 8.0) as u8
+        } else {
+            IDLE_ROUNDS
+        };
+        self.master
+            .columns
+            .retain_mut(|Column { covering, amount }| {
+                covering.entries.retain_mut(|(row, _)| {
+                    let new = (*row as usize)
+                        .checked_sub(first)
+                        .map_or(Some(*row), |clique| rows[clique]);
+                    new.inspect(|&new| *row = new).is_some()
+                });
+                covering.idle_rounds = if *amount > 0.0 {
+                    0
+                } else {
+                    covering.idle_rounds + 1
+                };
+                covering.idle_rounds < most
+            });
+        self.poses.scene().control.check()
     }
+}
+
+pub(super) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

@@ -8,10 +8,12 @@
 mod anneal;
 mod candidate;
 mod cell;
+mod certificate;
 mod cliques;
 mod cover;
 mod exact;
 mod fit;
+mod fractions;
 mod greedy;
 mod incumbent;
 mod layout;

@@ -246,7 +246,6 @@ impl Layout<'_, '_> {
                     hope,
                     ..layout.terms(pose.kind, &weight)
                 },
-                &mut |_, _| (),
             );
             Ok(outcome?.best.map(|best| best.0))
         })

@@ -1,51 +1,63 @@
 //! Column generation over poses, which gives the bound.
 //!
-//! Each point has a price between 0 and its weight, and each clique any price. A pose is worth the
-//! prices of its points less those of its cliques. An answer then covers at most the weight less the
-//! points' prices, plus the cliques' prices, plus a knapsack of what each kind's best pose is worth.
+//! Most rounds look only for new columns, on a rough stand-in for the demand. The real demand is
+//! searched in full when the prices promise a proof, and now and then before.
 
-use super::marks::Marks;
+use super::certificate::Certificate;
 use super::master::Program;
+use super::problem::Poses;
 use super::search::Terms;
 use crate::base::{Error, Reservation, parallel};
 use crate::cover::Quota;
-use crate::cover::bounds::{Bounds, Line};
-use crate::geometry::Pose;
-use crate::geometry::vector::length;
+use crate::cover::bounds::Bounds;
 use crate::spatial::index::tiles;
-use crate::spatial::pricing::certificate::best_line;
-use crate::spatial::single::{Query, scale_up};
+use crate::spatial::single::Query;
 use crate::spatial::tuning::poses as tuning;
 
 /// Tiles that are searched side by side.
 const BATCH: usize = 1024;
-/// A search gives a column for each of this many parts of a tile, along each axis.
-const PARTS: usize = 4;
 
-/// Prices, with what poses can be worth at them.
-pub(super) struct Certificate<'a> {
-    /// The weight less the prices of the points, plus those of the cliques.
-    pub base: i64,
-    /// For each kind and each tile, the most that a pose is worth.
-    pub peaks: Vec<Vec<i64>>,
-    pub clique_prices: Vec<i64>,
-    _memory: Reservation<'a>,
+/// A stand-in for the demand that is quicker to search, and proves nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Rough<'a, 'b> {
+    pub poses: &'b Poses<'a, 'b>,
+    /// The first of the real points that each of its own stands for. Empty if they are the same.
+    pub starts: &'b [u32],
 }
 
-impl Certificate<'_> {
-    /// For each kind, over all tiles.
-    pub fn highest(&self) -> Vec<i64> {
-        self.peaks
-            .iter()
-            .map(|peaks| peaks.iter().copied().fold(0, i64::max))
-            .collect()
+pub(super) struct Pricing<'a, 'b> {
+    pub program: Program<'a, 'b>,
+    rough: Rough<'a, 'b>,
+    /// By how much the best new pose of each tile was last worth too much, in all.
+    excess: f64,
+    pub rounds: u32,
+    /// Rounds since the last that searched for a bound.
+    rough_rounds: u32,
+}
+
+/// What a search of all tiles looks for.
+struct Plan<'p> {
+    quota: &'p Quota,
+    is_rough: bool,
+    tolerance: f64,
+    /// For each kind, what a pose is to be worth, and how much more it may be.
+    levels: Vec<[i64; 2]>,
+}
+
+impl<'a, 'b> Pricing<'a, 'b> {
+    pub fn new(program: Program<'a, 'b>, rough: Rough<'a, 'b>) -> Self {
+        Self {
+            program,
+            rough,
+            excess: f64::MAX,
+            rounds: 0,
+            rough_rounds: 0,
+        }
     }
-}
 
-impl<'a> Program<'a, '_> {
-    /// Improves the prices, adds their bounds for `quota`, and takes the poses that are worth too
-    /// much as new columns. The searches go no closer than `tolerance`, nor than a bound of `target`
-    /// needs. They may look only for columns, while the target leaves less than the fraction `least_room`.
+    /// Improves the prices, and takes the poses that are worth too much as new columns. While a bound
+    /// of `target` leaves less than the fraction `least_room` for the search, most rounds do no more.
+    /// The others add their bounds for `quota`, and go no closer than `tolerance` or the target needs.
     pub fn round(
         &mut self,
         quota: &Quota,
@@ -53,236 +65,216 @@ impl<'a> Program<'a, '_> {
         tolerance: f64,
         least_room: f64,
         bounds: &mut Bounds,
-    ) -> Result<Certificate<'a>, Error> {
-        self.forget();
-        if self.poses.separation().applies() {
-            self.add_cliques(&[])?;
-            for _ in 0..tuning::SEPARATIONS {
-                self.ascend(tuning::UPDATES_PER_ROUND / 2);
-                self.add_cliques(&self.overfull_cliques()?)?;
-            }
-        }
-        self.ascend(tuning::UPDATES_PER_ROUND);
-
-        let (instance, control) = (self.poses.instance, self.poses.scene().control);
-        let (demand, kinds) = (&instance.demand, quota.counts.len());
-        let memory =
-            control.reserve(16 * demand.cell_count() + (40 + 8 * kinds) * instance.tiles.len())?;
-        let mut cell_prices = Vec::with_capacity(demand.cell_count());
-        for cell in 0..demand.cell_count() {
-            control.check()?;
-            cell_prices.push(
-                demand
-                    .points_of(cell..cell + 1)
-                    .map(|index| self.price_of(index))
-                    .sum(),
-            );
-        }
-        let clique_prices = self.clique_prices();
-        let mut certificate = Certificate {
-            base: instance.total - cell_prices.iter().sum::<i64>()
-                + clique_prices.iter().sum::<i64>(),
-            peaks: Vec::new(),
-            clique_prices,
-            _memory: memory,
-        };
-        let floors = Vec::from_iter(
-            (0..kinds).map(|kind| (self.price_of_kind(kind) as i64).min(instance.total)),
+    ) -> Result<Option<Certificate<'a>>, Error> {
+        use super::master::knob;
+        let (program, is_first) = (&mut self.program, self.rounds == 0);
+        let (total, keeps_apart) = (
+            program.poses.instance.total,
+            program.poses.separation().applies(),
         );
-        let used = self
+        program.forget()?;
+        for _ in (0..knob("SEP", tuning::SEPARATIONS as f64) as usize).filter(|_| keeps_apart) {
+            program.ascend(tuning::UPDATES_PER_ROUND / 2);
+            program.add_cliques(&program.overfull_cliques()?)?;
+        }
+        program.ascend(tuning::UPDATES_PER_ROUND);
+        program.smooth(if is_first || !keeps_apart {
+            0.0
+        } else {
+            knob("SM", tuning::SMOOTHING).min(1.0 - 2.0 / f64::from(self.rounds + 2))
+        });
+
+        let floors = Vec::from_iter(
+            (0..quota.counts.len()).map(|kind| (program.price_of_kind(kind) as i64).min(total)),
+        );
+        let used = program
             .support()
             .iter()
             .map(|used| used.1)
             .sum::<f64>()
             .max(1.0);
-        let usual = (target.min(instance.total) as f64 / used) as i64;
-        let k = |n: &str, d: f64| std::env::var(n).map_or(d, |v| v.parse().unwrap());
-        let estimate = quota.line(certificate.base, &floors).at(quota.count());
-        let headroom =
-            (target.saturating_sub(estimate).saturating_sub(self.excess) as f64 / used) as i64;
-        // A search over rotations is dear, and wasted on prices that cannot prove the target.
-        let is_rough = least_room > 0.0
-            && self.poses.kinds.iter().any(|kind| kind.turns.is_free())
-            && self.rough_rounds < tuning::ROUGH_ROUNDS
-            && (headroom as f64) < usual as f64 * least_room * k("KH", 1.0);
-        self.rough_rounds = if is_rough { self.rough_rounds + 1 } else { 0 };
-        let (mut columns, hope) = (
-            Vec::new(),
-            if is_rough {
-                k("HOPE", tuning::HOPE)
-            } else {
-                1.0
-            },
+        let (cell_prices, _memory) = cell_prices(program.poses, &|index| program.price_of(index))?;
+        let clique_prices = program.clique_prices();
+        let base = total - cell_prices.iter().sum::<i64>() + clique_prices.iter().sum::<i64>();
+        let estimate = quota.line(base, &floors).at(quota.count());
+        let usual = estimate.min(total) as f64 / used;
+        let headroom = (target.min(total).saturating_sub(estimate) as f64 - self.excess) / used;
+        // The longer rough rounds go on, the less room is waited for.
+        let is_far = least_room > 0.0
+            && headroom < usual * least_room * 0.8_f64.powi(self.rough_rounds as i32);
+        // A limit may strike at any time, and should find some bound in hand.
+        let is_rough = is_far
+            && self.rounds != tuning::FIRST_BOUND.0
+            && self.rough_rounds < tuning::ROUGH_ROUNDS;
+        let tolerance = match is_far && !is_rough {
+            true if self.rounds == tuning::FIRST_BOUND.0 => tuning::FIRST_BOUND.1,
+            true => (self.excess / (usual * used))
+                .max(least_room)
+                .min(tuning::FIRST_BOUND.1),
+            false => tolerance,
+        };
+        // The peaks may take most of the room that the target leaves. A price near 0 is no measure of
+        // how closely to search.
+        let margin = |floor: f64| {
+            (floor.max(usual / 4.0) * tolerance)
+                .max((0.9 * headroom).min(floor.max(usual / 2.0) / 4.0))
+        };
+        let levels = floors
+            .iter()
+            .map(|&floor| [floor, margin(floor as f64) as i64])
+            .collect();
+        (self.rounds, self.rough_rounds) = (
+            self.rounds + 1,
+            if is_rough { self.rough_rounds + 1 } else { 0 },
         );
-        self.excess = 0;
-        for (kind, &floor) in floors.iter().enumerate() {
-            // The peaks may take most of the room that the target leaves. A price near 0 is no
-            // measure of how closely to search.
-            let margin = ((floor.max(usual / 4) as f64 * tolerance) as i64)
-                .max((headroom / 10 * 9).min(floor / 4));
-            let query = |area| Query {
-                area,
-                floor: floor + margin / 3,
-                tolerance,
-                enough: floor + margin,
-            };
-            let mut peaks = Vec::with_capacity(instance.tiles.len());
-            for first in (0..instance.tiles.len()).step_by(BATCH) {
-                let priced: Result<Vec<_>, Error> =
-                    parallel::map(first..instance.tiles.len().min(first + BATCH), |tile| {
-                        let ceiling =
-                            tiles::ceiling(instance.tiles[tile].slot, demand, &cell_prices);
-                        match ceiling <= floor || control.stopped() {
-                            _ if quota.counts[kind] == 0 => Ok((0, Vec::new())),
-                            true => Ok((ceiling, Vec::new())),
-                            false => self.price_tile(
-                                kind,
-                                query(instance.area(tile)),
-                                &certificate.clique_prices,
-                                hope,
-                            ),
-                        }
-                    });
-                for (peak, poses) in priced? {
-                    peaks.push(peak);
-                    self.excess = self
-                        .excess
-                        .saturating_add(poses.iter().map(|hit| hit.1 - floor).fold(0, i64::max));
-                    columns.extend(poses.into_iter().map(|hit| hit.0));
-                }
-            }
-            certificate.peaks.push(peaks);
-        }
+        let plan = Plan {
+            quota,
+            is_rough,
+            tolerance,
+            levels,
+        };
+        let (peaks, memory) = self.search(&plan, &cell_prices, &clique_prices)?;
         if std::env::var_os("TRACE").is_some() {
             eprintln!(
-                "  round {} hope {hope} tol {tolerance:.3} floor {:.3} viol {:.4} est {:.5} new {}",
-                std::time::SystemTime::now()
-                    .duration_since(std::time::UNIX_EPOCH)
+                "  round {} rough {is_rough} tol {tolerance:.3} floor {:.3} viol {:.4} est {:.5} cols {} cliques {}",
+                std::fs::read_to_string("/proc/self/stat")
                     .unwrap()
-                    .as_millis()
-                    % 100000,
-                floors[0] as f64 / usual as f64,
-                self.excess as f64 / instance.total as f64,
-                estimate as f64 / instance.total as f64,
-                columns.len()
+                    .split(' ')
+                    .nth(13)
+                    .unwrap(),
+                floors[0] as f64 / usual,
+                self.excess / total as f64,
+                estimate as f64 / total as f64,
+                self.program.master.columns.len(),
+                clique_prices.len()
             );
         }
-        self.add_bounds(quota, &certificate, &cell_prices, bounds)?;
-        control.optional(self.add_columns(&columns, 0.0))?;
-        Ok(certificate)
-    }
-
-    /// A bound on what a pose in a tile is worth, and the best that were seen in each part of it.
-    fn price_tile(
-        &self,
-        kind: usize,
-        query: Query,
-        prices: &[i64],
-        hope: f64,
-    ) -> Result<(i64, Vec<(Pose, i64)>), Error> {
-        let (space, mut hits) = (
-            self.poses.scene().space,
-            [None::<(Pose, i64)>; PARTS * PARTS],
-        );
-        let mut notice = |pose: Pose, weight: i64| {
-            let offset = space.spot(pose.center).middle - query.area.middle;
-            let part = |offset: f64, half: f64| {
-                (((offset / half + 1.0) / 2.0 * PARTS as f64) as usize).min(PARTS - 1)
-            };
-            let best = &mut hits
-                [part(offset.x, query.area.half.x) + PARTS * part(offset.y, query.area.half.y)];
-            *best = best
-                .filter(|best| best.1 >= weight)
-                .or(Some((pose, weight)));
-        };
-        let marks: &Marks = &self.marks;
-        let terms = Terms {
-            kind,
-            weight: &|index| self.price_of(index),
-            marks,
-            prices,
-            hope,
-        };
-        let bound = self.poses.search(&query, terms, &mut notice)?.bound;
-        Ok((bound, hits.into_iter().flatten().collect()))
-    }
-
-    fn add_bounds(
-        &self,
-        quota: &Quota,
-        certificate: &Certificate,
-        cell_prices: &[i64],
-        bounds: &mut Bounds,
-    ) -> Result<(), Error> {
-        let (instance, count) = (self.poses.instance, quota.count());
-        let outside = |kind: usize| self.poses.on_pieces.map_or(0, |on| on.outside[kind]);
-        let mut add = |base: i64, peak: &dyn Fn(usize) -> i64| {
-            let peaks =
-                Vec::from_iter((0..quota.counts.len()).map(|kind| peak(kind).max(outside(kind))));
-            bounds.merge(&Bounds::of(quota.line(base, &peaks)));
-        };
-        let highest = certificate.highest();
-        add(certificate.base, &|kind| highest[kind]);
-
-        // Scaling down the prices around a tile lowers its peaks, of all kinds, in proportion. So each
-        // kind's are put on one scale, on which its price is the mean price.
-        let prices = Vec::from_iter((0..highest.len()).map(|kind| {
-            self.price_of_kind(kind)
-                .max(0.5 * highest[kind] as f64)
-                .max(1.0)
-        }));
-        let mean = quota.most(&Vec::from_iter(prices.iter().map(|&price| price as i64))) as f64
-            / count.max(1) as f64;
-        let mean = mean.clamp(1.0, instance.total as f64);
-        let rescaled = |peak: i64, by: f64| {
-            if highest.len() == 1 {
-                peak
-            } else {
-                (peak as f64 * by * (1.0 + 1e-12)).ceil() as i64
-            }
-        };
-        let of_tile = |tile: usize| {
-            let peaks = certificate.peaks.iter().zip(&prices);
-            peaks
-                .map(|(peaks, price)| rescaled(peaks[tile], mean / price))
-                .fold(0, i64::max)
-        };
-        let Line { base, slope } = best_line(
-            instance,
-            cell_prices,
-            &Vec::from_iter((0..instance.tiles.len()).map(of_tile)),
-            count,
-        )?;
-        add(
-            base + certificate.clique_prices.iter().sum::<i64>(),
-            &|kind| rescaled(slope, prices[kind] / mean).min(highest[kind]),
-        );
-
-        // Only so many centres fit in a tile. What lies above a level is then paid that often.
-        if let ([peaks], distance) = (
-            &certificate.peaks[..],
-            self.poses.separation().least_distance(0),
-        ) && distance > 0.0
-        {
-            let room = |tile: usize| {
-                let space = self.poses.scene().space;
-                let half = space.extent(instance.area(tile))
-                    * if space.grid.wraps { 1.0 } else { space.reach };
-                (2.001 * length(half) / distance).ceil().powi(2)
-            };
-            for level in [0, scale_up(self.price_of_kind(0) as i64, 0.01)] {
-                let excess = peaks.iter().enumerate().filter(|one| *one.1 > level);
-                let excess: f64 = excess
-                    .map(|(tile, &peak)| (peak - level) as f64 * room(tile))
-                    .sum();
-                add(
-                    certificate
-                        .base
-                        .saturating_add((excess * (1.0 + 1e-9)).ceil() as i64),
-                    &|_| level,
-                );
-            }
+        if is_rough {
+            return Ok(None);
         }
-        Ok(())
+        let certificate = Certificate {
+            base,
+            peaks,
+            clique_prices,
+            _memory: memory,
+        };
+        self.program
+            .add_bounds(quota, &certificate, &cell_prices, bounds)?;
+        Ok(Some(certificate))
     }
+
+    /// Returns a bound for each kind and each tile, which means nothing if the plan is rough.
+    fn search(
+        &mut self,
+        plan: &Plan,
+        real_cell_prices: &[i64],
+        prices: &[i64],
+    ) -> Result<(Vec<Vec<i64>>, Reservation<'a>), Error> {
+        let program = &self.program;
+        let Rough { poses, starts } = if plan.is_rough {
+            self.rough
+        } else {
+            Rough {
+                poses: program.poses,
+                starts: &[],
+            }
+        };
+        let (instance, control) = (poses.instance, poses.scene().control);
+        let price = |index: usize| {
+            program.price_at(
+                starts.get(index).map_or(index, |&first| first as usize),
+                instance.weights[index],
+            )
+        };
+        let own = (!starts.is_empty())
+            .then(|| cell_prices(poses, &price))
+            .transpose()?;
+        let cell_prices = own.as_ref().map_or(real_cell_prices, |own| &own.0);
+        let memory = control.reserve((40 + 8 * plan.levels.len()) * instance.tiles.len())?;
+        let (mut peaks, mut columns, mut ends, mut column_memory) =
+            (Vec::new(), Vec::new(), vec![0], control.reserve(0)?);
+        for (kind, &[floor, margin]) in plan.levels.iter().enumerate() {
+            let hope = if poses.kinds[kind].turns.is_free() {
+                tuning::HOPE
+            } else {
+                super::master::knob("H2", 2.0 * tuning::HOPE)
+            };
+            let of_tile = |tile: usize| {
+                let ceiling =
+                    tiles::ceiling(instance.tiles[tile].slot, &instance.demand, cell_prices);
+                if ceiling <= floor || plan.quota.counts[kind] == 0 || control.stopped() {
+                    return Ok((ceiling, Vec::new()));
+                }
+                let (area, tolerance) = (instance.area(tile), plan.tolerance);
+                let query = Query {
+                    area,
+                    floor: floor + margin / 3,
+                    tolerance,
+                    enough: floor + margin,
+                };
+                let hope = if plan.is_rough { hope } else { 1.0 };
+                let found = poses.search(
+                    &query,
+                    Terms {
+                        kind,
+                        weight: &price,
+                        marks: &program.marks,
+                        prices,
+                        hope,
+                        by_part: plan.is_rough,
+                    },
+                )?;
+                Ok((
+                    found.bound,
+                    found.hits.into_iter().flatten().map(|hit| hit.0).collect(),
+                ))
+            };
+            let mut own = Vec::with_capacity(instance.tiles.len());
+            for first in (0..instance.tiles.len()).step_by(BATCH) {
+                let priced: Result<Vec<_>, Error> =
+                    parallel::map(first..instance.tiles.len().min(first + BATCH), of_tile);
+                for (peak, hits) in priced? {
+                    own.push(peak);
+                    column_memory.grow(&mut columns, hits.len())?;
+                    ends.extend((!hits.is_empty()).then_some(columns.len() + hits.len()));
+                    columns.extend(hits);
+                }
+            }
+            peaks.push(own);
+        }
+        let first = program.master.columns.len();
+        if !control.stopped()
+            && control
+                .optional(self.program.add_columns(&columns, 0.0))?
+                .is_some()
+        {
+            let best = |ends: &[usize]| {
+                (ends[0]..ends[1])
+                    .map(|column| self.program.profit(first + column))
+                    .fold(0.0, f64::max)
+            };
+            self.excess = ends.windows(2).map(best).sum();
+        }
+        control.check().map(|()| (peaks, memory))
+    }
+}
+
+/// The sum of `price` over each grid cell.
+fn cell_prices<'a>(
+    poses: &Poses<'a, '_>,
+    price: &impl Fn(usize) -> i64,
+) -> Result<(Vec<i64>, Reservation<'a>), Error> {
+    let (demand, control) = (&poses.instance.demand, poses.scene().control);
+    let memory = control.reserve(16 * demand.cell_count())?;
+    let of_cell = |cell: usize| {
+        control
+            .check()
+            .map(|()| demand.points_of(cell..cell + 1).map(price).sum::<i64>())
+    };
+    Ok((
+        (0..demand.cell_count())
+            .map(of_cell)
+            .collect::<Result<_, _>>()?,
+        memory,
+    ))
 }

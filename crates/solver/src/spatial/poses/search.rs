@@ -16,12 +16,15 @@ use super::sweep::Sweep;
 use super::view::View;
 use crate::base::{Error, Reservation};
 use crate::geometry::separation::{Mark, Role};
-use crate::geometry::{Frame, Pose};
+use crate::geometry::{Area, Frame, Pose};
 use crate::spatial::single::{Query, scale_up};
 use crate::spatial::tuning::poses as tuning;
 
 /// How many items are handled between two checks of the limits.
 const ITEMS_PER_CHECK: usize = 1 << 14;
+
+/// The parts of the area along each axis.
+const PARTS: usize = 4;
 
 /// What a pose is worth.
 #[derive(Clone, Copy)]
@@ -35,11 +38,15 @@ pub(super) struct Terms<'t> {
     /// The fraction of what a cell may add to its middle that the search expects of it. Below 1 it
     /// finds good poses far sooner, and its bound is far weaker.
     pub hope: f64,
+    /// Whether the best pose in each part of the area is wanted, and not only the best of all.
+    pub by_part: bool,
 }
 
 pub(super) struct Outcome {
     /// The best pose found above the floor, and about what it is worth.
     pub best: Option<(Pose, i64)>,
+    /// The same for each part of the area.
+    pub hits: [Option<(Pose, i64)>; PARTS * PARTS],
     /// No pose in the area is worth more.
     pub bound: i64,
 }
@@ -61,7 +68,6 @@ struct Search<'a, 'b> {
     poses: &'b Poses<'a, 'b>,
     query: &'b Query,
     terms: Terms<'b>,
-    notice: &'b mut dyn FnMut(Pose, i64),
     /// The lists of each cell from the root down, and of their siblings.
     items: Stack<'a>,
     marks: Vec<Mark>,
@@ -73,24 +79,18 @@ struct Search<'a, 'b> {
 }
 
 impl Poses<'_, '_> {
-    /// Tells `notice` of each pose above the floor that it comes across.
-    pub(super) fn search(
-        &self,
-        query: &Query,
-        terms: Terms,
-        notice: &mut dyn FnMut(Pose, i64),
-    ) -> Result<Outcome, Error> {
+    pub(super) fn search(&self, query: &Query, terms: Terms) -> Result<Outcome, Error> {
         let (control, mut cells) = (self.scene().control, Vec::new());
         let mut search = Search {
             poses: self,
             query,
             terms,
-            notice,
             items: Stack::new(control)?,
             marks: Vec::new(),
             memory: control.reserve(0)?,
             outcome: Outcome {
                 best: None,
+                hits: [None; PARTS * PARTS],
                 bound: 0,
             },
             items_seen: 0,
@@ -136,9 +136,22 @@ impl Poses<'_, '_> {
 }
 
 impl<'a> Search<'a, '_> {
-    fn cutoff(&self) -> i64 {
-        self.query
-            .cutoff(self.outcome.best.map_or(0, |best| best.1))
+    fn cutoff(&self, cell: &Cell) -> i64 {
+        let best = match self.terms.by_part {
+            false => self.outcome.best,
+            true if cell.area.half.x * PARTS as f64 > 1.01 * self.query.area.half.x => None,
+            true => self.outcome.hits[self.part_of(cell.pose)],
+        };
+        self.query.cutoff(best.map_or(0, |best| best.1))
+    }
+
+    fn part_of(&self, pose: Pose) -> usize {
+        let Area { middle, half } = self.query.area;
+        let offset = self.poses.scene().space.spot(pose.center).middle - middle;
+        let part = |offset: f64, half: f64| {
+            (((offset / half + 1.0) / 2.0 * PARTS as f64) as usize).min(PARTS - 1)
+        };
+        part(offset.x, half.x) + PARTS * part(offset.y, half.y)
     }
 
     fn close(&mut self, node: &Node) {
@@ -152,7 +165,7 @@ impl<'a> Search<'a, '_> {
         mut node: Node,
         members: &[(u32, i64)],
     ) -> Result<(), Error> {
-        if node.bound <= self.cutoff() {
+        if node.bound <= self.cutoff(&node.cell) {
             self.close(&node);
             return Ok(());
         }
@@ -192,7 +205,7 @@ impl<'a> Search<'a, '_> {
         } else {
             1.0
         };
-        if scale_up(node.bound - node.middle, hope - 1.0) + node.middle <= self.cutoff() {
+        if scale_up(node.bound - node.middle, hope - 1.0) + node.middle <= self.cutoff(&node.cell) {
             self.close(node);
             return Ok(());
         }
@@ -207,7 +220,7 @@ impl<'a> Search<'a, '_> {
         let is_small = size < tuning::SMALL_CELL;
         self.small_cells += usize::from(is_small);
         // After a limit, it still finds any weight that is easy to reach.
-        if (self.stopped && (self.cutoff() > 0 || size < 0.1))
+        if (self.stopped && (self.cutoff(&node.cell) > 0 || size < 0.1))
             || (is_small && self.small_cells > tuning::MAX_SMALL_CELLS)
         {
             self.close(node);
@@ -226,7 +239,7 @@ impl<'a> Search<'a, '_> {
         if size < tuning::FIT_CELL && node.undecided.len() <= tuning::FIT_POINTS {
             self.try_fit(view, node)?;
         }
-        if node.bound <= self.cutoff() || cell.is_single() || poses.is_tiny(cell) {
+        if node.bound <= self.cutoff(&node.cell) || cell.is_single() || poses.is_tiny(cell) {
             self.close(node);
             return Ok(());
         }
@@ -327,9 +340,11 @@ impl<'a> Search<'a, '_> {
             }
         };
         if weight > self.query.floor {
-            (self.notice)(pose, weight);
-            if self.outcome.best.is_none_or(|best| weight > best.1) {
-                self.outcome.best = Some((pose, weight));
+            let part = self.part_of(pose);
+            for best in [&mut self.outcome.best, &mut self.outcome.hits[part]] {
+                *best = best
+                    .filter(|best| best.1 >= weight)
+                    .or(Some((pose, weight)));
             }
         }
         Ok(())

@@ -1,22 +1,24 @@
 //! The schedule for one quota: annealing raises the answer beside column generation, which lowers the
 //! bound. If they stall on points, the exact search takes over.
 
+use super::certificate::Certificate;
 use super::exact::Exact;
 use super::incumbent::Incumbent;
 use super::layout::Layout;
 use super::master::Program;
-use super::pricing::Certificate;
+use super::pricing::{Pricing, Rough};
 use super::problem::Poses;
 use crate::base::{Error, parallel};
 use crate::cover::Quota;
 use crate::cover::bounds::{Bounds, target};
 use crate::geometry::{Area, Pose};
 use crate::spatial::coarsen;
+use crate::spatial::local_search::vicinity;
 use crate::spatial::single::scale_up;
 use crate::spatial::solver::Watcher;
 use crate::spatial::tuning::poses as tuning;
 use crate::spatial::tuning::schedule::{GOOD_ENOUGH, pricing_tolerance};
-use crate::spatial::tuning::spread::FOCUS_LEVEL;
+use crate::spatial::tuning::spread::{FOCUS_LEEWAY, FOCUS_LEVEL};
 
 /// When a search may end.
 #[derive(Clone, Copy, Debug)]
@@ -93,9 +95,9 @@ impl Poses<'_, '_> {
         let is_worked =
             !matches!(aim, Aim::Greedy(_)) && quota.count() > 0 && !instance.tiles.is_empty();
         let coarse_copy = || {
-            let (starts, _memory) = self.groups(&layout, tuning::GROUPS_PER_COPY as f64)?;
+            let (starts, memory) = self.groups(&layout, tuning::GROUPS_PER_COPY as f64)?;
             (3 * starts.len() < instance.demand.len())
-                .then(|| coarsen::coarse_copy(instance, &starts))
+                .then(|| Ok((coarsen::coarse_copy(instance, &starts)?, starts, memory)))
                 .transpose()
         };
         coarse = if is_worked {
@@ -103,7 +105,14 @@ impl Poses<'_, '_> {
         } else {
             None
         };
-        rough = self.on(coarse.as_ref().unwrap_or(instance));
+        rough = self.on(coarse.as_ref().map_or(instance, |coarse| &coarse.0));
+        let level = scale_up(price_in(&layout), FOCUS_LEVEL - 1.0);
+        let contenders = spares
+            .iter()
+            .filter(|&&spare| self.on_pieces.is_some() && layout.gain(spare) > level);
+        let contenders = contenders
+            .map(|spare| vicinity(self.scene().space, spare.center, FOCUS_LEEWAY))
+            .collect();
         let mut solver = Solver {
             poses: self,
             quota,
@@ -116,11 +125,14 @@ impl Poses<'_, '_> {
             },
             polished: None,
             bounds,
-            contenders: Vec::new(),
+            contenders,
             watcher,
         };
         if is_worked {
-            control.optional(solver.run())?;
+            control.optional(solver.run(Rough {
+                poses: &rough,
+                starts: coarse.as_ref().map_or(&[], |coarse| &coarse.1),
+            }))?;
         }
         control.check()?;
         Ok(Found {
@@ -155,6 +167,16 @@ impl Poses<'_, '_> {
     }
 }
 
+fn contenders(program: &Program, certificate: &Certificate) -> Vec<Area> {
+    let mut areas = Vec::new();
+    for (kind, peaks) in certificate.peaks.iter().enumerate() {
+        let level = scale_up(program.price_of_kind(kind) as i64, FOCUS_LEVEL - 1.0);
+        let tiles = (0..peaks.len()).filter(|&tile| peaks[tile] > level);
+        areas.extend(tiles.map(|tile| program.poses.instance.area(tile)));
+    }
+    areas
+}
+
 /// About what one more copy would add.
 fn price_in(layout: &Layout) -> i64 {
     let mut gains = layout.gains.clone();
@@ -180,135 +202,115 @@ impl<'a, 'b> Solver<'a, 'b> {
         self.bound() <= aim.target(self.covered()) || self.poses.scene().control.stopped()
     }
 
-    fn run(&mut self) -> Result<(), Error> {
-        let (poses, quota, aim, epsilon) = (self.poses, self.quota, self.aim, self.aim.epsilon());
-        // An answer gets a pass of annealing, even if it is proven without.
-        let first = match aim {
+    fn run(&mut self, rough: Rough<'a, 'b>) -> Result<(), Error> {
+        let (poses, aim, epsilon) = (self.poses, self.aim, self.aim.epsilon());
+        // An answer is annealed, even if it is proven without.
+        let good = match aim {
             Aim::Within(_, 0) => Aim::Within(epsilon.min(GOOD_ENOUGH), 0),
             other => other,
         };
-        if poses.on_pieces.is_none() && self.is_done(first) {
+        if poses.on_pieces.is_none() && self.is_done(good) {
             return Ok(());
         }
         let layout = &self.incumbent.layout;
         let (starts, memory) = poses.groups(layout, 4.0 / epsilon.max(1e-6))?;
         let mut program = Program::new(
             poses,
-            Some(quota),
+            Some(self.quota),
             &starts,
             layout.chosen(),
             price_in(layout),
         )?;
         drop((starts, memory));
         program.add_columns(&self.incumbent.spares, 0.0)?;
-        let (few_points, few_passes) = tuning::FEW_POINTS;
-        let is_small = poses.on_pieces.is_none() && poses.instance.demand.len() <= few_points;
-        let tolerance = (epsilon / 5.0).max(1e-3);
-        let (mut excesses, mut round, mut has_tried) = (Vec::<i64>::new(), 0, false);
+        let (mut pricing, mut excesses) = (Pricing::new(program, rough), Vec::<i64>::new());
+        // Cells that keep apart are told apart slowly, unless they are sites.
+        let is_slow_to_close = poses.separation().applies() && poses.scene().allowed.is_none();
+        let mut may_close = self.is_small(is_slow_to_close);
         loop {
-            let (pass, target) = (
-                excesses.len(),
-                aim.target(self.covered()).min(poses.instance.total),
-            );
-            let support = if pass == 0 {
-                Vec::new()
-            } else {
-                program.support()
-            };
-            let (incumbent, bounds) = (&mut self.incumbent, &mut self.bounds);
-            let mut price = || {
-                round += 1;
-                program
-                    .round(
-                        quota,
-                        target,
-                        pricing_tolerance(round + if is_small { 6 } else { 0 }, epsilon),
-                        if is_small {
-                            0.0
-                        } else {
-                            tuning::LEAST_ROOM * epsilon
-                        },
-                        bounds,
-                    )
-                    .map(|certificate| {
-                        (
-                            certificate,
-                            program.rough_rounds > 0,
-                            bounds.at(poses.instance.scale(), quota.count()) <= target,
-                        )
-                    })
-            };
-            let (ended, certificate) = parallel::join(
-                || incumbent.improve(&support, tolerance),
-                || {
-                    // A rough round counts as half.
-                    let mut left = 2 * tuning::ROUNDS_PER_PASS;
-                    loop {
-                        let (certificate, is_rough, is_proven) = price()?;
-                        left = left.saturating_sub(if is_rough { 1 } else { 2 });
-                        if left == 0 || is_proven {
-                            return Ok::<_, Error>(certificate);
-                        }
-                    }
-                },
-            );
-            self.polish()?;
-            let (ended, mut certificate) = (ended?, certificate?);
-            self.note_contenders(&program, &certificate);
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "pass {pass} {:?} covered {:.5} bound {:.5} gap {:.4} columns {} rows {} cliques {} used {}",
-                    std::time::SystemTime::now()
-                        .duration_since(std::time::UNIX_EPOCH)
-                        .unwrap()
-                        .as_millis()
-                        % 100000,
-                    self.covered() as f64 / poses.instance.total as f64,
-                    self.bound() as f64 / poses.instance.total as f64,
-                    1.0 - self.covered() as f64 / self.bound() as f64,
-                    program.master.columns.len(),
-                    program.master.first_limit,
-                    certificate.clique_prices.len(),
-                    program.support().len()
-                );
-            }
+            self.pass(&mut pricing)?;
             if self.is_done(aim) {
                 // One more pass, which the linear program guides, is cheap beside the proof.
-                for _ in 0..std::env::var("XP").map_or(1, |v| v.parse().unwrap()) {
-                    if !self.is_done(first) {
-                        self.incumbent.improve(&program.support(), tolerance)?;
-                        self.polish()?;
-                    }
+                if !self.is_done(good) {
+                    self.incumbent
+                        .improve(&pricing.program.support(), epsilon)?;
                 }
-                return Ok(());
+                return self.polish();
             }
             excesses.push(self.bound() - aim.target(self.covered()));
+            let pass = excesses.len() - 1;
             let is_slow =
                 |window: usize| pass >= window && excesses[pass] > excesses[pass - window] / 8 * 7;
-            let has_stalled = is_slow(if matches!(aim, Aim::Reach(_)) {
-                3
-            } else {
-                tuning::STALL_PASSES
-            });
-            let is_due = has_stalled
-                || (is_small
-                    && !has_tried
-                    && (is_slow(1) || pass >= 2 * few_passes)
-                    && pass + 1 >= few_passes);
-            if is_due && poses.on_pieces.is_none() {
-                let is_last = has_stalled && matches!(aim, Aim::Within(..));
-                if program.rough_rounds > 0 {
-                    let tolerance = pricing_tolerance(round, epsilon);
-                    certificate = program.round(quota, target, tolerance, 0.0, &mut self.bounds)?;
-                }
-                self.close_gap(&program, &certificate, is_last)?;
-                has_tried = true;
+            let has_stalled =
+                is_slow(tuning::STALL_PASSES[usize::from(matches!(aim, Aim::Reach(_)))]);
+            let is_due = pass + 1 >= tuning::PASSES_BEFORE_EXACT
+                && (is_slow(1) || pass >= 2 * tuning::PASSES_BEFORE_EXACT);
+            if poses.on_pieces.is_none()
+                && (has_stalled || (is_due && std::mem::take(&mut may_close)))
+            {
+                self.close_gap(&mut pricing, has_stalled && matches!(aim, Aim::Within(..)))?;
             }
             if has_stalled || self.is_done(aim) {
                 return Ok(());
             }
-            program.add_columns(&ended, 0.0)?;
         }
+    }
+
+    fn is_small(&self, is_strict: bool) -> bool {
+        self.poses.on_pieces.is_none()
+            && self.poses.instance.demand.len() <= tuning::FEW_POINTS[usize::from(is_strict)]
+    }
+
+    /// One pass of annealing, beside some rounds of column generation.
+    fn pass(&mut self, pricing: &mut Pricing<'a, 'b>) -> Result<(), Error> {
+        let (quota, scale, epsilon) = (self.quota, self.poses.instance.scale(), self.aim.epsilon());
+        let (target, is_tiny) = (self.aim.target(self.covered()), self.is_small(true));
+        let support = if pricing.rounds == 0 {
+            Vec::new()
+        } else {
+            pricing.program.support()
+        };
+        let (incumbent, bounds, mut last) = (&mut self.incumbent, &mut self.bounds, None);
+        let (head_start, least_room) = if is_tiny {
+            (6, 0.0)
+        } else {
+            (0, tuning::LEAST_ROOM * epsilon.max(1e-3))
+        };
+        let rounds = || {
+            // A rough round counts as half.
+            let mut left = 2 * tuning::ROUNDS_PER_PASS;
+            while left > 0 && !pricing.program.poses.scene().control.stopped() {
+                let tolerance = pricing_tolerance(pricing.rounds + head_start, epsilon);
+                last = pricing.round(quota, target, tolerance, least_room, bounds)?;
+                let is_proven = last.is_some() && bounds.at(scale, quota.count()) <= target;
+                left = if is_proven {
+                    0
+                } else {
+                    left.saturating_sub(1 + usize::from(last.is_some()))
+                };
+                if let Some(certificate) = last.as_ref().filter(|_| self.poses.on_pieces.is_some())
+                {
+                    self.contenders = contenders(&pricing.program, certificate);
+                }
+            }
+            Ok(())
+        };
+        let (ended, priced) = parallel::join(|| incumbent.improve(&support, epsilon), rounds);
+        self.polish()?;
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "pass {} covered {:.5} bound {:.5} gap {:.4}",
+                std::fs::read_to_string("/proc/self/stat")
+                    .unwrap()
+                    .split(' ')
+                    .nth(13)
+                    .unwrap(),
+                self.covered() as f64 / scale.total as f64,
+                self.bound() as f64 / scale.total as f64,
+                1.0 - self.covered() as f64 / self.bound() as f64
+            );
+        }
+        pricing.program.add_columns(&priced.and(ended)?, 0.0)
     }
 
     /// On pieces, moves the answer for their sample points to where it covers most of them.
@@ -328,28 +330,17 @@ impl<'a, 'b> Solver<'a, 'b> {
         Ok(())
     }
 
-    fn note_contenders(&mut self, program: &Program, certificate: &Certificate) {
-        self.contenders.clear();
-        for (kind, peaks) in certificate
-            .peaks
-            .iter()
-            .enumerate()
-            .filter(|_| self.poses.on_pieces.is_some())
-        {
-            let level = scale_up(program.price_of_kind(kind) as i64, FOCUS_LEVEL - 1.0);
-            let tiles = (0..peaks.len()).filter(|&tile| peaks[tile] > level);
-            self.contenders
-                .extend(tiles.map(|tile| self.poses.instance.area(tile)));
-        }
-    }
-
     /// The exact search: until it ends if it `is_last`, and otherwise briefly.
-    fn close_gap(
-        &mut self,
-        program: &Program,
-        certificate: &Certificate,
-        is_last: bool,
-    ) -> Result<(), Error> {
+    fn close_gap(&mut self, pricing: &mut Pricing, is_last: bool) -> Result<(), Error> {
+        let (target, tolerance) = (
+            self.aim.target(self.covered()),
+            pricing_tolerance(u8::MAX.into(), self.aim.epsilon()),
+        );
+        let certificate = pricing.round(self.quota, target, tolerance, 0.0, &mut self.bounds)?;
+        let (program, certificate) = (&pricing.program, &certificate.expect("it needs no room"));
+        if self.is_done(self.aim) {
+            return Ok(());
+        }
         let cutoff = |solver: &Self| solver.aim.target(solver.covered());
         let Some(mut exact) = Exact::new(program, certificate, self.quota, cutoff(self))? else {
             return Ok(());

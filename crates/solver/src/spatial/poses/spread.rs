@@ -152,8 +152,9 @@ impl OnSpread<'_> {
                 };
                 let own = match aim {
                     Aim::Greedy(weight) => Aim::Greedy(more(weight)?),
+                    // Coarse pieces only show where to cut finely.
+                    _ if is_rough => Aim::Greedy(i64::MAX),
                     Aim::Reach(weight) => Aim::Reach(inward(weight)),
-                    Aim::Within(epsilon, _) if is_rough => Aim::Within(epsilon.max(0.1), 0),
                     Aim::Within(epsilon, _) => Aim::Within(CAUTION * epsilon, 0),
                 };
                 let found = poses.solve(quota, own, &start, &|weight, bound| {
@@ -192,7 +193,7 @@ impl OnSpread<'_> {
                 && (best.len() < quota.count()
                     || best.last().is_none_or(|last| self.fixed(outside) > last.1));
             let is_pressed = control.stopped() && !matches!(aim, Aim::Greedy(_));
-            if (excess <= 0 && !was_rough)
+            if (excess <= 0 && (!was_rough || matches!(aim, Aim::Greedy(_))))
                 || is_pressed
                 || (has_stalled && !(is_narrow && gaps.len() < 8))
             {

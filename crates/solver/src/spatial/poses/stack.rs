@@ -6,8 +6,6 @@ use super::problem::Poses;
 use super::sweep::{LANES, Sweep};
 use super::view::{Item, View};
 use crate::base::{Control, Error, Reservation};
-use crate::spatial::pieces::kernel::ROUNDING;
-use crate::spatial::pieces::list::Reading;
 use crate::spatial::tuning::poses::CLUSTER_SIZE;
 
 pub(super) struct Stack<'a> {
@@ -123,26 +121,11 @@ impl<'a> Stack<'a> {
         }
         self.length += kept;
         if let Some(on) = poses.on_pieces {
-            // Each piece takes the pose that suits it best, or else lies below a plane over the cell.
-            let (mut middle, mut highest, mut level, mut rises) = (0.0, 0.0, 0.0, [0.0; 3]);
-            for item in &new[..kept] {
-                let fraction = sweep.fraction(
-                    &on.rims[kind],
-                    &view.pieces[item.number as usize],
-                    item.at,
-                    Reading::Bound,
-                );
-                let weight = item.weight as f64;
-                middle += weight * fraction.middle;
-                highest += weight * fraction.highest;
-                level += weight * fraction.level;
-                (0..3).for_each(|axis| rises[axis] += weight * fraction.rises[axis]);
-            }
-            let plane = level + rises[0].abs() + rises[1].abs() + rises[2].abs();
-            sums.middle = middle as i64;
-            sums.possible = sums
-                .possible
-                .min((highest.min(plane) * f64::from(1.0 + 2.0 * ROUNDING)).ceil() as i64);
+            let [middle, possible] = kernels.vectorize(
+                #[inline(always)]
+                || sweep.weigh(&on.rims[kind], &new[..kept], &view.pieces),
+            );
+            (sums.middle, sums.possible) = (middle, sums.possible.min(possible));
         }
         Ok(sums)
     }

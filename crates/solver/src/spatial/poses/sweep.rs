@@ -1,4 +1,4 @@
-//! What the poses of one cell make of a point, a cluster of points, or a piece.
+//! What the poses of one cell make of a point or a cluster of points.
 //!
 //! Positions are in a frame of the envelope, which has the same scale in all directions. A shift
 //! moves them all alike, and a turn moves each at right angles to its offset from the centre.
@@ -7,13 +7,8 @@ use geo_types::Coord;
 
 use super::cell::Cell;
 use super::problem::Poses;
-use crate::base::Error;
-use crate::cover::Coverage;
 use crate::geometry::vector::{cross, dot, length};
-use crate::geometry::{Body, Frame, Pose};
-use crate::spatial::pieces::Rim;
-use crate::spatial::pieces::kernel::{Profile, ROUNDING};
-use crate::spatial::pieces::list::{One, Reading};
+use crate::geometry::{Body, Frame};
 
 pub(super) const LANES: usize = 8;
 pub(super) type Lanes = [f64; LANES];
@@ -21,21 +16,21 @@ pub(super) type Lanes = [f64; LANES];
 pub(super) struct Sweep<'a> {
     body: Body<'a>,
     /// Where the middle centre lies in the frame.
-    shift: Coord,
+    pub shift: Coord,
     /// The gradients of a point's two coordinates in the kind's unit space, and their lengths.
-    axes: [(Coord, f64); 2],
+    pub axes: [(Coord, f64); 2],
     /// Where the centre lies in unit space.
     origin: Coord,
     /// How far the centre moves along each axis.
-    half: Coord,
+    pub half: Coord,
     /// How far the shape turns either way.
-    turn: f64,
+    pub turn: f64,
     /// How far off a point can be, beyond the first-order effect of those.
-    blur: f64,
+    pub blur: f64,
     /// How far the centre moves in all, with the frame's error.
     pub travel: f64,
     /// The most by which a unit of distance changes an excess.
-    steepness: f64,
+    pub steepness: f64,
     /// The fraction of that which holds for a move around the centre.
     twist: f64,
     reach: f64,
@@ -49,15 +44,6 @@ pub(super) struct Excess {
     pub least: f64,
     pub middle: f64,
     pub greatest: f64,
-}
-
-/// The fraction of a piece that is covered from a cell.
-pub(super) struct Fraction {
-    pub middle: f64,
-    pub highest: f64,
-    /// A plane above it: its value at the middle, and its rise to the cell's side along each axis.
-    pub level: f64,
-    pub rises: [f64; 3],
 }
 
 impl<'a> Sweep<'a> {
@@ -86,7 +72,7 @@ impl<'a> Sweep<'a> {
     }
 
     #[inline(always)]
-    fn unit(&self, offset: Coord) -> Coord {
+    pub fn unit(&self, offset: Coord) -> Coord {
         Coord {
             x: self.origin.x + dot(self.axes[0].0, offset),
             y: self.origin.y + dot(self.axes[1].0, offset),
@@ -94,7 +80,7 @@ impl<'a> Sweep<'a> {
     }
 
     #[inline(always)]
-    fn gradient(&self, normal: Coord) -> Coord {
+    pub fn gradient(&self, normal: Coord) -> Coord {
         self.axes[0].0 * normal.x + self.axes[1].0 * normal.y
     }
 
@@ -190,102 +176,6 @@ impl<'a> Sweep<'a> {
             middle,
             greatest,
         }
-    }
-
-    /// Of a piece that the edge may cross, and whose middle is `at`.
-    #[inline]
-    pub fn fraction(&self, rim: &Rim, piece: &One, at: Coord, reading: Reading) -> Fraction {
-        if piece.radius == 0.0 {
-            let middle = f64::from(u8::from(
-                self.excess(at, 0.0).middle <= 2.0 * self.tolerance,
-            ));
-            return Fraction {
-                middle,
-                highest: 1.0,
-                level: 1.0,
-                rises: [0.0; 3],
-            };
-        }
-        let wide = |[x, y]: [f32; 2]| Coord {
-            x: x.into(),
-            y: y.into(),
-        };
-        let (offset, radius) = (at - self.shift, f64::from(piece.radius));
-        let unit = self.unit(offset);
-        let line = |moved: f64| {
-            let around = (self.steepness * (radius + moved)) as f32 + ROUNDING;
-            rim.line([unit.x as f32, unit.y as f32], around, reading)
-        };
-        let (normal, depth) = line(self.travel + self.turn * (length(offset) + radius));
-        let own_depth = if matches!(rim, Rim::Polygon(..)) {
-            line(0.0).1
-        } else {
-            depth
-        };
-        let gradient = self.gradient(wide(normal));
-        let along = |axis: usize| dot(gradient, wide(piece.axes[axis])).abs() as f32;
-        let profile = Profile::of(along(0), along(1), piece.peak);
-        let stray = f64::from(piece.blur + ROUNDING) + self.turn * radius;
-        let [sway, rest] = self.sway((gradient, length(gradient)), offset, stray);
-        let above = profile.above(depth + rest as f32 + ROUNDING, (sway as f32).max(1e-12));
-        let (highest, level, slope) = (above[0].into(), above[1].into(), f64::from(above[2]));
-        let rises = [
-            gradient.x * self.half.x,
-            gradient.y * self.half.y,
-            cross(gradient, offset) * self.turn,
-        ];
-        Fraction {
-            middle: f64::from(profile.behind(own_depth).min(1.0)),
-            highest,
-            level,
-            rises: [slope * rises[0], slope * rises[1], slope * rises[2]],
-        }
-    }
-
-    /// The fraction of a piece that the middle pose covers.
-    #[inline]
-    pub fn covered(&self, rim: &Rim, piece: &One, reading: Reading) -> f64 {
-        let at = Coord {
-            x: piece.at[0].into(),
-            y: piece.at[1].into(),
-        };
-        let excess = self.excess(at, piece.radius.into());
-        if piece.radius == 0.0 || excess.least > self.tolerance || excess.greatest <= 0.0 {
-            f64::from(u8::from(excess.least <= self.tolerance))
-        } else {
-            self.fraction(rim, piece, at, reading).middle
-        }
-    }
-}
-
-impl Poses<'_, '_> {
-    /// Visits, in order, the points or the pieces that a copy meets, each with the fraction of it.
-    pub(super) fn held(
-        &self,
-        pose: Pose,
-        reading: Reading,
-        mut visit: impl FnMut(usize, f64),
-    ) -> Result<(), Error> {
-        let Some(on) = self.on_pieces else {
-            self.covered(pose, |index| visit(index, 1.0));
-            return self.control().check();
-        };
-        let (cell, frame) = (
-            self.cell_at(pose),
-            Frame::new(self.scene().space, pose.center),
-        );
-        let sweep = Sweep::new(self, &frame, &cell);
-        on.pieces.each_near(cell.area, |index| {
-            let rough = sweep.excess(self.instance.demand.local(&frame, index), on.pieces.radius);
-            if rough.least <= sweep.tolerance {
-                let piece = on.pieces.placed(&frame, index, 1.0, reading);
-                match sweep.covered(&on.rims[pose.kind], &piece, reading) {
-                    0.0 => {}
-                    fraction => visit(index, fraction),
-                }
-            }
-            Ok(())
-        })
     }
 }
 
