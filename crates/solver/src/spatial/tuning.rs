@@ -599,7 +599,7 @@ pub(crate) mod poses {
     pub const OVERFULL: f64 = 1.03;
     /// Scales the steps of a clique's price.
     pub const CLIQUE_SOFTNESS: f64 = 0.3;
-    /// Rounds that a clique without a price stays.
+    /// Rounds that a clique without a price stays, and under a separation an unused column.
     pub const CLIQUE_IDLE_ROUNDS: u8 = 8;
     /// Under a separation, the fraction of the old prices that each round keeps.
     pub const SMOOTHING: f64 = 0.6;
@@ -611,6 +611,8 @@ pub(crate) mod poses {
     pub const ROUGH_ROUNDS: u32 = 9;
     /// They go on until the prices leave this fraction of epsilon for the search that proves them.
     pub const LEAST_ROOM: f64 = 0.55;
+    /// The fraction of that room which the search takes. More is quicker, and more often falls short.
+    pub const ROOM_FOR_PEAKS: f64 = 0.7;
     /// Rounds of column generation beside each pass of annealing.
     pub const ROUNDS_PER_PASS: usize = 2;
     /// Passes over which the gap must shrink by an eighth: for a proof, and for a share.

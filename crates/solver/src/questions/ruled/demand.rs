@@ -23,6 +23,11 @@ pub(super) trait Demand {
     /// The weight that new copies must cover for `share` of the total to be covered.
     fn needed_for(&self, share: f64) -> i64;
 
+    /// The weight that `existing` perhaps covers, though no answer counts on it.
+    fn granted(&self) -> i64 {
+        0
+    }
+
     fn row(&self, covered: i64, bound: i64, epsilon: f64) -> CurveRow;
 
     fn solution(&self, chosen: &[Pose], bound: i64, epsilon: f64) -> Result<Solution, Error>;

@@ -79,6 +79,9 @@ impl Search<'_> {
     }
 
     fn least(&self) -> usize {
+        if self.demand.granted() >= self.needed {
+            return 0;
+        }
         self.least.max(
             self.bounds
                 .least_for(self.demand.scale(), self.needed, self.best.len()),

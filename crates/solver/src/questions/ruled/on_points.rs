@@ -203,6 +203,10 @@ impl Demand for OnPoints<'_, '_> {
         self.input.needed_for(share)
     }
 
+    fn granted(&self) -> i64 {
+        self.with_margin.as_ref().map_or(0, |outer| outer.granted)
+    }
+
     fn row(&self, covered: i64, bound: i64, epsilon: f64) -> CurveRow {
         sweep::row(self.input, covered, bound, epsilon)
     }

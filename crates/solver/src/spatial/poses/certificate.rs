@@ -19,10 +19,38 @@ pub(super) struct Certificate<'a> {
     /// For each kind and each tile, the most that a pose is worth.
     pub peaks: Vec<Vec<i64>>,
     pub clique_prices: Vec<i64>,
+    /// The sum of the points' prices in each grid cell.
+    pub cell_prices: Vec<i64>,
     pub _memory: Reservation<'a>,
 }
 
-impl Certificate<'_> {
+impl<'a> Certificate<'a> {
+    /// For the program's prices, before any search.
+    pub fn new(program: &Program<'a, '_>) -> Result<Self, Error> {
+        let (instance, kinds) = (program.poses.instance, program.poses.kinds.len());
+        let (demand, control) = (&instance.demand, instance.scene.control);
+        let memory =
+            control.reserve(16 * demand.cell_count() + (40 + 8 * kinds) * instance.tiles.len())?;
+        let of_cell = |cell: usize| {
+            let prices = demand
+                .points_of(cell..cell + 1)
+                .map(|index| program.price_of(index));
+            control.check().map(|()| prices.sum::<i64>())
+        };
+        let cell_prices: Vec<i64> = (0..demand.cell_count())
+            .map(of_cell)
+            .collect::<Result<_, _>>()?;
+        let clique_prices = program.clique_prices();
+        Ok(Self {
+            base: instance.total - cell_prices.iter().sum::<i64>()
+                + clique_prices.iter().sum::<i64>(),
+            peaks: vec![vec![instance.total; instance.tiles.len()]; kinds],
+            clique_prices,
+            cell_prices,
+            _memory: memory,
+        })
+    }
+
     /// For each kind, over all tiles.
     pub fn highest(&self) -> Vec<i64> {
         self.peaks
@@ -37,7 +65,6 @@ impl Program<'_, '_> {
         &self,
         quota: &Quota,
         certificate: &Certificate,
-        cell_prices: &[i64],
         bounds: &mut Bounds,
     ) -> Result<(), Error> {
         let (instance, count) = (self.poses.instance, quota.count());
@@ -75,7 +102,7 @@ impl Program<'_, '_> {
         };
         let Line { base, slope } = best_line(
             instance,
-            cell_prices,
+            &certificate.cell_prices,
             &Vec::from_iter((0..instance.tiles.len()).map(of_tile)),
             count,
         )?;

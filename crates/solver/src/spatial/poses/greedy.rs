@@ -12,7 +12,7 @@ use crate::base::{Error, parallel};
 use crate::cover::bounds::Bounds;
 use crate::geometry::Pose;
 use crate::spatial::single::{Query, scale_up};
-use crate::spatial::tuning::poses::GREEDY_TOLERANCE;
+use crate::spatial::tuning::poses::{GREEDY_TOLERANCE, HOPE};
 
 /// How many tiles are searched side by side, whatever the number of threads.
 const BATCH: usize = 4;
@@ -116,7 +116,11 @@ impl Layout<'_, '_> {
             weight,
             marks: &self.marks,
             prices: &[],
-            hope: 1.0,
+            hope: if self.poses.kinds[kind].turns.is_none() {
+                1.0
+            } else {
+                HOPE
+            },
             by_part: false,
         }
     }

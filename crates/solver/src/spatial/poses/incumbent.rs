@@ -57,13 +57,11 @@ impl<'a, 'b> Incumbent<'a, 'b> {
                 start = rounded;
             }
         }
-        let k = |n: &str, d: f64| std::env::var(n).map_or(d, |v| v.parse().unwrap());
         let [first, most] = tuning::SWEEPS;
-        let first = k("SW", first as f64) as usize;
         let mut annealer = Annealer::new(start, pass as u64)?;
         annealer.run(
             &pool,
-            k("HT", 1.0) * tuning::HEATS[pass % tuning::HEATS.len()],
+            tuning::HEATS[pass % tuning::HEATS.len()],
             most.min(first + pass),
         )?;
         // Among few points the best poses are too small for annealing to hit, but cheap to search for.

@@ -179,6 +179,32 @@ impl<'a, 'b> Program<'a, 'b> {
             - self.master.price
     }
 
+    /// Scales down the prices of the points in each column from `first` on, until it is worth at most
+    /// `allowance` of its kind more than its price.
+    pub fn repair(&mut self, first: usize, allowance: impl Fn(usize) -> f64) {
+        for index in first..self.master.columns.len() {
+            let Master {
+                columns,
+                caps,
+                first_limit,
+                ..
+            } = &self.master;
+            let excess = self.profit(index) - allowance(columns[index].covering.pose.kind);
+            let groups = || {
+                columns[index]
+                    .covering
+                    .entries()
+                    .filter(|entry| entry.0 < *first_limit)
+            };
+            let worth: f64 = groups()
+                .map(|(group, part)| part * caps[group] * self.smoothed[group])
+                .sum();
+            for (group, _) in groups().filter(|_| excess > 0.0) {
+                self.smoothed[group] *= (1.0 - excess / worth).max(0.0);
+            }
+        }
+    }
+
     /// Keeps this fraction of the old prices, and takes the rest from the master's.
     pub fn smooth(&mut self, kept: f64) {
         self.smoothed.resize(self.master.factors.len(), 0.0);
@@ -313,11 +339,10 @@ impl<'a, 'b> Program<'a, 'b> {
         let (first_limit, first_clique) = (self.master.first_limit, self.first_clique());
         let of_groups = if self.quota.is_some() { 1.0 } else { SOFTNESS };
         let of_limits = self.usual / self.heaviest;
-        let cs = knob("CS", tuning::CLIQUE_SOFTNESS);
         let softness = |row: usize| match row {
             _ if row < first_limit => of_groups,
             _ if row < first_clique => of_limits,
-            _ => of_limits * cs,
+            _ => of_limits * tuning::CLIQUE_SOFTNESS,
         };
         let control = self.poses.scene().control;
         self.master
@@ -353,7 +378,7 @@ impl<'a, 'b> Program<'a, 'b> {
         }
         self.master.caps.truncate(self.smoothed.len());
         let most = if self.poses.separation().applies() {
-            knob("CI", 8.0) as u8
+            tuning::CLIQUE_IDLE_ROUNDS
         } else {
             IDLE_ROUNDS
         };
@@ -375,8 +400,4 @@ impl<'a, 'b> Program<'a, 'b> {
             });
         self.poses.scene().control.check()
     }
-}
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

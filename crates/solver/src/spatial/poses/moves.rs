@@ -6,7 +6,6 @@ use geo_types::Coord;
 
 use super::fit::Wanted;
 use super::layout::Layout;
-use super::search::Terms;
 use crate::base::Error;
 use crate::cover::Coverage;
 use crate::geometry::separation::Role;
@@ -15,7 +14,7 @@ use crate::geometry::vector::length;
 use crate::geometry::{Body, Frame, Pose};
 use crate::spatial::local_search::vicinity;
 use crate::spatial::single::{Query, scale_up};
-use crate::spatial::tuning::poses::{HOPE, LEEWAY, ROOMY_POINTS, STEPS_PER_VISIT};
+use crate::spatial::tuning::poses::{LEEWAY, ROOMY_POINTS, STEPS_PER_VISIT};
 
 /// The open points around one copy, in single precision and in reaches of the envelope.
 #[derive(Default)]
@@ -234,19 +233,8 @@ impl Layout<'_, '_> {
                 tolerance,
                 enough: scale_up(loss, tolerance),
             };
-            let weight = |index| layout.open(index);
-            let hope = if poses.kinds[pose.kind].turns.is_free() {
-                HOPE
-            } else {
-                1.0
-            };
-            let outcome = poses.search(
-                &query,
-                Terms {
-                    hope,
-                    ..layout.terms(pose.kind, &weight)
-                },
-            );
+            let outcome =
+                poses.search(&query, layout.terms(pose.kind, &|index| layout.open(index)));
             Ok(outcome?.best.map(|best| best.0))
         })
     }

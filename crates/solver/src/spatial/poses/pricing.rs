@@ -7,12 +7,13 @@ use super::certificate::Certificate;
 use super::master::Program;
 use super::problem::Poses;
 use super::search::Terms;
-use crate::base::{Error, Reservation, parallel};
+use crate::base::{Error, parallel};
 use crate::cover::Quota;
 use crate::cover::bounds::Bounds;
 use crate::spatial::index::tiles;
 use crate::spatial::single::Query;
 use crate::spatial::tuning::poses as tuning;
+use crate::spatial::tuning::pricing::MAX_REPAIRS;
 
 /// Tiles that are searched side by side.
 const BATCH: usize = 1024;
@@ -66,110 +67,125 @@ impl<'a, 'b> Pricing<'a, 'b> {
         least_room: f64,
         bounds: &mut Bounds,
     ) -> Result<Option<Certificate<'a>>, Error> {
-        use super::master::knob;
-        let (program, is_first) = (&mut self.program, self.rounds == 0);
-        let (total, keeps_apart) = (
-            program.poses.instance.total,
-            program.poses.separation().applies(),
-        );
-        program.forget()?;
-        for _ in (0..knob("SEP", tuning::SEPARATIONS as f64) as usize).filter(|_| keeps_apart) {
-            program.ascend(tuning::UPDATES_PER_ROUND / 2);
-            program.add_cliques(&program.overfull_cliques()?)?;
-        }
-        program.ascend(tuning::UPDATES_PER_ROUND);
-        program.smooth(if is_first || !keeps_apart {
-            0.0
-        } else {
-            knob("SM", tuning::SMOOTHING).min(1.0 - 2.0 / f64::from(self.rounds + 2))
-        });
-
+        self.improve_prices()?;
+        let (program, total) = (&self.program, self.program.poses.instance.total);
+        let mut certificate = Certificate::new(program)?;
         let floors = Vec::from_iter(
             (0..quota.counts.len()).map(|kind| (program.price_of_kind(kind) as i64).min(total)),
         );
+        let estimate = quota.line(certificate.base, &floors).at(quota.count());
+        let headroom = target.min(total).saturating_sub(estimate) as f64 - self.excess;
+        let whole = estimate.min(total) as f64;
+        // The longer rough rounds go on, the less room is waited for.
+        let is_far = least_room > 0.0
+            && headroom < whole * least_room * 0.8_f64.powi(self.rough_rounds as i32);
+        // A limit may strike at any time, and should find some bound in hand.
+        let (first_bound, loosest) = tuning::FIRST_BOUND;
+        let is_rough =
+            is_far && self.rounds != first_bound && self.rough_rounds < tuning::ROUGH_ROUNDS;
+        let tolerance = match is_far && !is_rough {
+            true if self.rounds == first_bound => loosest,
+            true => (self.excess / whole).max(least_room).min(loosest),
+            false => tolerance,
+        };
+        (self.rounds, self.rough_rounds) = (
+            self.rounds + 1,
+            if is_rough { self.rough_rounds + 1 } else { 0 },
+        );
+
+        // The peaks may take most of the room that the target leaves, and repairs the rest. A price
+        // near 0 is no measure of how closely to search.
         let used = program
             .support()
             .iter()
             .map(|used| used.1)
             .sum::<f64>()
             .max(1.0);
-        let (cell_prices, _memory) = cell_prices(program.poses, &|index| program.price_of(index))?;
-        let clique_prices = program.clique_prices();
-        let base = total - cell_prices.iter().sum::<i64>() + clique_prices.iter().sum::<i64>();
-        let estimate = quota.line(base, &floors).at(quota.count());
-        let usual = estimate.min(total) as f64 / used;
-        let headroom = (target.min(total).saturating_sub(estimate) as f64 - self.excess) / used;
-        // The longer rough rounds go on, the less room is waited for.
-        let is_far = least_room > 0.0
-            && headroom < usual * least_room * 0.8_f64.powi(self.rough_rounds as i32);
-        // A limit may strike at any time, and should find some bound in hand.
-        let is_rough = is_far
-            && self.rounds != tuning::FIRST_BOUND.0
-            && self.rough_rounds < tuning::ROUGH_ROUNDS;
-        let tolerance = match is_far && !is_rough {
-            true if self.rounds == tuning::FIRST_BOUND.0 => tuning::FIRST_BOUND.1,
-            true => (self.excess / (usual * used))
-                .max(least_room)
-                .min(tuning::FIRST_BOUND.1),
-            false => tolerance,
-        };
-        // The peaks may take most of the room that the target leaves. A price near 0 is no measure of
-        // how closely to search.
-        let margin = |floor: f64| {
-            (floor.max(usual / 4.0) * tolerance)
-                .max((0.9 * headroom).min(floor.max(usual / 2.0) / 4.0))
-        };
+        let units = Vec::from_iter(
+            floors
+                .iter()
+                .map(|&floor| floor.max((whole / used / 8.0) as i64)),
+        );
+        let all_units = (quota.most(&units) as f64).min(2.0 * whole).max(1.0);
+        let margin = (tuning::ROOM_FOR_PEAKS * headroom / all_units)
+            .min(0.25)
+            .max(tolerance);
         let levels = floors
             .iter()
-            .map(|&floor| [floor, margin(floor as f64) as i64])
+            .zip(units)
+            .map(|(&floor, unit)| [floor, (unit as f64 * margin) as i64])
             .collect();
-        (self.rounds, self.rough_rounds) = (
-            self.rounds + 1,
-            if is_rough { self.rough_rounds + 1 } else { 0 },
-        );
         let plan = Plan {
             quota,
             is_rough,
             tolerance,
             levels,
         };
-        let (peaks, memory) = self.search(&plan, &cell_prices, &clique_prices)?;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "  round {} rough {is_rough} tol {tolerance:.3} floor {:.3} viol {:.4} est {:.5} cols {} cliques {}",
-                std::fs::read_to_string("/proc/self/stat")
-                    .unwrap()
-                    .split(' ')
-                    .nth(13)
-                    .unwrap(),
-                floors[0] as f64 / usual,
-                self.excess / total as f64,
-                estimate as f64 / total as f64,
-                self.program.master.columns.len(),
-                clique_prices.len()
-            );
-        }
+        let mut first = self.search(&plan, &mut certificate)?;
+        let trace = |s: &Self, c: &Certificate, b: &Bounds| {
+            if std::env::var_os("TRACE").is_some() {
+                eprintln!(
+                    "  round {} rough {is_rough} tol {tolerance:.3} margin {margin:.3} viol {:.4} est {:.5} base {:.4} bound {:.5}",
+                    std::fs::read_to_string("/proc/self/stat")
+                        .unwrap()
+                        .split(' ')
+                        .nth(13)
+                        .unwrap(),
+                    s.excess / total as f64,
+                    estimate as f64 / total as f64,
+                    c.base as f64 / total as f64,
+                    b.at(s.program.poses.instance.scale(), quota.count()) as f64 / total as f64
+                );
+            }
+        };
         if is_rough {
+            trace(self, &certificate, bounds);
             return Ok(None);
         }
-        let certificate = Certificate {
-            base,
-            peaks,
-            clique_prices,
-            _memory: memory,
-        };
-        self.program
-            .add_bounds(quota, &certificate, &cell_prices, bounds)?;
+        for repairs in 0.. {
+            self.program.add_bounds(quota, &certificate, bounds)?;
+            trace(self, &certificate, bounds);
+            // A repair pays for each excess once, where the bound pays for the highest with every copy.
+            let instance = self.program.poses.instance;
+            let hope = quota.line(certificate.base, &floors).at(quota.count()) as f64
+                + margin * all_units
+                + 0.4 * self.excess;
+            if bounds.at(instance.scale(), quota.count()) <= target
+                || hope > target as f64
+                || repairs == MAX_REPAIRS
+                || first == self.program.master.columns.len()
+                || instance.scene.control.stopped()
+            {
+                break;
+            }
+            self.program
+                .repair(first, |kind| plan.levels[kind][1] as f64 / 2.0);
+            certificate = Certificate {
+                peaks: certificate.peaks,
+                ..Certificate::new(&self.program)?
+            };
+            first = self.search(&plan, &mut certificate)?;
+        }
         Ok(Some(certificate))
     }
 
-    /// Returns a bound for each kind and each tile, which means nothing if the plan is rough.
-    fn search(
-        &mut self,
-        plan: &Plan,
-        real_cell_prices: &[i64],
-        prices: &[i64],
-    ) -> Result<(Vec<Vec<i64>>, Reservation<'a>), Error> {
+    /// Solves the linear program a little further, with the cliques that it breaks.
+    fn improve_prices(&mut self) -> Result<(), Error> {
+        let (keeps_apart, program) = (self.program.poses.separation().applies(), &mut self.program);
+        program.forget()?;
+        for _ in (0..tuning::SEPARATIONS).filter(|_| keeps_apart) {
+            program.ascend(tuning::UPDATES_PER_ROUND / 2);
+            program.add_cliques(&program.overfull_cliques()?)?;
+        }
+        program.ascend(tuning::UPDATES_PER_ROUND);
+        let most = if keeps_apart { tuning::SMOOTHING } else { 0.0 };
+        program.smooth(most.min(1.0 - 2.0 / f64::from(self.rounds + 2)));
+        Ok(())
+    }
+
+    /// Lowers the certificate's peaks that are above their level, which then mean nothing if the plan
+    /// is rough. Returns the index of the first new column.
+    fn search(&mut self, plan: &Plan, certificate: &mut Certificate) -> Result<usize, Error> {
         let program = &self.program;
         let Rough { poses, starts } = if plan.is_rough {
             self.rough
@@ -186,33 +202,33 @@ impl<'a, 'b> Pricing<'a, 'b> {
                 instance.weights[index],
             )
         };
-        let own = (!starts.is_empty())
-            .then(|| cell_prices(poses, &price))
-            .transpose()?;
-        let cell_prices = own.as_ref().map_or(real_cell_prices, |own| &own.0);
-        let memory = control.reserve((40 + 8 * plan.levels.len()) * instance.tiles.len())?;
-        let (mut peaks, mut columns, mut ends, mut column_memory) =
-            (Vec::new(), Vec::new(), vec![0], control.reserve(0)?);
-        for (kind, &[floor, margin]) in plan.levels.iter().enumerate() {
-            let hope = if poses.kinds[kind].turns.is_free() {
-                tuning::HOPE
-            } else {
-                super::master::knob("H2", 2.0 * tuning::HOPE)
+        let (mut columns, mut ends, mut memory) = (Vec::new(), vec![0], control.reserve(0)?);
+        let (real, prices) = (program.poses.instance, &certificate.clique_prices);
+        for ((kind, &[floor, margin]), peaks) in
+            plan.levels.iter().enumerate().zip(&mut certificate.peaks)
+        {
+            let hope = match (plan.is_rough, poses.kinds[kind].turns.is_none()) {
+                (false, _) => 1.0,
+                (true, true) => 2.0 * tuning::HOPE,
+                (true, false) => tuning::HOPE,
             };
-            let of_tile = |tile: usize| {
-                let ceiling =
-                    tiles::ceiling(instance.tiles[tile].slot, &instance.demand, cell_prices);
-                if ceiling <= floor || plan.quota.counts[kind] == 0 || control.stopped() {
-                    return Ok((ceiling, Vec::new()));
+            let of_tile = |(tile, peak): (usize, &mut i64)| {
+                *peak = tiles::ceiling(
+                    real.tiles[tile].slot,
+                    &real.demand,
+                    &certificate.cell_prices,
+                )
+                .min(*peak);
+                if *peak <= floor + margin || plan.quota.counts[kind] == 0 || control.stopped() {
+                    return Ok(Vec::new());
                 }
-                let (area, tolerance) = (instance.area(tile), plan.tolerance);
+                let (area, tolerance) = (real.area(tile), plan.tolerance);
                 let query = Query {
                     area,
                     floor: floor + margin / 3,
                     tolerance,
                     enough: floor + margin,
                 };
-                let hope = if plan.is_rough { hope } else { 1.0 };
                 let found = poses.search(
                     &query,
                     Terms {
@@ -224,23 +240,18 @@ impl<'a, 'b> Pricing<'a, 'b> {
                         by_part: plan.is_rough,
                     },
                 )?;
-                Ok((
-                    found.bound,
-                    found.hits.into_iter().flatten().map(|hit| hit.0).collect(),
-                ))
+                *peak = found.bound.min(*peak);
+                Ok(found.hits.into_iter().flatten().map(|hit| hit.0).collect())
             };
-            let mut own = Vec::with_capacity(instance.tiles.len());
-            for first in (0..instance.tiles.len()).step_by(BATCH) {
-                let priced: Result<Vec<_>, Error> =
-                    parallel::map(first..instance.tiles.len().min(first + BATCH), of_tile);
-                for (peak, hits) in priced? {
-                    own.push(peak);
-                    column_memory.grow(&mut columns, hits.len())?;
-                    ends.extend((!hits.is_empty()).then_some(columns.len() + hits.len()));
+            for (first, peaks) in (0..).step_by(BATCH).zip(peaks.chunks_mut(BATCH)) {
+                let priced: Result<Vec<Vec<_>>, Error> =
+                    parallel::map(Vec::from_iter((first..).zip(peaks)), of_tile);
+                for hits in priced?.into_iter().filter(|hits| !hits.is_empty()) {
+                    memory.grow(&mut columns, hits.len())?;
                     columns.extend(hits);
+                    ends.push(columns.len());
                 }
             }
-            peaks.push(own);
         }
         let first = program.master.columns.len();
         if !control.stopped()
@@ -255,26 +266,6 @@ impl<'a, 'b> Pricing<'a, 'b> {
             };
             self.excess = ends.windows(2).map(best).sum();
         }
-        control.check().map(|()| (peaks, memory))
+        control.check().map(|()| first)
     }
-}
-
-/// The sum of `price` over each grid cell.
-fn cell_prices<'a>(
-    poses: &Poses<'a, '_>,
-    price: &impl Fn(usize) -> i64,
-) -> Result<(Vec<i64>, Reservation<'a>), Error> {
-    let (demand, control) = (&poses.instance.demand, poses.scene().control);
-    let memory = control.reserve(16 * demand.cell_count())?;
-    let of_cell = |cell: usize| {
-        control
-            .check()
-            .map(|()| demand.points_of(cell..cell + 1).map(price).sum::<i64>())
-    };
-    Ok((
-        (0..demand.cell_count())
-            .map(of_cell)
-            .collect::<Result<_, _>>()?,
-        memory,
-    ))
 }

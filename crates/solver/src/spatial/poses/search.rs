@@ -227,7 +227,7 @@ impl<'a> Search<'a, '_> {
             return Ok(());
         }
         let kind = &poses.kinds[cell.pose.kind];
-        let goal = (size / 8.0).max(kind.space.slack / 16.0) * kind.size() / space.reach;
+        let goal = (size / 4.0).max(kind.space.slack / 16.0) * kind.size() / space.reach;
         let error = view.frame.error(cell.area);
         let nearer = (error > goal).then(|| Frame::within(space, cell.area, goal));
         if let Some(frame) = nearer.filter(|frame| frame.error(cell.area) < error / 4.0) {

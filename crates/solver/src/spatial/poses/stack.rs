@@ -83,38 +83,21 @@ impl<'a> Stack<'a> {
         let (kernels, [opened, parts]) = (poses.scene().kernels, &mut self.opened);
         let largest = poses
             .on_pieces
-            .map_or((CLUSTER_SIZE * sweep.travel) as f32, |_| f32::MAX);
+            .map_or(CLUSTER_SIZE * sweep.travel, |_| f64::MAX);
         let (mut sums, mut kept, mut source) = (Sums::default(), 0, &old[list]);
         while !source.is_empty() {
-            kernels.vectorize(
+            let (more, count) = kernels.vectorize(
                 #[inline(always)]
                 || {
-                    for chunk in source.chunks(LANES) {
-                        let mut lanes = [[0.0; LANES]; 3];
-                        for (lane, item) in chunk.iter().enumerate() {
-                            (lanes[0][lane], lanes[1][lane], lanes[2][lane]) =
-                                (item.at.x, item.at.y, item.radius as f64);
-                        }
-                        let [least, middle, greatest] = sweep.excesses(&lanes);
-                        for (lane, item) in chunk.iter().enumerate() {
-                            let is_possible = least[lane] <= sweep.tolerance;
-                            let is_certain = is_possible & (greatest[lane] <= sweep.tolerance);
-                            let is_undecided = is_possible & !is_certain;
-                            if is_undecided & (item.radius > largest) {
-                                opened.extend_from_slice(view.parts(item));
-                                continue;
-                            }
-                            let weight = item.weight & -(is_undecided as i64);
-                            sums.certain += item.weight & -(is_certain as i64);
-                            sums.middle +=
-                                weight & -((middle[lane] <= 2.0 * sweep.tolerance) as i64);
-                            sums.possible += weight;
-                            new[kept] = *item;
-                            kept += is_undecided as usize;
-                        }
-                    }
+                    pass(sweep, source, largest, &mut new[kept..], |item| {
+                        opened.extend_from_slice(view.parts(item))
+                    })
                 },
             );
+            sums.certain += more.certain;
+            sums.middle += more.middle;
+            sums.possible += more.possible;
+            kept += count;
             std::mem::swap(opened, parts);
             opened.clear();
             source = parts;
@@ -129,4 +112,63 @@ impl<'a> Stack<'a> {
         }
         Ok(sums)
     }
+}
+
+/// Copies the undecided items of `source` to `kept` and counts them, but gives those above the radius
+/// `largest` to `open`. Which is which cannot be predicted, so it decides by masks and not by branches.
+#[inline(always)]
+fn pass(
+    sweep: &Sweep,
+    source: &[Item],
+    largest: f64,
+    kept: &mut [Item],
+    mut open: impl FnMut(&Item),
+) -> (Sums, usize) {
+    let (tolerance, mut sums, mut count) = (sweep.tolerance, [[0_i64; LANES]; 3], 0);
+    for chunk in source.chunks(LANES) {
+        let (mut lanes, mut weights) = ([[0.0; LANES]; 3], [0_i64; LANES]);
+        for lane in 0..LANES {
+            let item = &chunk[lane.min(chunk.len() - 1)];
+            (lanes[0][lane], lanes[1][lane], lanes[2][lane]) =
+                (item.at.x, item.at.y, item.radius as f64);
+            weights[lane] = item.weight & -((lane < chunk.len()) as i64);
+        }
+        let [least, middle, greatest] = sweep.excesses(&lanes);
+        let mut bits = [0_i64; LANES];
+        for lane in 0..LANES {
+            let mask = |is_set: bool| -(is_set as i64);
+            let (possible, inside) = (
+                mask(least[lane] <= tolerance),
+                mask(greatest[lane] <= tolerance),
+            );
+            let (undecided, large) = (possible & !inside, mask(lanes[2][lane] > largest));
+            let weight = weights[lane] & undecided & !large;
+            sums[0][lane] += weights[lane] & possible & inside;
+            sums[1][lane] += weight & mask(middle[lane] <= 2.0 * tolerance);
+            sums[2][lane] += weight;
+            bits[lane] = undecided & ((!large & (1 << lane)) | (large & (1 << (LANES + lane))));
+        }
+        let (mut all, used) = (0, (1 << chunk.len()) - 1);
+        for bit in bits {
+            all |= bit;
+        }
+        let (small, mut large) = (all & used, (all >> LANES) & used);
+        for (lane, item) in chunk.iter().enumerate() {
+            kept[count] = *item;
+            count += (small >> lane) as usize & 1;
+        }
+        while large != 0 {
+            open(&chunk[large.trailing_zeros() as usize]);
+            large &= large - 1;
+        }
+    }
+    let total = |lanes: &[i64; LANES]| lanes.iter().sum();
+    (
+        Sums {
+            certain: total(&sums[0]),
+            middle: total(&sums[1]),
+            possible: total(&sums[2]),
+        },
+        count,
+    )
 }
