@@ -578,9 +578,9 @@ pub(crate) mod poses {
     /// Temperatures in a pass.
     pub const STAGES: usize = 8;
     /// Visits of each copy at each temperature, in the first pass and at most.
-    pub const SWEEPS: [usize; 2] = [4, 24];
+    pub const SWEEPS: [usize; 2] = [4, 32];
     /// The first temperature of each pass in turn, as a fraction of what a copy covers.
-    pub const HEATS: [f64; 3] = [0.02, 0.008, 0.04];
+    pub const HEATS: [f64; 5] = [0.02, 0.008, 0.05, 0.02, 0.12];
     /// The last temperature, as a fraction of the first.
     pub const COOLING: f64 = 0.08;
     /// A copy may jump to where it pushes out this many others.
@@ -617,6 +617,8 @@ pub(crate) mod poses {
     pub const ROUNDS_PER_PASS: usize = 2;
     /// Passes over which the gap must shrink by an eighth: for a proof, and for a share.
     pub const STALL_PASSES: [usize; 2] = [7, 4];
+    /// Pieces are this many times as large for a shape that turns freely. Larger loosens the first bound.
+    pub const TURNING_PIECES: f64 = 2.0;
     /// The bound on a cover prices a sample of up to this many points.
     pub const COVER_SAMPLE: usize = 8000;
 

@@ -7,7 +7,9 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::layout::Layout;
+use super::marks::Marks;
 use super::moves::Surroundings;
+use super::search::Terms;
 use crate::base::{Error, Reservation};
 use crate::geometry::Pose;
 use crate::geometry::vector::length;
@@ -121,10 +123,10 @@ impl<'a, 'b> Annealer<'a, 'b> {
             }
         }
         for spot in spots.iter().take(2) {
-            let (layout, none) = (&self.layout, super::marks::Marks::new(poses.scene(), 0.0)?);
+            let (layout, none) = (&self.layout, Marks::new(poses.scene(), 0.0)?);
             let query = Query::rough(vicinity(space, spot.position, 1.0));
             let weight = |index| layout.open(index);
-            let terms = super::search::Terms {
+            let terms = Terms {
                 marks: &none,
                 ..layout.terms(0, &weight)
             };

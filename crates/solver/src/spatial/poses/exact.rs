@@ -43,7 +43,6 @@ pub(super) struct Step {
     pub bound: i64,
     /// Whether the next matrix will be another.
     pub has_split: bool,
-    pub cells: usize,
 }
 
 impl<'a, 'b> Exact<'a, 'b> {
@@ -173,7 +172,6 @@ impl<'a, 'b> Exact<'a, 'b> {
             chosen,
             bound: cutoff.max(bound),
             has_split: has_split && self.candidates.len() <= most,
-            cells: self.candidates.len(),
         }))
     }
 

@@ -1,5 +1,7 @@
 //! The best answer so far, and the passes of local search that improve it.
 
+use fastrand::Rng;
+
 use super::anneal::Annealer;
 use super::layout::Layout;
 use super::problem::Poses;
@@ -47,8 +49,11 @@ impl<'a, 'b> Incumbent<'a, 'b> {
         start.fill(&plainly)?;
         if !support.is_empty() {
             let mut rounded = Layout::new(self.rough, quota, &[])?;
-            let factor =
-                |&(pose, amount): &(Pose, f64)| (pose, amount.sqrt() / start.charge(pose.kind));
+            let mut random = Rng::with_seed(pass as u64);
+            let mut noise = || if pass > 2 { 0.5 + random.f64() } else { 1.0 };
+            let factor = |&(pose, amount): &(Pose, f64)| {
+                (pose, noise() * amount.sqrt() / start.charge(pose.kind))
+            };
             rounded.fill(&Vec::from_iter(support.iter().map(factor)))?;
             rounded.fill(&plainly)?;
             // Another start now and then finds what no move leads to.
@@ -62,7 +67,7 @@ impl<'a, 'b> Incumbent<'a, 'b> {
         annealer.run(
             &pool,
             tuning::HEATS[pass % tuning::HEATS.len()],
-            most.min(first + pass),
+            most.min(first + 2 * pass),
         )?;
         // Among few points the best poses are too small for annealing to hit, but cheap to search for.
         // Nor does it often find a better rotation that is far from the present one.

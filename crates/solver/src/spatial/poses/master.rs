@@ -3,48 +3,17 @@
 
 use fastrand::Rng;
 
+use super::footprint::Footprint;
 use super::marks::Marks;
 use super::problem::Poses;
 use crate::base::{Error, Reservation, parallel};
 use crate::cover::Quota;
 use crate::cover::relaxation::{self, Column, Covering, Master};
 use crate::geometry::Pose;
-use crate::geometry::separation::{Mark, Role, Separation, Spot};
+use crate::geometry::separation::{Mark, Role, Spot};
 use crate::spatial::pieces::list::Reading;
 use crate::spatial::tuning::poses as tuning;
 use crate::spatial::tuning::pricing::{IDLE_ROUNDS, SOFTNESS};
-
-pub(super) struct Footprint {
-    pub pose: Pose,
-    pub spot: Spot,
-    entries: Vec<(u32, f32)>,
-    idle_rounds: u8,
-}
-
-impl Footprint {
-    /// Adds its entries in those of `cliques` that hold it, whose rows start at `first`.
-    fn enter(&mut self, cliques: &Marks, separation: &Separation, first: usize) {
-        for mark in cliques.near(&self.spot, separation.range / 2.0) {
-            if let Role::Clique(number) = mark.role
-                && separation.sure_depth(&self.spot, self.pose.kind, mark) > 0.0
-            {
-                self.entries.push(((first + number) as u32, -1.0));
-            }
-        }
-    }
-}
-
-impl Covering for Footprint {
-    fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.entries
-            .iter()
-            .map(|&(row, part)| (row as usize, f64::from(part)))
-    }
-
-    fn cost(&self) -> f64 {
-        1.0
-    }
-}
 
 pub(super) struct Program<'a, 'b> {
     pub poses: &'b Poses<'a, 'b>,

@@ -5,6 +5,7 @@
 //! generation, whose pricing problem is a search over *cells* of poses. None of them assumes that a
 //! pose which covers more is better, or that distant copies are independent.
 
+mod aim;
 mod anneal;
 mod candidate;
 mod cell;
@@ -13,6 +14,7 @@ mod cliques;
 mod cover;
 mod exact;
 mod fit;
+mod footprint;
 mod fractions;
 mod greedy;
 mod incumbent;
@@ -31,9 +33,9 @@ mod stack;
 mod sweep;
 mod view;
 
+pub(crate) use aim::Aim;
 pub(crate) use cover::least_to_cover;
 pub(crate) use layout::Layout;
 pub(crate) use marks::Marks;
 pub(crate) use problem::{Apart, Kind, Poses, envelope};
-pub(crate) use solver::Aim;
 pub(crate) use spread::{OnSpread, Ranked, weight_of};

@@ -8,6 +8,7 @@ use super::problem::Poses;
 use super::sweep::Sweep;
 use crate::base::Error;
 use crate::cover::Quota;
+use crate::geometry::vector::length;
 use crate::geometry::{Frame, Pose, enclosing};
 use crate::spatial::pieces::list::{One, Reading};
 
@@ -155,9 +156,7 @@ impl Poses<'_, '_> {
                     let rotation = kind
                         .turns
                         .nearest(pose.rotation + turn * stride * kind.size() / kind.space.reach);
-                    let is_near = |center: &Coord| {
-                        crate::geometry::vector::length(frame.shift(*center)) <= leeway
-                    };
+                    let is_near = |center: &Coord| length(frame.shift(*center)) <= leeway;
                     let next = self.snap(goal).filter(is_near).map(|center| Pose {
                         center,
                         rotation,

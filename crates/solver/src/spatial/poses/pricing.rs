@@ -122,29 +122,11 @@ impl<'a, 'b> Pricing<'a, 'b> {
             levels,
         };
         let mut first = self.search(&plan, &mut certificate)?;
-        let trace = |s: &Self, c: &Certificate, b: &Bounds| {
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "  round {} rough {is_rough} tol {tolerance:.3} margin {margin:.3} viol {:.4} est {:.5} base {:.4} bound {:.5}",
-                    std::fs::read_to_string("/proc/self/stat")
-                        .unwrap()
-                        .split(' ')
-                        .nth(13)
-                        .unwrap(),
-                    s.excess / total as f64,
-                    estimate as f64 / total as f64,
-                    c.base as f64 / total as f64,
-                    b.at(s.program.poses.instance.scale(), quota.count()) as f64 / total as f64
-                );
-            }
-        };
         if is_rough {
-            trace(self, &certificate, bounds);
             return Ok(None);
         }
         for repairs in 0.. {
             self.program.add_bounds(quota, &certificate, bounds)?;
-            trace(self, &certificate, bounds);
             // A repair pays for each excess once, where the bound pays for the highest with every copy.
             let instance = self.program.poses.instance;
             let hope = quota.line(certificate.base, &floors).at(quota.count()) as f64

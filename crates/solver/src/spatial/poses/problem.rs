@@ -7,8 +7,9 @@ use crate::base::{Control, Error, Reservation, sort};
 use crate::cover::Coverage;
 use crate::geometry::separation::{Mark, Role, Separation, Spot};
 use crate::geometry::spread::by_value;
-use crate::geometry::{Features, Pose, Shape, Space, Surface, Turns};
+use crate::geometry::{Features, Form, Pose, Shape, Space, Surface, Turns};
 use crate::spatial::instance::{Instance, Scene};
+use crate::spatial::local_search::vicinity;
 use crate::spatial::pieces::{Pieces, Rim};
 
 /// A round shape that holds every copy of `shapes`. The demand is indexed for it.
@@ -23,7 +24,7 @@ pub(crate) fn envelope(shapes: &[&Shape], surface: Surface) -> Result<Shape, Err
         };
     match shapes
         .iter()
-        .all(|shape| matches!(shape.form(), crate::geometry::Form::Disk { .. }))
+        .all(|shape| matches!(shape.form(), Form::Disk { .. }))
     {
         true => Shape::disk(radius),
         // Unlike a disk, it has the search allow for north turning.
@@ -175,10 +176,7 @@ impl<'a, 'b> Poses<'a, 'b> {
     pub(super) fn snap(&self, center: Coord) -> Option<Coord> {
         let Scene { space, allowed, .. } = self.scene();
         allowed.map_or(Some(center), |allowed| {
-            allowed.snap(
-                center,
-                space.centers(crate::spatial::local_search::vicinity(space, center, 1.0)),
-            )
+            allowed.snap(center, space.centers(vicinity(space, center, 1.0)))
         })
     }
 }

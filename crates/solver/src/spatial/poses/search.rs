@@ -16,6 +16,7 @@ use super::sweep::Sweep;
 use super::view::View;
 use crate::base::{Error, Reservation};
 use crate::geometry::separation::{Mark, Role};
+use crate::geometry::vector::length;
 use crate::geometry::{Area, Frame, Pose};
 use crate::spatial::single::{Query, scale_up};
 use crate::spatial::tuning::poses as tuning;
@@ -369,8 +370,7 @@ impl<'a> Search<'a, '_> {
             may_shift: node.cell.centers != Centers::One,
         };
         let (pose, shortfall) = poses.fit(start, wanted);
-        let moved =
-            crate::geometry::vector::length(poses.separation().offset(start.center, pose.center));
+        let moved = length(poses.separation().offset(start.center, pose.center));
         let turned = (pose.rotation - start.rotation).abs();
         if shortfall == 0.0
             && moved <= 1.5 * poses.play(&node.cell)

@@ -1,6 +1,7 @@
 //! The schedule for one quota: annealing raises the answer beside column generation, which lowers the
 //! bound. If they stall on points, the exact search takes over.
 
+use super::aim::Aim;
 use super::certificate::Certificate;
 use super::exact::Exact;
 use super::incumbent::Incumbent;
@@ -8,9 +9,9 @@ use super::layout::Layout;
 use super::master::Program;
 use super::pricing::{Pricing, Rough};
 use super::problem::Poses;
-use crate::base::{Error, parallel};
+use crate::base::{Error, Reservation, parallel};
 use crate::cover::Quota;
-use crate::cover::bounds::{Bounds, target};
+use crate::cover::bounds::Bounds;
 use crate::geometry::{Area, Pose};
 use crate::spatial::coarsen;
 use crate::spatial::local_search::vicinity;
@@ -19,37 +20,6 @@ use crate::spatial::solver::Watcher;
 use crate::spatial::tuning::poses as tuning;
 use crate::spatial::tuning::schedule::{GOOD_ENOUGH, pricing_tolerance};
 use crate::spatial::tuning::spread::{FOCUS_LEEWAY, FOCUS_LEVEL};
-
-/// When a search may end.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Aim {
-    /// At once, with the greedy answer, which ends at this weight.
-    Greedy(i64),
-    /// Once the answer is proven within this epsilon, or the bound is as low as that weight.
-    Within(f64, i64),
-    /// Once the answer covers this weight or the bound rules that out, or else after a fair try.
-    Reach(i64),
-}
-
-impl Aim {
-    /// The bound that would end the search.
-    pub fn target(self, covered: i64) -> i64 {
-        match self {
-            Self::Greedy(_) => i64::MAX,
-            Self::Within(epsilon, enough) => target(covered, epsilon).max(enough),
-            Self::Reach(needed) if covered >= needed => i64::MAX,
-            Self::Reach(needed) => needed - 1,
-        }
-    }
-
-    /// About how closely the search must work.
-    pub fn epsilon(self) -> f64 {
-        match self {
-            Self::Within(epsilon, _) => epsilon,
-            _ => 0.02,
-        }
-    }
-}
 
 pub(crate) struct Found {
     pub chosen: Vec<Pose>,
@@ -146,11 +116,7 @@ impl Poses<'_, '_> {
     }
 
     /// Groups of points so light that a light copy of the layout spans about `parts` of them.
-    fn groups(
-        &self,
-        layout: &Layout,
-        parts: f64,
-    ) -> Result<(Vec<u32>, crate::base::Reservation<'_>), Error> {
+    fn groups(&self, layout: &Layout, parts: f64) -> Result<(Vec<u32>, Reservation<'_>), Error> {
         let smallest = self
             .kinds
             .iter()
@@ -297,19 +263,6 @@ impl<'a, 'b> Solver<'a, 'b> {
         };
         let (ended, priced) = parallel::join(|| incumbent.improve(&support, epsilon), rounds);
         self.polish()?;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "pass {} covered {:.5} bound {:.5} gap {:.4}",
-                std::fs::read_to_string("/proc/self/stat")
-                    .unwrap()
-                    .split(' ')
-                    .nth(13)
-                    .unwrap(),
-                self.covered() as f64 / scale.total as f64,
-                self.bound() as f64 / scale.total as f64,
-                1.0 - self.covered() as f64 / self.bound() as f64
-            );
-        }
         pricing.program.add_columns(&priced.and(ended)?, 0.0)
     }
 
@@ -357,19 +310,6 @@ impl<'a, 'b> Solver<'a, 'b> {
             };
             self.bounds.cap(self.quota.count(), step.bound);
             self.incumbent.consider(&step.chosen)?;
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "exact {:?} covered {:.5} bound {:.5} cells {}",
-                    std::time::SystemTime::now()
-                        .duration_since(std::time::UNIX_EPOCH)
-                        .unwrap()
-                        .as_millis()
-                        % 100000,
-                    self.covered() as f64 / self.poses.instance.total as f64,
-                    self.bound() as f64 / self.poses.instance.total as f64,
-                    step.cells
-                );
-            }
             if self.is_done(self.aim) || !(step.has_split || self.covered() > before) {
                 break;
             }

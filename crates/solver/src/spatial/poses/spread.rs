@@ -1,8 +1,8 @@
 //! Copies on lines and areas: the search runs on pieces, which get finer where the copies may go
 //! until they prove the answer. Any pieces give true bounds.
 
+use super::aim::Aim;
 use super::problem::{Apart, Kind, OnPieces, Poses};
-use super::solver::Aim;
 use crate::base::Error;
 use crate::cover::Quota;
 use crate::cover::bounds::{Bounds, Scale};
@@ -12,6 +12,7 @@ use crate::geometry::spread::SpreadDemand;
 use crate::spatial::instance::Scene;
 use crate::spatial::pieces::{Cut, Fineness, Focus, Pieces, Plan, Rim, Window};
 use crate::spatial::solver::Watcher;
+use crate::spatial::tuning::poses::TURNING_PIECES;
 use crate::spatial::tuning::spread as tuning;
 
 /// The search works to this fraction of epsilon, since it only estimates what an answer covers.
@@ -215,7 +216,16 @@ impl OnSpread<'_> {
                 kind.space.map.half_sizes,
             );
             let scale = (half.x * half.y).sqrt() / self.scene.space.reach;
-            [own.area, own.line, own.void].map(|size| size * scale)
+            // A cell must shrink to the size of the pieces, which is dear with a third axis.
+            let sizes = match kind.turns.is_free() {
+                true => [
+                    own.area * TURNING_PIECES,
+                    own.area,
+                    own.void * TURNING_PIECES.powi(2),
+                ],
+                false => [own.area, own.line, own.void],
+            };
+            sizes.map(|size| size * scale)
         };
         let least = |a: [f64; 3], b: [f64; 3]| [0, 1, 2].map(|index| a[index].min(b[index]));
         let [area, line, void] = self.kinds.iter().map(of_kind).fold([f64::MAX; 3], least);

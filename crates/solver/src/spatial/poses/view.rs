@@ -9,6 +9,7 @@ use super::problem::Poses;
 use super::sweep::Sweep;
 use crate::base::{Error, Reservation};
 use crate::geometry::Frame;
+use crate::geometry::enclosing::box_middle;
 use crate::geometry::vector::length;
 use crate::spatial::pieces::list::{One, Reading};
 use crate::spatial::tuning::poses::{CLUSTERS_FROM, TOP_CLUSTERS};
@@ -98,7 +99,7 @@ impl<'a> View<'a> {
 
     fn add_cluster(&mut self, parts: Range<usize>) {
         let members = &self.items[parts.clone()];
-        let at = crate::geometry::enclosing::box_middle(members.iter().map(|part| part.at));
+        let at = box_middle(members.iter().map(|part| part.at));
         let reaches = members
             .iter()
             .map(|part| length(part.at - at) + f64::from(part.radius));
