@@ -75,7 +75,12 @@ impl<'a, 'b> Pricing<'a, 'b> {
         );
         let estimate = quota.line(certificate.base, &floors).at(quota.count());
         let headroom = target.min(total).saturating_sub(estimate) as f64 - self.excess;
-        let whole = estimate.min(total) as f64;
+        // About what all copies together are worth. In a set cover, that is the prices alone.
+        let whole = program
+            .quota
+            .map_or(total - certificate.base, |_| estimate)
+            .min(total)
+            .max(1) as f64;
         // The longer rough rounds go on, the less room is waited for.
         let is_far = least_room > 0.0
             && headroom < whole * least_room * 0.8_f64.powi(self.rough_rounds as i32);
