@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 use geo::ConvexHull;
+use geo::Validation;
 use geo_types::{Coord, LineString, Polygon};
 use maxcover_solver::{Form, Point, Shape, Wrapper};
 
@@ -91,7 +92,12 @@ pub fn planted_rows(rng: &mut Rng, rules: &[Rule], room: f64) -> Task {
     for (model, center, _) in task.planted_outlines(rng, room) {
         let place = |unit| model.moved(center, model.offset_of(unit * (1.0 - room)));
         let area = Polygon::new(rim(&model, 3).into_iter().map(place).collect(), Vec::new());
-        let row = match rng.bool() {
+        // The corners of several rings make no valid ring. On the globe, whether an outline holds a
+        // line along its very edge depends on how that edge is taken to bend.
+        if !area.is_valid() {
+            continue;
+        }
+        let row = match rng.bool() && model.globe.is_none() {
             true => Row::Lines(vec![LineString::clone(area.exterior())]),
             false => Row::Areas(vec![area]),
         };
