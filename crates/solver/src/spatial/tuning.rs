@@ -562,6 +562,8 @@ pub(crate) mod poses {
     /// A search enters only so many cells below this size, and then accepts a weaker bound.
     pub const SMALL_CELL: f64 = 2e-3;
     pub const MAX_SMALL_CELLS: usize = 1500;
+    /// After a limit has struck, a search enters only so many more cells for a first pose.
+    pub const MAX_LATE_CELLS: usize = 50_000;
     /// In a cell of this size with so few points undecided, the search tries to fit them all.
     pub const FIT_CELL: f64 = 4e-3;
     pub const FIT_POINTS: usize = 12;

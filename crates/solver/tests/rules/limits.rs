@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use maxcover_solver::{Control, Error, Shape, Wrapper};
+use geo_types::Rect;
+use maxcover_solver::{Control, Error, Method, Point, Problem, Shape, Surface, Wrapper, place};
 
 use crate::audit::{audit, audit_curve, audit_fewest};
 use crate::case::{assert_cancels_once_begun, control};
@@ -97,4 +98,30 @@ fn a_running_search_reports_progress_and_can_be_cancelled() {
     for task in tasks {
         assert_cancels_once_begun(|control| task.solve(control));
     }
+}
+
+/// Most poses of such a shape are far from every point, and the search must see that early.
+#[test]
+fn a_polygon_that_turns_about_a_far_anchor_is_placed_with_no_time() {
+    let outline = Rect::new((0.0, 0.0), (2.0, 1.0)).to_polygon();
+    let shape = Shape::polygon(outline, Some((1000.0, 0.0).into())).unwrap();
+    let point = |index: u8| Point {
+        x: (index % 7).into(),
+        y: (index / 7).into(),
+        weight: 1.0,
+    };
+    let problem = Problem {
+        points: (0..42).map(point).collect(),
+        spread: Default::default(),
+        surface: Surface::Plane,
+        shape: &shape.wrapped(Wrapper::Rotating(None)).unwrap(),
+        existing: None,
+        allowed: None,
+        method: Method::Auto,
+    };
+    let control = Control::new(1, 1 << 30, Some(Duration::ZERO));
+    let solution = place(problem, 2, 0.05, &control).unwrap();
+    assert_eq!(solution.placements.len(), 2);
+    // Two upright copies hold six points each.
+    assert!(solution.upper_bound >= 12.0);
 }

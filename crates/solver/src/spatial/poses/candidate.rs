@@ -109,12 +109,12 @@ impl<'a, 'b> Sieve<'a, 'b> {
         Ok(true)
     }
 
-    /// Replaces each flagged candidate by its parts.
+    /// Replaces each flagged candidate by its parts, until a limit strikes.
     pub fn split(&self, candidates: &mut Vec<Candidate<'a>>, flags: &[bool]) -> Result<(), Error> {
         let (poses, mut flags) = (self.program.poses, flags.iter());
         let mut parents =
             Vec::from_iter(candidates.extract_if(.., |_| flags.next() == Some(&true)));
-        while !parents.is_empty() {
+        while !parents.is_empty() && !poses.control().stopped() {
             let batch = parents.split_off(parents.len().saturating_sub(BATCH));
             let parts: Result<Vec<Vec<_>>, Error> = parallel::map(&batch, |parent| {
                 let mut cells = Vec::new();
@@ -126,6 +126,7 @@ impl<'a, 'b> Sieve<'a, 'b> {
             });
             candidates.extend(parts?.into_iter().flatten());
         }
+        candidates.append(&mut parents);
         if !poses.separation().applies() {
             // Where a pose is free to go anywhere, one that covers the same points is as good.
             let (mut seen, mut is_kept) = (FxHashSet::default(), vec![false; candidates.len()]);

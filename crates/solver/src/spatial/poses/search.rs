@@ -76,6 +76,7 @@ struct Search<'a, 'b> {
     outcome: Outcome,
     items_seen: usize,
     small_cells: usize,
+    late_cells: usize,
     stopped: bool,
 }
 
@@ -96,6 +97,7 @@ impl Poses<'_, '_> {
             },
             items_seen: 0,
             small_cells: 0,
+            late_cells: 0,
             stopped: control.stopped(),
         };
         self.cells_in(query.area, terms.kind, &mut cells);
@@ -221,7 +223,9 @@ impl<'a> Search<'a, '_> {
         let is_small = size < tuning::SMALL_CELL;
         self.small_cells += usize::from(is_small);
         // After a limit, it still finds any weight that is easy to reach.
-        if (self.stopped && (self.cutoff(&node.cell) > 0 || size < 0.1))
+        self.late_cells += usize::from(self.stopped);
+        let is_hard = size < 0.1 || self.late_cells > tuning::MAX_LATE_CELLS;
+        if (self.stopped && (self.cutoff(&node.cell) > 0 || is_hard))
             || (is_small && self.small_cells > tuning::MAX_SMALL_CELLS)
         {
             self.close(node);

@@ -136,17 +136,16 @@ impl<'a> Sweep<'a> {
         let sway = |[first, rest]: [f64; 2]| first + rest;
         let around = self.twist * self.turn * squared.sqrt();
         let any_way = self.steepness * (self.travel + radius + around);
+        let (x, y) = (unit.x.abs() - 1.0, unit.y.abs() - 1.0);
+        let across = sway(self.sway(self.axes[0], offset, radius));
+        let along = sway(self.sway(self.axes[1], offset, radius));
+        let of_square = [
+            most(x - across, y - along),
+            most(x, y),
+            most(x + across, y + along),
+        ];
         let [least, middle, greatest] = match body {
-            Body::Square => {
-                let (x, y) = (unit.x.abs() - 1.0, unit.y.abs() - 1.0);
-                let across = sway(self.sway(self.axes[0], offset, radius));
-                let along = sway(self.sway(self.axes[1], offset, radius));
-                [
-                    most(x - across, y - along),
-                    most(x, y),
-                    most(x + across, y + along),
-                ]
-            }
+            Body::Square => of_square,
             Body::Disk => {
                 // An ellipse lies behind its tangent, which bounds a move along it more closely.
                 let distance = most(length(unit), 1e-9);
@@ -158,6 +157,8 @@ impl<'a> Sweep<'a> {
                     excess + any_way,
                 ]
             }
+            // The square is the polygon's bounding box. Its table knows no distances far beyond that.
+            Body::Polygon(_) if of_square[0] > self.tolerance => of_square,
             Body::Polygon(outline) => {
                 let (mut excess, mut error) = outline.estimate(unit);
                 if error > any_way / 4.0 && excess.abs() < any_way + error + 4.0 * self.tolerance {
