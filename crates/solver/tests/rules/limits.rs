@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use geo_types::Rect;
-use maxcover_solver::{Control, Error, Method, Point, Problem, Shape, Surface, Wrapper, place};
+use maxcover_solver::{
+    Control, Error, Method, Path, PathKind, Point, Problem, Shape, Spread, SpreadRow, Surface,
+    Wrapper, place,
+};
 
 use crate::audit::{audit, audit_curve, audit_fewest};
 use crate::case::{assert_cancels_once_begun, control};
@@ -124,4 +127,39 @@ fn a_polygon_that_turns_about_a_far_anchor_is_placed_with_no_time() {
     assert_eq!(solution.placements.len(), 2);
     // Two upright copies hold six points each.
     assert!(solution.upper_bound >= 12.0);
+}
+
+#[test]
+fn copies_in_a_vast_even_area_are_proven() {
+    let square = Rect::new((0.0, 0.0), (1e6, 1e6)).to_polygon();
+    let spread = Spread {
+        vertices: &square.exterior().0,
+        paths: &[Path {
+            end: 5,
+            kind: PathKind::Shell,
+        }],
+        rows: &[SpreadRow {
+            end: 1,
+            weight: 1.0,
+        }],
+        by_measure: true,
+    };
+    for wrapper in [Wrapper::Rotating(None), Wrapper::Spaced(100.0)] {
+        let problem = Problem {
+            points: Vec::new().into(),
+            spread,
+            surface: Surface::Plane,
+            shape: &Shape::rectangle(3.0, 1.0, 0.0)
+                .unwrap()
+                .wrapped(wrapper)
+                .unwrap(),
+            existing: None,
+            allowed: None,
+            method: Method::Auto,
+        };
+        let solution = place(problem, 3, 0.05, &Control::new(1, 1 << 30, None)).unwrap();
+        assert!(solution.proven, "{wrapper:?}");
+        assert!((8.55..=9.001).contains(&solution.covered_weight));
+        assert!(solution.upper_bound >= 9.0 - 1e-6);
+    }
 }

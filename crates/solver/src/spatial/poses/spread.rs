@@ -5,7 +5,7 @@ use super::aim::Aim;
 use super::problem::{Apart, Kind, OnPieces, Poses};
 use crate::base::Error;
 use crate::cover::Quota;
-use crate::cover::bounds::{Bounds, Scale};
+use crate::cover::bounds::{Bounds, Scale, target};
 use crate::cover::fixed_point::{exponent_for, powers, to_fixed};
 use crate::geometry::Pose;
 use crate::geometry::spread::SpreadDemand;
@@ -13,10 +13,13 @@ use crate::spatial::instance::Scene;
 use crate::spatial::pieces::{Cut, Fineness, Focus, Pieces, Plan, Rim, Window};
 use crate::spatial::solver::Watcher;
 use crate::spatial::tuning::poses::TURNING_PIECES;
+use crate::spatial::tuning::schedule::GOOD_ENOUGH;
 use crate::spatial::tuning::spread as tuning;
 
 /// The search works to this fraction of epsilon, since it only estimates what an answer covers.
 const CAUTION: f64 = 0.95;
+/// So many windows, each wider than the last, are tried by greedy alone.
+const ROUGH_WINDOWS: usize = 4;
 
 /// Poses, each with what it adds to those before it, which is at least as much as the next.
 pub(crate) type Ranked = Vec<(Pose, i64)>;
@@ -116,7 +119,10 @@ impl OnSpread<'_> {
                         .optional(Cut::new(plan, scene.space, control))?
                         .unwrap_or(cut);
                 }
-                let is_rough = is_first && !cut.is_fine;
+                // Greedy is enough to tell that a window has too little room for the copies.
+                let is_short =
+                    window.is_some() && best.len() < quota.count() && gaps.len() < ROUGH_WINDOWS;
+                let is_rough = (is_first && !cut.is_fine) || is_short;
                 let space = &scene.space.clone().reaching_farther(cut.radius);
                 let Some(pieces) = &Pieces::new(Scene { space, ..scene }, &Rim::Disk, cut)? else {
                     bounds.add(line(outside));
@@ -154,6 +160,7 @@ impl OnSpread<'_> {
                 let own = match aim {
                     Aim::Greedy(weight) => Aim::Greedy(more(weight)?),
                     // Coarse pieces only show where to cut finely.
+                    Aim::Reach(weight) if is_rough => Aim::Greedy(inward(weight)),
                     _ if is_rough => Aim::Greedy(i64::MAX),
                     Aim::Reach(weight) => Aim::Reach(inward(weight)),
                     Aim::Within(epsilon, _) => Aim::Within(CAUTION * epsilon, 0),
@@ -194,7 +201,10 @@ impl OnSpread<'_> {
                 && (best.len() < quota.count()
                     || best.last().is_none_or(|last| self.fixed(outside) > last.1));
             let is_pressed = control.stopped() && !matches!(aim, Aim::Greedy(_));
-            if (excess <= 0 && (!was_rough || matches!(aim, Aim::Greedy(_))))
+            let is_final = !was_rough
+                || matches!(aim, Aim::Greedy(_))
+                || bound <= target(covered, GOOD_ENOUGH);
+            if (excess <= 0 && is_final)
                 || is_pressed
                 || (has_stalled && !(is_narrow && gaps.len() < 8))
             {
