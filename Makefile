@@ -2,7 +2,7 @@
 PG_CONFIG ?= pg_config
 PYTHON ?= python3
 CARGO_TARGET_DIR ?= target
-# The folder of real data sets that docs/benchmark.md describes. It is optional.
+# The folder of real data sets that docs/data.md describes. It is optional.
 DATA ?= $(wildcard ../shared/data)
 
 # The major versions of PostgreSQL that `make test-versions` and `make packages` go through.

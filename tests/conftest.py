@@ -11,7 +11,7 @@ pytest.register_assert_rewrite("tests.answers.database")
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addoption("--data", type=Path, help="the folder of real data sets (docs/benchmark.md)")
+    parser.addoption("--data", type=Path, help="the folder of real data sets (docs/data.md)")
 
 
 @pytest.fixture(scope="session")

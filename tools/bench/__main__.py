@@ -9,9 +9,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from tools.bench import command_line, machine, report
+from tools.bench import command_line, machine, report, summaries
 from tools.bench.sections import (
     areas,
+    crowded,
     defaults,
     exact,
     features,
@@ -34,9 +35,10 @@ from tools.scripts.generated_text import rewrite_blocks
 from tools.scripts.server import Server
 
 ROOT = Path(__file__).resolve().parents[2]
-SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Blocks]] = {
+SECTIONS: dict[str, Callable[[Session, argparse.Namespace], report.Tables]] = {
     "defaults": lambda session, _: defaults.run(session),
     "one-percent": lambda session, _: one_percent.run(session),
+    "crowded": lambda session, _: crowded.run(session),
     "exact": lambda session, _: exact.run(session),
     "hard": lambda session, _: hard.run(session),
     "fewest": lambda session, _: fewest.run(session),
@@ -76,14 +78,15 @@ def main() -> None:
             if name.startswith(("areas", "rules", "smallest")) and not options.data:
                 print("This section needs the data folder.")
                 continue
-            blocks = run(session, options)
-            headline = blocks.pop("headline", None)
-            for block in blocks.values():
-                print(f"\n{block}", flush=True)
+            tables = run(session, options)
+            headline = tables.pop("headline", None)
+            for table in tables.values():
+                print(f"\n{table}", flush=True)
             if options.data:
-                rewrite_blocks(ROOT / "docs/benchmark.md", blocks | {"machine": description})
+                blocks = {name: summaries.for_the_page(name, tables), "machine": description}
+                rewrite_blocks(ROOT / "docs/benchmark.md", blocks)
                 if headline:
-                    rewrite_blocks(ROOT / "README.md", {"headline": headline})
+                    rewrite_blocks(ROOT / "README.md", {"headline": str(headline)})
     print(f"\nFinished in {time.perf_counter() - start:.0f} s.")
 
 

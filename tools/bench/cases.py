@@ -22,6 +22,8 @@ class Case:
     """Whether centres must lie on the data set's own points."""
     every: int = 1
     """With `on_sites`, only every so many distinct places are sites, in the order of x and y."""
+    time_limit: float | None = None
+    """In seconds."""
 
     def __str__(self) -> str:
         return f"{self.data}, {self.count:,} {self.shapes}"
@@ -59,6 +61,8 @@ class Case:
         return self._call("smallest", self.count, share=share, epsilon=self.epsilon)
 
     def _call(self, function: str, amount: float, **named: object) -> sql.Composed:
+        if self.time_limit:
+            named["time_limit"] = f"{self.time_limit} s"
         if self.on_sites:
             sites = sql.Identifier(self.sites)
             named["allowed"] = sql.SQL("(SELECT ST_Collect(geom) FROM {})").format(sites)

@@ -137,10 +137,8 @@ def _take_turns(call: Call, runs: dict[Session, list[Timed[Quality]]]) -> None:
 
 def _run(session: Session, call: Call) -> Timed[Quality]:
     with session.setting("maxcover.method", call.method):
-        start = time.perf_counter()
-        rows = session.rows(call.query)
-        seconds = time.perf_counter() - start
-    return Timed(Quality.of(rows), seconds)
+        answer = session.query(call.query)()
+    return Timed(Quality.of(answer.result), answer.seconds)
 
 
 def _line(call: Call, before: Timed[Quality], after: Timed[Quality], flags: list[str]) -> str:

@@ -42,6 +42,7 @@ GENERATED: dict[str, Callable[[], Points]] = {
 # Of the size and extent of the real data sets, for a benchmark without them.
 STAND_INS: dict[str, Callable[[], Points]] = {
     "germany_buildings": partial(settlements, 2_000_000, 600_000, 10_000, 8),
+    "germany_population": partial(settlements, 215_000, 600_000, 10_000, 380),
     "us_blockgroups": partial(settlements, 240_000, 2_800_000, 3_000, 1_400),
     "us_tracts": partial(settlements, 84_000, 2_800_000, 3_000, 4_000),
     "houston_crime": partial(settlements, 25_000, 50_000, 200, 3.5),

@@ -12,25 +12,34 @@ from tools.bench.session import Session
 VERSIONS = sql.SQL("""
     SELECT split_part(current_setting('server_version'), ' ', 1) AS postgresql,
            postgis_lib_version() AS postgis""")
+# Each with the processor flags that it needs. Lacking one, the solver takes a narrower kernel.
+KERNELS: dict[str, set[str]] = {
+    "portable": set(),
+    "avx2": {"avx2", "fma", "bmi2"},
+    "avx512": {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"},
+}
 
 
 def describe(session: Session) -> str:
     """The hardware, the versions, and how busy the machine is."""
     versions = session.rows(VERSIONS)[0]
-    processor = _processor().get("model name", platform.machine())
+    processor = _processor()
+    name = processor.get("model name", platform.machine())
+    # A virtual machine can give one name to processors of several generations.
+    if family := processor.get("cpu family"):
+        name += f", family {family}"
     return (
-        f"Measured on {len(os.sched_getaffinity(0))} cores of an {platform.machine()} machine "
-        f"({processor}), with PostgreSQL {versions.postgresql},\nPostGIS {versions.postgis}, "
-        f"spopt {version('spopt')}, highspy {version('highspy')} and SciPy {version('scipy')}.\n"
-        f"The load average beforehand was {os.getloadavg()[0]:.1f}."
+        f"Last run on {len(os.sched_getaffinity(0))} cores of an {platform.machine()} machine "
+        f"({name}) at a load average of {os.getloadavg()[0]:.1f},\n"
+        f"with PostgreSQL {versions.postgresql}, PostGIS {versions.postgis}, "
+        f"spopt {version('spopt')}, highspy {version('highspy')} and SciPy {version('scipy')}."
     )
 
 
 def vector_kernels() -> list[str]:
     """The solver's kernels that this processor can run, narrowest first."""
-    flags = _processor().get("flags", "").split()
-    needs = {"avx2": "avx2", "avx512": "avx512f"}
-    return ["portable", *(kernel for kernel, flag in needs.items() if flag in flags)]
+    flags = set(_processor().get("flags", "").split())
+    return [kernel for kernel, needs in KERNELS.items() if needs <= flags]
 
 
 def _processor() -> dict[str, str]:

@@ -37,6 +37,11 @@ def peak_bytes_of(
         return _status_bytes(connection.info.backend_pid, "VmHWM") - before
 
 
+def private_bytes(pid: int) -> int:
+    """What a process holds now, apart from shared buffers and libraries."""
+    return _status_bytes(pid, "RssAnon")
+
+
 def _status_bytes(pid: int, field: str) -> int:
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     kibibytes = dict(line.split(":", 1) for line in lines)[field].split()[0]

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -25,6 +26,12 @@ SETTINGS = {"shared_buffers": "2GB", "jit": "off", "autovacuum": "off"}
 MAX_RUNS = 5
 REPEAT_WITHIN_SECONDS = 3
 
+SCAN = sql.SQL("SELECT count({}), sum({}) FROM {}")
+PACKED_POINTS = sql.SQL("""
+    SELECT string_agg(float8send(ST_X(geom)) || float8send(ST_Y(geom)) || float8send({}), '')
+    FROM {}""")
+WEIGHT = sql.Identifier("weight")
+
 T = TypeVar("T")
 
 
@@ -36,23 +43,33 @@ class Timed(Generic[T]):
     seconds: float
 
 
-def median_of_runs(run: Callable[[], Timed[T]]) -> Timed[T]:
-    """Repeats short work, and runs long work once."""
-    runs = [run()]
-    while len(runs) < MAX_RUNS and sum(each.seconds for each in runs) < REPEAT_WITHIN_SECONDS:
-        runs.append(run())
-    return Timed(runs[-1].result, statistics.median(each.seconds for each in runs))
+Run = Callable[[], Timed[T]]
+
+
+def in_turns(*runs: Run[Any]) -> list[Timed[Any]]:
+    """Repeats short work, and runs long work once. Taking turns, all meet the machine's drift."""
+    turns: list[list[Timed[Any]]] = []
+    start = time.perf_counter()
+    while len(turns) < MAX_RUNS:
+        turns.append([run() for run in runs])
+        if time.perf_counter() - start >= REPEAT_WITHIN_SECONDS * len(runs):
+            break
+    return [
+        Timed(each[-1].result, statistics.median(run.seconds for run in each))
+        for each in zip(*turns, strict=True)
+    ]
+
+
+def once(work: Callable[[], T]) -> Timed[T]:
+    """Times one run by the wall clock."""
+    start = time.perf_counter()
+    result = work()
+    return Timed(result, time.perf_counter() - start)
 
 
 def timed(work: Callable[[], T]) -> Timed[T]:
-    """Times work by the wall clock."""
-
-    def run() -> Timed[T]:
-        start = time.perf_counter()
-        result = work()
-        return Timed(result, time.perf_counter() - start)
-
-    return median_of_runs(run)
+    """The median time of work that has nothing beside it."""
+    return in_turns(partial(once, work))[0]
 
 
 class Session:
@@ -92,6 +109,12 @@ class Session:
         query = sql.SQL("SELECT ST_X(geom), ST_Y(geom), sum(weight) FROM {} GROUP BY 1, 2")
         return np.array(sorted(self.rows(query.format(self.table(data)))))
 
+    def points(self, table: str, third: sql.Composable = WEIGHT) -> Points:
+        """Every row of a table, fetched as one value since there may be millions."""
+        query = PACKED_POINTS.format(third, sql.Identifier(table))
+        packed = self.connection.execute(query, binary=True).fetchall()[0][0]
+        return np.frombuffer(packed, ">f8").reshape(-1, 3).astype(np.float64)
+
     @contextmanager
     def derived_table(self, name: str, rows: sql.Composable) -> Iterator[None]:
         """Makes a query's rows a data set for a while."""
@@ -115,18 +138,28 @@ class Session:
         """Runs a query and fetches all that it returns."""
         return self.connection.execute(query).fetchall()
 
-    def point_count(self, data: str) -> int:
-        """The rows of a data set."""
-        return int(self.rows(sql.SQL("SELECT count(*) FROM {}").format(self.table(data)))[0][0])
+    def query(self, query: sql.SQL | sql.Composed) -> Run[list[Any]]:
+        """A whole query as a client sees it, for `in_turns`."""
+        return partial(once, partial(self.rows, query))
 
-    def time(self, query: sql.SQL | sql.Composed) -> Timed[Any]:
-        """Times a whole query as a client sees it, and keeps the first row."""
-        return timed(lambda: self.rows(query)[0])
+    def placing(self, case: Case) -> Run[Any]:
+        """`maxcover.place`, of which it keeps the first row, for `in_turns`."""
+        self.load(case)
+        return partial(once, lambda: self.rows(case.place())[0])
+
+    def scan(self, table: str, columns: tuple[str, str] = ("geom", "weight")) -> Run[int]:
+        """The scan, for `in_turns`: one process merely reads every row, and counts them."""
+        query = SCAN.format(*map(sql.Identifier, (*columns, table)))
+
+        def run() -> Timed[int]:
+            with self.setting("max_parallel_workers_per_gather", "0"):
+                return once(lambda: self.rows(query)[0][0])
+
+        return run
 
     def place(self, case: Case) -> Timed[Any]:
         """Times `maxcover.place`."""
-        self.load(case)
-        return self.time(case.place())
+        return in_turns(self.placing(case))[0]
 
     def fewest(self, case: Case, share: float) -> Timed[list[Any]]:
         """Times `maxcover.fewest`, and keeps all rows."""
@@ -135,21 +168,13 @@ class Session:
 
     def choose(self, case: SiteCase) -> Timed[Choice]:
         """Times `maxcover.choose` or `maxcover.cheapest`, and recounts each answer."""
-        return median_of_runs(lambda: self.choose_once(case))
+        return in_turns(partial(self.choose_once, case))[0]
 
     def choose_once(self, case: SiteCase) -> Timed[Choice]:
         """One run of `choose`."""
         self.load_sites(case)
-        query, start = case.solve(), time.perf_counter()
-        rows = self.rows(query)
-        seconds = time.perf_counter() - start
-        return Timed(recounted(self.connection, case, rows), seconds)
-
-    def scan(self, data: str) -> float:
-        """The seconds that one process takes merely to read every point and weight."""
-        query = sql.SQL("SELECT ST_Extent(geom), sum(weight) FROM {}").format(self.table(data))
-        with self.setting("max_parallel_workers_per_gather", "0"):
-            return self.time(query).seconds
+        answer = self.query(case.solve())()
+        return Timed(recounted(self.connection, case, answer.result), answer.seconds)
 
     def _warm(self, data: str) -> None:
         self.connection.execute("SELECT pg_prewarm(quote_ident(%s)::regclass)", [data])

@@ -1,4 +1,4 @@
-"""One module for each part of docs/benchmark.md, each with `run(session) -> Blocks`.
+"""One module for each part of the benchmark, each with `run(session) -> Tables`.
 
 Those that can be compared between releases also list their queries, in `queries(session)`.
 """

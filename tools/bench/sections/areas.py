@@ -26,7 +26,7 @@ SAMPLE = sql.SQL("""
     SELECT (ST_Dump(points)).geom, weight FROM shared""")
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Each file and shape, as geometry and as geography, by default and to 1%."""
     rows = []
     for projected in areas.PROJECTED:
@@ -41,12 +41,14 @@ def run(session: Session) -> report.Blocks:
                 figures += [report.duration(answer.seconds), report.gap(first.gap, first.proven)]
                 errors.append(abs(first.covered_weight / found - 1))
             share = f"{first.covered_weight / first.total_weight:.1%}"
-            rows.append([areas.label(projected), kind, share, *figures, f"{max(errors):.4%}"])
-    header = ["work", "as", "covers", "by default", "gap", "to 1%", "gap", "from the recount"]
-    return {"areas": report.table(header, rows)}
+            rows.append(
+                [areas.label(projected), kind, share, *figures, report.percent(max(errors), ".4%")]
+            )
+    header = ["work", "as", "covers", "by default", "gap", "to 1%", "its gap", "from the recount"]
+    return {"areas": report.Table(header, rows)}
 
 
-def run_beside_sampling(session: Session) -> report.Blocks:
+def run_beside_sampling(session: Session) -> report.Tables:
     """The rows themselves, beside 100,000 points that stand for them."""
     rows = []
     for case in areas.PROJECTED:
@@ -61,15 +63,15 @@ def run_beside_sampling(session: Session) -> report.Blocks:
                 report.duration(sampled.seconds),
                 f"{found:,.0f}",
                 report.duration(answer.seconds),
-                f"{found / found_by_sample - 1:+.2%}",
+                report.percent(found / found_by_sample - 1, "+.2%"),
                 report.ratio(answer.seconds / sampled.seconds),
             ]
         )
     header = ["work", "the sample covers", "in", "the rows cover", "in", "gain", "÷ its time"]
-    return {"areas-sampling": report.table(header, rows)}
+    return {"areas-sampling": report.Table(header, rows)}
 
 
-def run_at_scale(session: Session) -> report.Blocks:
+def run_at_scale(session: Session) -> report.Tables:
     """Many squares, beside their centres."""
     centres, (squares, _) = session.place(CENTRES), _place(session, SQUARES)
     rows = []
@@ -90,10 +92,10 @@ def run_at_scale(session: Session) -> report.Blocks:
             ]
         )
     header = ["work", "vertices", "time", "÷ centres", "gap", "peak memory"]
-    return {"areas-scale": report.table(header, rows)}
+    return {"areas-scale": report.Table(header, rows)}
 
 
-def run_fewest(session: Session) -> report.Blocks:
+def run_fewest(session: Session) -> report.Tables:
     """Full covers of each file, and of the unit square."""
     assert session.folder
     files = [
@@ -101,13 +103,13 @@ def run_fewest(session: Session) -> report.Blocks:
         for case in areas.FULL_COVERS
     ]
     squares = [
-        [case.shapes, str(case.count), *_cover(session, case)]
+        [case.shapes, report.whole(case.count), *_cover(session, case)]
         for case in read_square_covers(session.folder)
     ]
     figures = ["shapes", "lower bound", "time"]
     return {
-        "areas-fewest": report.table(["work", *figures], files),
-        "areas-square": report.table(["shape", "known cover", *figures], squares),
+        "areas-fewest": report.Table(["work", *figures], files),
+        "areas-square": report.Table(["shape", "known cover", *figures], squares),
     }
 
 
@@ -133,4 +135,4 @@ def _cover(session: Session, case: Case) -> list[str]:
     answer = session.fewest(case, 1)
     areas.confirm_full_cover(session.connection, case.data, answer.result)
     count, lower_bound = len(answer.result), answer.result[0].count_lower_bound
-    return [f"{count:,}", f"{lower_bound:,}", report.duration(answer.seconds)]
+    return [report.whole(count), report.whole(lower_bound), report.duration(answer.seconds)]

@@ -21,7 +21,7 @@ def queries(session: Session) -> list[calls.Call]:
     return [calls.place(case) for case in known_cases(session)]
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Reports the slowest case of each data set."""
     by_data = defaultdict(list)
     for case, known in known_cases(session).items():
@@ -38,7 +38,8 @@ def run(session: Session) -> report.Blocks:
             [
                 str(case),
                 report.duration(slowest.seconds),
-                f"{sum(proven)} of {len(proven)}",
+                report.whole(len(proven)),
+                report.whole(sum(proven)),
             ]
         )
-    return {"exact": report.table(["slowest case", "time", "cases proven"], rows)}
+    return {"exact": report.Table(["slowest case", "time", "cases", "proven"], rows)}

@@ -9,7 +9,7 @@ from tools.bench import calls, report
 from tools.bench.cases import Case, star
 from tools.bench.datasets import GROUP_COUNT, GROUP_SIZE
 from tools.bench.sections.defaults import HUNDRED_DISKS
-from tools.bench.session import Session, timed
+from tools.bench.session import Session, in_turns
 
 ELLIPSES = replace(
     HUNDRED_DISKS, shape=f"ellipse({HUNDRED_DISKS.size * 1.6:g},{HUNDRED_DISKS.size / 1.6:g})"
@@ -26,6 +26,9 @@ GROUPS = calls.Call(
               FROM groups GROUP BY key) AS each_group"""),
     ("groups",),
 )
+EXTENTS = sql.SQL("""
+    SELECT count(extent) FROM (
+        SELECT ST_Extent(geom) AS extent FROM groups GROUP BY key) AS each_group""")
 
 
 def queries(_: Session) -> list[calls.Call]:
@@ -33,45 +36,31 @@ def queries(_: Session) -> list[calls.Call]:
     return [*map(calls.place, [ELLIPSES, STARS, LONLAT]), calls.curve(PROJECTED), GROUPS]
 
 
-def run(session: Session) -> report.Blocks:
-    """Times each pair."""
+def run(session: Session) -> report.Tables:
+    """Times each pair in turns."""
+    disks, projected = calls.place(HUNDRED_DISKS).query, calls.place(PROJECTED).query
+    for data in (HUNDRED_DISKS.data, PROJECTED.data):
+        session.table(data)
     rows = [
-        _pair(session, str(ELLIPSES), ELLIPSES, HUNDRED_DISKS, "disks of that area"),
-        _pair(session, f"{STARS}, a concave 12-gon", STARS, HUNDRED_DISKS, "disks of that area"),
-        _pair(session, f"{LONLAT}, as geography", LONLAT, PROJECTED, "projected"),
-        _curve(session, PROJECTED),
-        _groups(session),
+        _pair(session, calls.place(ELLIPSES), "", disks, "disks of that area"),
+        _pair(session, calls.place(STARS), ", a concave 12-gon", disks, "disks of that area"),
+        _pair(session, calls.place(LONLAT), ", as geography", projected, "projected"),
+        _pair(session, calls.curve(PROJECTED), "", projected, "one `place`"),
+        _pair(session, GROUPS, "", EXTENTS, "`ST_Extent` by group"),
     ]
-    return {"features": report.table(["work", "time", "beside", "time", "ratio"], rows)}
+    return {"features": report.Table(["work", "time", "beside", "time", "ratio"], rows)}
 
 
-def _pair(session: Session, work: str, case: Case, plain: Case, beside: str) -> list[str]:
-    baseline, answer = session.place(plain), session.place(case)
-    return _row(work, answer.seconds, beside, baseline.seconds, answer.result.proven)
-
-
-def _curve(session: Session, case: Case) -> list[str]:
-    baseline = session.place(case)
-    curve = timed(lambda: session.rows(case.curve()))
-    proven = all(row.proven for row in curve.result)
-    return _row(calls.curve(case).label, curve.seconds, "one `place`", baseline.seconds, proven)
-
-
-def _groups(session: Session) -> list[str]:
-    extents = sql.SQL("""
-        SELECT count(extent) FROM (
-            SELECT ST_Extent(geom) AS extent FROM {} GROUP BY key) AS each_group""")
-    baseline = session.time(extents.format(session.table("groups")))
-    answer = session.time(GROUPS.query)
-    proven = answer.result.proven
-    return _row(GROUPS.label, answer.seconds, "`ST_Extent`", baseline.seconds, proven)
-
-
-def _row(work: str, seconds: float, beside: str, baseline: float, proven: bool) -> list[str]:
+def _pair(
+    session: Session, call: calls.Call, remark: str, plain: sql.SQL | sql.Composed, beside: str
+) -> list[str]:
+    for data in call.data:
+        session.table(data)
+    baseline, answer = in_turns(session.query(plain), session.query(call.query))
     return [
-        work,
-        report.duration(seconds) + ("" if proven else ", unproven"),
+        call.label + remark,
+        report.duration(answer.seconds, all(row.proven for row in answer.result)),
         beside,
-        report.duration(baseline),
-        report.ratio(seconds / baseline),
+        report.duration(baseline.seconds),
+        report.ratio(answer.seconds / baseline.seconds),
     ]

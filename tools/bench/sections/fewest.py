@@ -14,7 +14,7 @@ def queries(session: Session) -> list[calls.Call]:
     return [calls.fewest(case, share) for case, share in _questions(session)]
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Asks each question at the default settings."""
     rows = []
     for (case, share), known in _questions(session).items():
@@ -25,13 +25,13 @@ def run(session: Session) -> report.Blocks:
         rows.append(
             [
                 calls.fewest(case, share).label,
-                f"{count:,}",
-                f"{lower_bound:,}",
-                f"{known.optimum:,}" if known else "",
+                report.whole(count),
+                report.whole(lower_bound),
+                report.whole(known.optimum) if known else "",
                 report.duration(answer.seconds),
             ]
         )
-    return {"fewest": report.table(["work", "shapes", "lower bound", "optimum", "time"], rows)}
+    return {"fewest": report.Table(["work", "shapes", "lower bound", "optimum", "time"], rows)}
 
 
 def _questions(session: Session) -> dict[tuple[Case, float], KnownFewest | None]:

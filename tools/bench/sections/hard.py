@@ -18,11 +18,11 @@ def queries(session: Session) -> list[calls.Call]:
     return [*proofs, calls.fewest(FEWEST, FEWEST_SHARE)]
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Times each proof."""
     rows = [_proof(session, *proof) for proof in _proofs(session)]
     return {
-        "hard": report.table(["work", "method", "epsilon", "time", "gap"], rows),
+        "hard": report.Table(["work", "method", "epsilon", "time", "gap"], rows),
         "hard-fewest": _fewest(session),
     }
 
@@ -52,7 +52,7 @@ def _proof(session: Session, case: Case, method: str) -> list[str]:
     ]
 
 
-def _fewest(session: Session) -> str:
+def _fewest(session: Session) -> report.Table:
     answer = session.fewest(FEWEST, FEWEST_SHARE)
     count, lower_bound = len(answer.result), answer.result[0].count_lower_bound
     row = [
@@ -61,4 +61,4 @@ def _fewest(session: Session) -> str:
         f"{count:,}",
         f"{lower_bound:,}",
     ]
-    return report.table(["work", "time", "shapes", "lower bound"], [row])
+    return report.Table(["work", "time", "shapes", "lower bound"], [row])

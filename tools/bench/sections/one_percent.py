@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tools.bench import calls, report
-from tools.bench.sections.defaults import known_cases
+from tools.bench.sections.defaults import HEADER, beside_the_scan, known_cases
 from tools.bench.session import Session
 
 EPSILON = 0.01
@@ -14,20 +14,10 @@ def queries(session: Session) -> list[calls.Call]:
     return [calls.place(replace(case, epsilon=EPSILON)) for case in known_cases(session)]
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Solves each case at epsilon 0.01, under the default time limit."""
-    rows = []
-    for case, known in known_cases(session).items():
-        timed = session.place(replace(case, epsilon=EPSILON))
-        answer = timed.result
-        if known:
-            known.confirm(answer.covered_weight, answer.upper_bound)
-        rows.append(
-            [
-                str(case),
-                report.duration(timed.seconds),
-                report.gap(answer.gap, answer.proven),
-                f"{answer.covered_weight / known.best:.2%}" if known else "",
-            ]
-        )
-    return {"one-percent": report.table(["work", "time", "gap", "of best known"], rows)}
+    rows = [
+        beside_the_scan(session, replace(case, epsilon=EPSILON), known)[0]
+        for case, known in known_cases(session).items()
+    ]
+    return {"one-percent": report.Table(HEADER, rows)}

@@ -33,10 +33,10 @@ def queries(_: Session) -> list[calls.Call]:
     return [calls.place(case) for case in (FREE, ON_SITES, EXACT, DISK, SQUARES)]
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Runs each peer, and then the extension on the same question."""
     header = ["work", "peer", "covers", "in", "maxcover covers", "in", "speed-up"]
-    return {"peers": report.table(header, [*_solvers(session), *_postgis_idioms(session)])}
+    return {"peers": report.Table(header, [*_solvers(session), *_postgis_idioms(session)])}
 
 
 def _solvers(session: Session) -> list[list[str]]:
@@ -81,6 +81,6 @@ def _row(session: Session, case: Case, name: str, peer: Timed[Any]) -> list[str]
         f"{peer.result:,.0f}",
         report.duration(peer.seconds),
         f"{covered:,.0f}",
-        report.duration(ours.seconds) + ("" if ours.result.proven else ", unproven"),
+        report.duration(ours.seconds, ours.result.proven),
         report.ratio(speed_up),
     ]

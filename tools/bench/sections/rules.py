@@ -16,7 +16,7 @@ FILES = [
 ]
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Each rule beside the plain call, the published optima, and the strip map."""
     assert session.folder
     beside_plain = [row for file in FILES for row in _beside_plain(session, *file)]
@@ -26,11 +26,11 @@ def run(session: Session) -> report.Blocks:
     ]
     header = ["data", "rule", "shapes", "covers", "gap", "time", "÷ plain"]
     return {
-        "rules": report.table(header, beside_plain),
-        "rules-optima": report.table(
-            ["work", "proven, and at least the published value", "slowest"], published
+        "rules": report.Table(header, beside_plain),
+        "rules-optima": report.Table(
+            ["work", "cases", "proven, and at least the published value", "slowest"], published
         ),
-        "rules-strip": report.table(
+        "rules-strip": report.Table(
             ["shape", "sheets", "lower bound", "time"], [_strip_map(session)]
         ),
     }
@@ -66,7 +66,7 @@ def _published(session: Session, work: str, optima: list[Published]) -> list[str
         known.confirm(first.upper_bound)
         matched += first.proven and known.is_met(first.covered_weight)
         seconds.append(answer.seconds)
-    return [work, f"{matched} of {len(optima)}", report.duration(max(seconds))]
+    return [work, report.whole(len(optima)), report.whole(matched), report.duration(max(seconds))]
 
 
 def _strip_map(session: Session) -> list[str]:

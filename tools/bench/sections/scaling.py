@@ -1,7 +1,8 @@
 """How time grows with the points, the count and the precision."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from psycopg import sql
@@ -11,13 +12,14 @@ from tools.bench.cases import Case
 from tools.bench.memory import peak_bytes
 from tools.bench.plots import Panel, draw_panels
 from tools.bench.sections.defaults import HUNDRED_DISKS
-from tools.bench.session import Session
+from tools.bench.session import Session, in_turns
 
 SAMPLE_PERCENTS = (1, 3, 10, 30)
-COUNTS = (1, 3, 10, 30, 100, 300, 1000, 3000)
-EPSILONS = (0.2, 0.1, 0.05, 0.03, 0.02, 0.01)
+COUNTS = (1, 10, 100, 300, 1000, 3000)
+EPSILONS = (0.2, 0.1, 0.05, 0.02, 0.01)
 BY_COUNT = [replace(HUNDRED_DISKS, shape="disk(2000)", count=count) for count in COUNTS]
 BY_EPSILON = [replace(HUNDRED_DISKS, epsilon=epsilon) for epsilon in EPSILONS]
+RESIZED = replace(HUNDRED_DISKS, data="resized")
 
 SAMPLE = sql.SQL("SELECT * FROM {} TABLESAMPLE BERNOULLI ({}) REPEATABLE (0)")
 # Ten points for one, scattered over its 100 m census cell: the same map, ten times as dense.
@@ -28,14 +30,13 @@ TENFOLD = sql.SQL("""
 
 
 @dataclass(frozen=True)
-class Size:
-    """The cost of one query on a table of some size."""
+class Cost:
+    """Of one query, on a table of so many points."""
 
     points: int
     scan: float
     seconds: float
     proven: bool
-    peak: int
 
 
 def queries(_: Session) -> list[calls.Call]:
@@ -43,59 +44,53 @@ def queries(_: Session) -> list[calls.Call]:
     return [calls.place(case) for case in BY_COUNT + BY_EPSILON]
 
 
-def run(session: Session, images: Path) -> report.Blocks:
+def run(session: Session, images: Path) -> report.Tables:
     """Draws the plots in the folder `images`, and compares 20 million points with 2 million."""
     source = session.table(HUNDRED_DISKS.data)
-    sizes = [_derived_size(session, SAMPLE.format(source, share)) for share in SAMPLE_PERCENTS]
-    whole = _size(session, HUNDRED_DISKS)
+    sizes = []
+    for percent in SAMPLE_PERCENTS:
+        with session.derived_table(RESIZED.data, SAMPLE.format(source, percent)):
+            sizes += _costs(session, RESIZED)
     session.connection.execute("SELECT setseed(0)")
-    tenfold = _derived_size(session, TENFOLD.format(source))
+    with session.derived_table(RESIZED.data, TENFOLD.format(source)):
+        whole, tenfold = _costs(session, HUNDRED_DISKS, RESIZED)
+        peaks = [peak_bytes(session, case) for case in (HUNDRED_DISKS, RESIZED)]
     sizes += [whole, tenfold]
 
-    by_count = [session.place(case) for case in BY_COUNT]
-    by_epsilon = [session.place(case) for case in BY_EPSILON]
+    by_count = [_costs(session, case)[0] for case in BY_COUNT]
+    by_epsilon = [_costs(session, case)[0] for case in BY_EPSILON]
     panels = [
-        Panel(
-            "100 disk(5000)",
-            "points",
-            [(size.points, size.seconds, size.proven) for size in sizes],
-            [size.scan for size in sizes],
-        )
+        _panel("100 disk(5000)", "points", [size.points for size in sizes], sizes),
+        _panel("disk(2000), 2 million points", "count", COUNTS, by_count),
+        _panel("100 disk(5000), 2 million points", "epsilon", EPSILONS, by_epsilon),
     ]
-    for title, axis, values, runs in [
-        ("disk(2000), 2 million points", "count", COUNTS, by_count),
-        ("100 disk(5000), 2 million points", "epsilon", EPSILONS, by_epsilon),
-    ]:
-        queries = [(x, y.seconds, y.result.proven) for x, y in zip(values, runs, strict=True)]
-        panels.append(Panel(title, axis, queries, [whole.scan] * len(runs)))
     draw_panels(panels, images / "scaling.svg")
-    return {"scaling": _compare(whole, tenfold)}
 
-
-def _derived_size(session: Session, rows: sql.Composed) -> Size:
-    with session.derived_table("resized", rows):
-        return _size(session, replace(HUNDRED_DISKS, data="resized"))
-
-
-def _size(session: Session, case: Case) -> Size:
-    scan, timed = session.scan(case.data), session.place(case)
-    points, peak = session.point_count(case.data), peak_bytes(session, case)
-    return Size(points, scan, timed.seconds, timed.result.proven, peak)
-
-
-def _compare(small: Size, large: Size) -> str:
-    def row(name: str, before: float, after: float, show: Callable[[float], str]) -> list[str]:
-        return [name, show(before), show(after), report.ratio(after / before)]
-
-    return report.table(
-        ["", f"{small.points:,} points", f"{large.points:,} points", "ratio"],
+    rows = [
         [
-            row(
-                "time" if large.proven else "time, unproven",
-                small.seconds,
-                large.seconds,
-                report.duration,
-            ),
-            row("peak memory", small.peak, large.peak, report.megabytes),
-        ],
-    )
+            report.whole(cost.points),
+            report.duration(cost.seconds, cost.proven),
+            report.ratio(cost.seconds / whole.seconds),
+            report.ratio(cost.seconds / cost.scan),
+            report.megabytes(peak),
+            report.number(peak / cost.points),
+        ]
+        for cost, peak in zip((whole, tenfold), peaks, strict=True)
+    ]
+    header = ["points", "time", "÷ the first", "÷ scan", "peak memory", "bytes a point"]
+    return {"scaling": report.Table(header, rows)}
+
+
+def _costs(session: Session, *cases: Case) -> list[Cost]:
+    """Times the cases and the scans of their tables in turns."""
+    pairs = [(session.scan(case.data), session.placing(case)) for case in cases]
+    times = in_turns(*chain.from_iterable(pairs))
+    return [
+        Cost(scan.result, scan.seconds, answer.seconds, answer.result.proven)
+        for scan, answer in zip(times[::2], times[1::2], strict=True)
+    ]
+
+
+def _panel(title: str, axis: str, values: Sequence[float], costs: list[Cost]) -> Panel:
+    queries = [(x, cost.seconds, cost.proven) for x, cost in zip(values, costs, strict=True)]
+    return Panel(title, axis, queries, [cost.scan for cost in costs])

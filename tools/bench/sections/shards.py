@@ -10,7 +10,7 @@ import psycopg
 
 from tools.bench import report
 from tools.bench.generated import SEED, Points
-from tools.bench.session import SETTINGS, Session, Timed
+from tools.bench.session import SETTINGS, Session, Timed, once
 from tools.scripts.server import Server
 from tools.scripts.shards import attach, foreign_scans, recipe
 
@@ -34,7 +34,7 @@ RECOUNT = """
     WHERE ST_Covers((SELECT ST_Union(one) FROM unnest(%s::text[]::geometry[]) AS one), geom)"""
 
 
-def run(session: Session, points: int) -> report.Blocks:
+def run(session: Session, points: int) -> report.Tables:
     """Solves on the shards' cells, and on all their rows. A false figure is an error."""
     cells, solve = recipe()
     with _cluster(session.places(SOURCE), points) as (coordinator, shards):
@@ -58,7 +58,7 @@ def run(session: Session, points: int) -> report.Blocks:
     if ours.upper_bound < theirs.covered_weight or ours.total_weight != theirs.total_weight:
         raise AssertionError(f"{ours} contradicts {theirs}")
     sent = sum(rows for _, rows in scans)
-    table = report.table(
+    table = report.Table(
         ["", "summed on the shards", "gathered into one table"],
         [
             ["rows that travel", f"{sent:,} ({sent / points:.1%})", f"{points:,}"],
@@ -74,9 +74,7 @@ def run(session: Session, points: int) -> report.Blocks:
 
 
 def _once(connection: psycopg.Connection[Any], query: str) -> Timed[list[Any]]:
-    start = time.perf_counter()
-    rows = connection.execute(query).fetchall()
-    return Timed(rows, time.perf_counter() - start)
+    return once(lambda: connection.execute(query).fetchall())
 
 
 @contextmanager

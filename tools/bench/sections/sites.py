@@ -30,7 +30,7 @@ def queries(session: Session) -> list[calls.Call]:
     return [calls.place(each) for case in cases for each in (case, replace(case, epsilon=0))]
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """Without the data folder, it tries each rule on generated points."""
     if not session.folder:
         return {"sites": _on_the_map(session, dict.fromkeys(GENERATED_RULES))}
@@ -41,7 +41,7 @@ def run(session: Session) -> report.Blocks:
     }
 
 
-def _on_the_map(session: Session, cases: dict[SiteCase, KnownChoice | None]) -> str:
+def _on_the_map(session: Session, cases: dict[SiteCase, KnownChoice | None]) -> report.Table:
     rows = []
     for case, known in cases.items():
         default, exact = session.choose(case), session.choose(replace(case, epsilon=0))
@@ -52,19 +52,19 @@ def _on_the_map(session: Session, cases: dict[SiteCase, KnownChoice | None]) -> 
             [
                 str(case),
                 f"{known.best:,.0f}" if known else "",
-                f"{known.quality(default.result.value):.2%}" if known else "",
+                report.percent(known.quality(default.result.value)) if known else "",
                 report.duration(default.seconds),
                 f"{exact.result.value:,.0f}",
                 report.gap(exact.result.gap, exact.result.proven),
                 report.duration(exact.seconds),
             ]
         )
-    return report.table(
-        ["work", "best known", "by default", "in", "at epsilon 0", "gap", "in"], rows
+    return report.Table(
+        ["work", "best known", "by default", "time", "at epsilon 0", "gap", "its time"], rows
     )
 
 
-def _on_roads(session: Session, cases: list[KnownChoice]) -> str:
+def _on_roads(session: Session, cases: list[KnownChoice]) -> report.Table:
     times: dict[str, dict[SiteCase, float]] = {}
     for known in cases:
         answer = session.choose(known.case)
@@ -72,13 +72,17 @@ def _on_roads(session: Session, cases: list[KnownChoice]) -> str:
         require(known.case, answer.result.proven, "the optimum is not proven")
         times.setdefault(known.case.data, {})[known.case] = answer.seconds
     rows = [
-        [str(max(each, key=each.__getitem__)), report.duration(max(each.values())), str(len(each))]
+        [
+            str(max(each, key=each.__getitem__)),
+            report.duration(max(each.values())),
+            report.whole(len(each)),
+        ]
         for each in times.values()
     ]
-    return report.table(["slowest case", "time", "optima matched and proven"], rows)
+    return report.Table(["slowest case", "time", "optima matched and proven"], rows)
 
 
-def _set_covers(session: Session, cases: list[KnownChoice]) -> str:
+def _set_covers(session: Session, cases: list[KnownChoice]) -> report.Table:
     rows = []
     for known in cases:
         name = known.case.data.removeprefix("set_cover/")
@@ -86,5 +90,5 @@ def _set_covers(session: Session, cases: list[KnownChoice]) -> str:
         answer = session.choose(replace(known.case, epsilon=0, time_limit=limit))
         known.confirm(answer.result.value, answer.result.bound)
         costs = (known.best, answer.result.value, answer.result.bound)
-        rows.append([name, *(f"{cost:g}" for cost in costs), report.duration(answer.seconds)])
-    return report.table(["instance", "best known", "cost", "lower bound", "time"], rows)
+        rows.append([name, *map(report.whole, costs), report.duration(answer.seconds)])
+    return report.Table(["instance", "best known", "cost", "lower bound", "time"], rows)

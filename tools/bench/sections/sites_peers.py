@@ -60,10 +60,11 @@ class Measure:
         """With a sign if it is only a limit."""
         if self.at_least and self.at_most:
             return "unknown"
-        return ("≥ " if self.at_least else "≤ " if self.at_most else "") + form(self.value)
+        sign = "≥ " if self.at_least else "≤ " if self.at_most else ""
+        return report.Figure(sign + form(self.value), self.value)
 
 
-def run(session: Session, seconds: float) -> report.Blocks:
+def run(session: Session, seconds: float) -> report.Tables:
     """Gives each of the three that many seconds for each case."""
     rows, means = [], []
     for family, cases in (CASES if session.folder else GENERATED).items():
@@ -79,10 +80,14 @@ def run(session: Session, seconds: float) -> report.Blocks:
                     row += ["no model", ""]
             rows.append(row)
         means.append([family, *map(_geometric_mean, ratios.values())])
-    header = ["work", "value", "maxcover", "HiGHS", "÷ maxcover", "spopt", "÷ maxcover"]
-    summary = report.table(["geometric mean", "sooner than HiGHS", "sooner than spopt"], means)
+    header = ["work", "value", "maxcover", "HiGHS", "HiGHS ÷ maxcover", "spopt", "spopt ÷ maxcover"]
     limit = f"Each had {seconds:g} s for each case."
-    return {"sites-peers": f"{summary}\n\n{report.table(header, rows)}\n\n{limit}"}
+    return {
+        "cases": report.Table(header, rows),
+        "means": report.Table(
+            ["geometric mean", "sooner than HiGHS", "sooner than spopt"], means, limit
+        ),
+    }
 
 
 def _race(

@@ -8,13 +8,13 @@ from tools.bench.session import Session, timed
 COUNTRY = Case("us_blockgroups", "disk(1)", 100, epsilon=0.05)
 
 
-def run(session: Session) -> report.Blocks:
+def run(session: Session) -> report.Tables:
     """The published radii, and a large file."""
     assert session.folder
     known = [*read_p_centers(session.folder), *read_square_radii(session.folder)]
     rows = [*(_row(session, each.case, each) for each in known), _row(session, COUNTRY, None)]
     header = ["work", "epsilon", "best known", "scale", "lower bound", "gap", "time"]
-    return {"smallest": report.table(header, rows)}
+    return {"smallest": report.Table(header, rows)}
 
 
 def _row(session: Session, case: Case, known: KnownRadius | None) -> list[str]:

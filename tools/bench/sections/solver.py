@@ -8,9 +8,9 @@ from psycopg import sql
 
 from tools.bench import report
 from tools.bench.cases import Case, parse_shape
-from tools.bench.machine import vector_kernels
+from tools.bench.machine import KERNELS, vector_kernels
 from tools.bench.sections.defaults import HUNDRED_DISKS, THOUSAND_DISKS
-from tools.bench.session import Session, Timed, median_of_runs
+from tools.bench.session import Run, Session, Timed, in_turns
 
 CASES = [HUNDRED_DISKS, THOUSAND_DISKS, Case("us_blockgroups", "disk(10000)", 1000)]
 
@@ -19,36 +19,31 @@ EXPORT = sql.SQL("""
     TO STDOUT (FORMAT csv, HEADER)""")
 
 
-def run(session: Session, program: Path) -> report.Blocks:
+def run(session: Session, program: Path) -> report.Tables:
     """Runs `program`, the `solve` example: every kernel on one thread, and the widest on two."""
     kernels = vector_kernels()
-    thread_rows, kernel_rows = [], []
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         for case in CASES:
             points = Path(folder, f"{case.data}.csv")
             if not points.exists():
                 _export(session, case.data, points)
-            on_one = [_solve(program, points, case, 1, kernel) for kernel in kernels]
-            on_two = _solve(program, points, case, 2, kernels[-1])
+            runs = [_solving(program, points, case, 1, kernel) for kernel in kernels]
+            *on_one, on_two = in_turns(*runs, _solving(program, points, case, 2, kernels[-1]))
             if len({each.result for each in [*on_one, on_two]}) > 1:
                 raise AssertionError(f"{case}: the answer depends on the threads or kernels")
 
-            portable, *wider = (each.seconds for each in on_one)
-            gains = [f"{report.duration(t)} ({report.ratio(portable / t)})" for t in wider]
-            kernel_rows.append([str(case), report.duration(portable), *gains])
-            gain = on_one[-1].seconds / on_two.seconds
-            thread_rows.append(
-                [
-                    str(case),
-                    report.duration(on_one[-1].seconds),
-                    report.duration(on_two.seconds),
-                    report.ratio(gain),
-                ]
+            portable, *wider = on_one
+            gains = [_gain(each, portable) for each in wider]
+            gains += ["not on this processor"] * (len(KERNELS) - len(kernels))
+            rows.append(
+                [str(case), report.duration(portable.seconds), *gains, _gain(on_two, on_one[-1])]
             )
-    return {
-        "threads": report.table(["work", "1 thread", "2 threads", "gain"], thread_rows),
-        "vectors": report.table(["work", *kernels], kernel_rows),
-    }
+    return {"solver": report.Table(["work", *KERNELS, "2 threads"], rows)}
+
+
+def _gain(run: Timed[str], baseline: Timed[str]) -> str:
+    return f"{report.duration(run.seconds)} ({report.ratio(baseline.seconds / run.seconds)})"
 
 
 def _export(session: Session, data: str, path: Path) -> None:
@@ -57,7 +52,7 @@ def _export(session: Session, data: str, path: Path) -> None:
         file.writelines(copy)
 
 
-def _solve(program: Path, points: Path, case: Case, threads: int, kernel: str) -> Timed[str]:
+def _solving(program: Path, points: Path, case: Case, threads: int, kernel: str) -> Run[str]:
     """The covered weight, and the time that the solver reports, which leaves out parsing."""
     shape = parse_shape(case.shape)
     command = [program, points, f"{shape.name}:{','.join(map(str, shape.arguments))}"]
@@ -70,4 +65,4 @@ def _solve(program: Path, points: Path, case: Case, threads: int, kernel: str) -
             raise RuntimeError(f"{case} reached the time limit, so its time says nothing")
         return Timed(fields["covered"], float(fields["seconds"]))
 
-    return median_of_runs(solve_once)
+    return solve_once
