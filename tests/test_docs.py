@@ -1,10 +1,9 @@
 """Runs the SQL in README.md and docs/, and follows their links.
 
-Each page gets a new database with the extension and the demo's `towns` (unless the page creates
-that table), and its `sql` blocks run there in order, in one psql session. The README and the page
-on sites also get the demo's `roads` and `lots`. A block is left out only if
-`<!-- not run: REASON -->` comes just before it. The troubleshooting page, whose blocks must fail,
-runs section by section.
+Each page gets a new database with the extension and the tables of `make psql` (unless the page
+creates `towns`), and its `sql` blocks run there in order, in one psql session. A block is left out
+only if `<!-- not run: REASON -->` comes just before it. The troubleshooting page, whose blocks must
+fail, runs section by section, with `towns` alone.
 """
 
 import re
@@ -87,7 +86,6 @@ def run_page(manual, psql):
         script = "\n".join(sql_blocks(page))
         if not re.search(r"CREATE TABLE towns\b", script):
             load_towns(manual)
-        if page in (ROOT / "README.md", SITES):
             load_roads(manual)
         messages = psql(script)
         assert "ERROR:" not in messages
@@ -239,6 +237,12 @@ def test_recipes_for_three_sites_agree_with_brute_force(run_page):
             FROM isochrones AS area, homes GROUP BY 1""")
     )
 
+    near = dict(
+        island.rows("""
+            SELECT lots.id, array_agg(ST_DWithin(lots.geom, homes.geom, 25000) ORDER BY homes.id)
+            FROM lots, homes GROUP BY 1""")
+    )
+
     reached = cache(island.reached)
 
     def with_capacity(lots):
@@ -258,6 +262,7 @@ def test_recipes_for_three_sites_agree_with_brute_force(run_page):
 
     choices = list(combinations(island.prices, 3))
     for table, worth in {
+        "by_radius": lambda lots: island.weights @ np.any([near[lot] for lot in lots], axis=0),
         "by_road": island.reached,
         "by_isochrone": lambda lots: island.weights @ np.any([inside[lot] for lot in lots], axis=0),
         "new_clinics": with_capacity,
@@ -303,13 +308,25 @@ def test_recipes_for_costs_and_assignment_agree_with_a_recount(run_page):
     assert max(loads.values()) == 200_000
 
 
+def anchors(page):
+    """What GitHub makes of the page's headings."""
+    return {
+        re.sub(r"[^\w -]", "", title.content.lower()).replace(" ", "-")
+        for before, title in pairwise(tokens(page))
+        if before.type == "heading_open"
+    }
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_relative_links_lead_somewhere(page):
+    def exists(target):
+        path = page.parent / (target.path or page.name)
+        return path.exists() and (not target.fragment or target.fragment in anchors(path))
+
     targets = [
         urlsplit(child.attrGet("href") or child.attrGet("src"))
         for token in tokens(page)
         for child in token.children or []
         if child.type in ("link_open", "image")
     ]
-    relative = [target.path for target in targets if not target.scheme]
-    assert [path for path in relative if not (page.parent / path).exists()] == []
+    assert [target.geturl() for target in targets if not (target.scheme or exists(target))] == []
