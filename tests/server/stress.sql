@@ -11,8 +11,15 @@ EXCEPTION WHEN invalid_parameter_value OR division_by_zero THEN
     RETURN SQLERRM;
 END $$;
 
-CREATE TABLE call AS
-SELECT row_number() OVER () AS id, query, answer(query) FROM unnest(ARRAY[
+CREATE TABLE call (
+    id int GENERATED ALWAYS AS IDENTITY,
+    query text,
+    function text GENERATED ALWAYS AS (substring(query, 'maxcover\.(\w+)')) STORED,
+    answer text
+);
+
+-- The test adds those of tools/bench/workload.py, and then the answers.
+INSERT INTO call (query) SELECT unnest(ARRAY[
     $$SELECT * FROM maxcover.place('TABLE sparse', maxcover.disk(6), 5)$$,
     $$SELECT * FROM maxcover.place('TABLE dense', maxcover.rectangle(3, 2), 1)$$,
     $$SELECT * FROM maxcover.place('TABLE sparse', maxcover.ellipse(9, 4, 1), 2, existing => 'POINT(50 50)')$$,
@@ -34,9 +41,10 @@ SELECT row_number() OVER () AS id, query, answer(query) FROM unnest(ARRAY[
     $$SELECT maxcover.place_agg(geom, 1, 'disk(8)', weight) FROM sparse$$,
     $$SELECT * FROM maxcover.place('TABLE dense UNION ALL SELECT ''POINT(0 0)'', -1', 'disk(1)', 1)$$,
     $$SELECT * FROM maxcover.place('SELECT geom, 1 / (weight - 1) FROM dense', 'disk(1)', 1)$$
-]) AS query;
+]);
 
 CREATE TABLE outcome (
+    function text,
     result text,
     at timestamptz DEFAULT clock_timestamp(),
     backend int DEFAULT pg_backend_pid(),
@@ -49,7 +57,7 @@ DECLARE
     chosen call := (SELECT call FROM call ORDER BY random() LIMIT 1);
 BEGIN
     INSERT INTO outcome
-    VALUES (CASE WHEN answer(chosen.query) = chosen.answer THEN 'right' ELSE 'wrong' END);
+    VALUES (chosen.function, CASE WHEN answer(chosen.query) = chosen.answer THEN 'right' ELSE 'wrong' END);
 EXCEPTION WHEN query_canceled THEN
-    INSERT INTO outcome VALUES ('cancelled');
+    INSERT INTO outcome VALUES (chosen.function, 'cancelled');
 END $$;

@@ -1,16 +1,20 @@
-"""Thousands of mixed calls, cancelled and terminated at random."""
+"""Thousands of mixed calls, cancelled, terminated and limited at random."""
 
 import contextlib
 import random
 import subprocess
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 import psycopg
 import pytest
 
-from tests.server.support import connect, load_points, run_with_timeout, value
+from tests.server.conftest import assert_no_crash
+from tests.server.support import assert_works, connect, load_points, run_with_timeout, value
+from tools.bench.workload import Workload
+from tools.scripts.server import Server
 
 CLIENTS = 8
 CALLS = 6000
@@ -19,26 +23,76 @@ WARM_UP_CALLS = 150
 # What the allocator may keep.
 GROWTH_ALLOWED_KB = 2048
 
+# Answered at once, and always alike.
+EASY = Workload("few", radius=6, count=2, share=0.1, epsilon=0.4, every=3)
+# Not proven within a millisecond.
+HARD = Workload("sparse", radius=6, count=24, share=0.4, epsilon=0, every=2)
+# Neither read within a millisecond, nor solved within a megabyte.
+LARGE = Workload("dense", radius=2, count=4, share=0.05, epsilon=0, every=100)
+
+# Whatever reads or aggregates rows. The rest only build and compare values.
+SOLVING_FUNCTIONS = """
+    SELECT array_agg(proname::text) FROM pg_proc
+    WHERE pronamespace = 'maxcover'::regnamespace AND 'internal'::regtype <> ALL (proargtypes)
+      AND (prokind = 'a' OR proretset OR provolatile <> 'i')"""
+
+
+@pytest.fixture(scope="module")
+def stressed_server():
+    with pytest.MonkeyPatch.context() as patch:
+        # By default glibc keeps a megabyte or so of freed memory for each thread, on and off, which
+        # looks like growth. A fixed threshold makes the resident size follow what is in use.
+        patch.setenv("MALLOC_TRIM_THRESHOLD_", str(64 * 1024))
+        # No time limit, so that a slow machine cannot change an answer.
+        with Server({"jit": "off", "maxcover.time_limit": "0"}) as server:
+            with connect(server) as admin:
+                load_calls(admin)
+            yield server
+
 
 @pytest.fixture
-def server(new_server, monkeypatch):
-    # By default glibc keeps a megabyte or so of freed memory for each thread, on and off, which
-    # looks like growth. A fixed threshold makes the resident size follow what is in use.
-    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", str(64 * 1024))
-    # No time limit, so that a slow machine cannot change an answer.
-    return new_server({"jit": "off", "maxcover.time_limit": "0"})
+def server(stressed_server):
+    with connect(stressed_server) as admin:
+        admin.execute("TRUNCATE outcome")
+    yield stressed_server
+    assert_no_crash(stressed_server)
 
 
 @pytest.fixture
-def admin(server):
-    with connect(server) as admin:
-        load_points(admin)
-        admin.execute(Path(__file__).with_name("stress.sql").read_text())
-        yield admin
+def functions(admin):
+    """The extension's solving functions, each of which must be among the calls."""
+    functions = set(value(admin, SOLVING_FUNCTIONS))
+    assert set(value(admin, "SELECT array_agg(function) FROM call")) == functions
+    return functions
+
+
+def load_calls(admin):
+    load_points(admin)
+    admin.execute(Path(__file__).with_name("stress.sql").read_text())
+    admin.execute("CREATE TABLE few AS SELECT * FROM sparse LIMIT 12")
+    for call in prepare(admin, EASY):
+        # On lines and areas it takes as long as fifty others, so it is left to the limited calls.
+        if call.function != "smallest" or "_points" in call.query:
+            assert admin.execute(call.query).fetchall(), call
+            admin.execute("INSERT INTO call (query) VALUES (%s)", [call.query])
+    admin.execute("UPDATE call SET answer = answer(query)")
+
+
+def prepare(admin, workload):
+    """Its calls on the plane and on the globe."""
+    workloads = [workload, replace(workload, on_globe=True)]
+    for each in workloads:
+        each.create_tables(admin)
+    return [call for each in workloads for call in each.calls()]
 
 
 def outcomes(admin):
     return dict(admin.execute("SELECT result, count(*) FROM outcome GROUP BY result").fetchall())
+
+
+def functions_with(admin, result):
+    rows = admin.execute("SELECT DISTINCT function FROM outcome WHERE result = %s", [result])
+    return {function for (function,) in rows}
 
 
 def check_outcomes(admin):
@@ -57,7 +111,7 @@ def check_outcomes(admin):
     assert growth < GROWTH_ALLOWED_KB
 
 
-def test_pgbench(server, admin, tmp_path):
+def test_pgbench(server, admin, functions, tmp_path):
     script = tmp_path / "call.sql"
     script.write_text("CALL one_call();\n")
 
@@ -74,7 +128,11 @@ def test_pgbench(server, admin, tmp_path):
     # pgbench drops a client at its first error, so each has a pgbench of its own, restarted.
     clients = [start_client() for _ in range(CLIENTS)]
     try:
-        while sum(outcomes(admin).values()) < CALLS or terminated < TERMINATIONS:
+        while (
+            sum(outcomes(admin).values()) < CALLS
+            or terminated < TERMINATIONS
+            or functions_with(admin, "cancelled") != functions
+        ):
             time.sleep(chance.uniform(0, 0.06))
             # The oldest backend is spared, so that it has time to grow.
             if victims := (value(admin, oldest_first) or [])[1:]:
@@ -94,14 +152,47 @@ def test_pgbench(server, admin, tmp_path):
     check_outcomes(admin)
 
 
-def test_one_long_session(server, admin):
+def under_limits(session, call, memory, milliseconds=0):
+    """Makes a call with a time limit of 1 ms, and records what ended it."""
+    session.messages.clear()
+    limits = f"SET LOCAL maxcover.time_limit = 1; SET LOCAL maxcover.max_memory = '{memory}'"
+    try:
+        run_with_timeout(session, milliseconds, f"{limits}; {call.query}")
+        warnings = [text for level, text in session.messages if level == "WARNING"]
+        result = "out of time" if any("time limit" in text for text in warnings) else "answered"
+    except psycopg.errors.QueryCanceled:
+        result = "timed out"
+    except psycopg.errors.ConfigurationLimitExceeded:
+        result = "refused"
+    session.execute("INSERT INTO outcome VALUES (%s, %s)", [call.function, result])
+
+
+def test_one_long_session(server, admin, functions):
     chance = random.Random(2)
+    hard, large = prepare(admin, HARD), prepare(admin, LARGE)
+    limited = [
+        *((call, chance.choice(["1MB", "2MB", "1GB"])) for call in hard),
+        *((call, "1MB") for call in large),
+        *((call, "1GB", chance.choice([1, 2, 5, 10, 20])) for call in large),
+    ]
+    steps = [None] * (CALLS - len(limited)) + limited
+    chance.shuffle(steps)
     with connect(server) as session:
-        for _ in range(CALLS):
+        for step in steps:
+            if step:
+                under_limits(session, *step)
+                continue
             timeout = chance.choice([0, 0, 0, 0, 1, 2, 5, 10])
             with contextlib.suppress(psycopg.errors.QueryCanceled):
                 run_with_timeout(session, timeout, "CALL one_call()")
+        # Memory that was still counted as in use would leave no room for this.
+        session.execute("SET maxcover.max_memory = '1MB'")
+        assert_works(session)
     check_outcomes(admin)
+    assert functions_with(admin, "timed out") == functions
+    assert functions_with(admin, "refused") == functions
+    # `assign` always runs to its end.
+    assert functions_with(admin, "out of time") == functions - {"assign"}
 
 
 @pytest.mark.parametrize(
@@ -117,7 +208,8 @@ def test_the_errors_of_the_server_leave_nothing_behind(admin, failing):
     errors, smallest_allocation = 20_000, 32
     admin.execute(f"""
         REVOKE SELECT ON spatial_ref_sys FROM PUBLIC;
-        CREATE FUNCTION fail(times int) RETURNS int LANGUAGE plpgsql SET role = pg_monitor AS $$
+        CREATE OR REPLACE FUNCTION fail(times int) RETURNS int
+        LANGUAGE plpgsql SET role = pg_monitor AS $$
         DECLARE
             failures int := 0;
         BEGIN
