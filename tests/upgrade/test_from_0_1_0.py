@@ -42,8 +42,21 @@ def check_contents(session, expected):
     assert_works(session)
 
 
+def lines(session, script):
+    return [line for (line,) in session.execute((HERE / script).read_text())]
+
+
 def catalog(session):
-    return [line for (line,) in session.execute((HERE / "catalog.sql").read_text())]
+    return lines(session, "catalog.sql")
+
+
+def copy_in_binary(source, target, table):
+    """Replaces the target's rows by the source's."""
+    with source.cursor().copy(f"COPY {table} TO STDOUT (FORMAT binary)") as copy:
+        data = b"".join(copy)
+    target.execute(f"TRUNCATE {table}")
+    with target.cursor().copy(f"COPY {table} FROM STDIN (FORMAT binary)") as copy:
+        copy.write(data)
 
 
 @pytest.fixture
@@ -77,14 +90,13 @@ def fresh():
 
 
 @pytest.fixture
-def upgraded(old, stored):
-    """A session in the old cluster, with the new files installed and no ALTER EXTENSION yet."""
+def upgraded_server(old, stored):
+    """The old cluster, with the new files installed and no ALTER EXTENSION yet."""
     if major(PG_CONFIG) == major(old.bindir / "pg_config"):
         old.stop()
         old.install(STAGE)
         old.start()
-        with connect(old) as session:
-            yield session
+        yield old
         return
     with connect(old) as session:
         # 15.20 gives columns an option of its own, which the pg_upgrade of an older build rejects.
@@ -103,9 +115,14 @@ def upgraded(old, stored):
             "pg_upgrade", "--no-sync", "-U", "postgres", *programs, "-d", old.data, "-D", new.data
         )
         new.start()
-        with connect(new) as session:
-            yield session
+        yield new
         assert_no_crash(new)
+
+
+@pytest.fixture
+def upgraded(upgraded_server):
+    with connect(upgraded_server) as session:
+        yield session
 
 
 def major(pg_config):
@@ -132,23 +149,11 @@ def test_the_database_works_before_and_after_the_update(upgraded, stored, fresh)
         assert catalog(session) != expected
 
 
-def test_the_update_brings_the_functions_for_sites(upgraded):
+def test_the_update_brings_the_new_functions(upgraded):
     queries = [
         "SELECT x AS id, ST_Point(x, 0), x + 1 AS weight FROM unnest(ARRAY[0, 1, 50]) AS x",
         "SELECT x AS id, ST_Point(x, 0), maxcover.disk(3) AS shape FROM unnest(ARRAY[0, 49]) AS x",
     ]
-    choose = "SELECT site_id, weight FROM maxcover.choose(%s, %s, 1)"
-    with pytest.raises(psycopg.errors.UndefinedFunction):
-        upgraded.execute(choose, queries)
-    upgraded.execute("ALTER EXTENSION maxcover UPDATE")
-    assert upgraded.execute(choose, queries).fetchall() == [(49, 51)]
-    cheapest = "SELECT site_id, weight FROM maxcover.cheapest(%s, %s)"
-    assert upgraded.execute(cheapest, queries).fetchall() == [(49, 51), (0, 3)]
-    assign = "SELECT demand_id, site_id, distance FROM maxcover.assign(%s, %s)"
-    assert upgraded.execute(assign, queries).fetchall() == [(0, 0, 0), (1, 0, 1), (50, 49, 1)]
-
-
-def test_the_update_brings_wrappers_mix_and_smallest(upgraded):
     pair = "'VALUES (ST_Point(0, 0)), (ST_Point(6, 8))'"
     answers = {
         "maxcover.with_margin(maxcover.disk(3), 1)::text": "with_margin(disk(3), 1)",
@@ -158,11 +163,52 @@ def test_the_update_brings_wrappers_mix_and_smallest(upgraded):
         f"kind FROM maxcover.mix({pair}, '{{disk(1), disk(6)}}', '{{1, 1}}', '{{1, 1}}', 1)": 2,
         f"round(scale) FROM maxcover.smallest({pair}, 'disk(1)', 1)": 5,
     }
+    among_sites = {
+        "SELECT site_id, weight FROM maxcover.choose(%s, %s, 1)": [(49, 51)],
+        "SELECT site_id, weight FROM maxcover.cheapest(%s, %s)": [(49, 51), (0, 3)],
+        "SELECT demand_id, site_id, distance FROM maxcover.assign(%s, %s)": [
+            (0, 0, 0),
+            (1, 0, 1),
+            (50, 49, 1),
+        ],
+    }
     for call in answers:
         with pytest.raises(psycopg.errors.UndefinedFunction):
             upgraded.execute(f"SELECT {call}")
+    for call in among_sites:
+        with pytest.raises(psycopg.errors.UndefinedFunction):
+            upgraded.execute(call, queries)
     upgraded.execute("ALTER EXTENSION maxcover UPDATE")
     assert {call: value(upgraded, f"SELECT {call}") for call in answers} == answers
+    assert {call: upgraded.execute(call, queries).fetchall() for call in among_sites} == among_sites
+
+
+def test_all_of_this_release_works_and_is_restored(upgraded_server, upgraded, fresh):
+    upgraded.execute("ALTER EXTENSION maxcover UPDATE")
+    upgraded.execute((HERE / "0.2.0.sql").read_text())
+    expected = contents(upgraded)
+    assert all(expected.values())
+    assert upgraded.messages == []
+
+    # No view can name these, so they are called below.
+    indirect = ["place_agg_combinefn", "place_agg_deserialfn", "place_agg_serialfn", "shape_recv"]
+    assert lines(upgraded, "unused.sql") == indirect
+    for table in ("kinds_even", "kinds_odd"):
+        copy_in_binary(upgraded, upgraded, table)
+    upgraded.execute("SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0")
+    upgraded.execute("SET min_parallel_table_scan_size = 0")
+    in_parts = "SELECT (maxcover.place_agg(geom, weight, 'disk(3.1)', 1))[1].weight FROM towns"
+    assert "Partial Aggregate" in str(upgraded.execute(f"EXPLAIN {in_parts}").fetchall())
+    assert value(upgraded, in_parts) == 2 + 3 + 1 + 2
+
+    dump = run_client(upgraded_server, "pg_dump", "--format=custom")
+    run_client(fresh, "pg_restore", "--exit-on-error", "--dbname=postgres", input=dump)
+    with connect(fresh) as session:
+        check_contents(session, expected)
+        assert lines(session, "unused.sql") == indirect
+        session.execute("DROP VIEW scaled; DROP MATERIALIZED VIEW scaled_stored")
+        session.execute("DELETE FROM kinds WHERE shape::text LIKE 'disjoint%'")
+        assert set(lines(session, "unused.sql")) == {*indirect, "smallest", "a shape from disjoint"}
 
 
 def test_stored_shapes_equal_those_that_are_read_now(upgraded):
@@ -195,8 +241,5 @@ def test_a_binary_copy_loads_into_a_fresh_installation(old, fresh):
     run_client(fresh, "pg_restore", "--exit-on-error", "--dbname=postgres", input=schema)
     with connect(old) as source, connect(fresh) as target:
         for table in relations(source, "r"):
-            with source.cursor().copy(f"COPY {table} TO STDOUT (FORMAT binary)") as copy:
-                data = b"".join(copy)
-            with target.cursor().copy(f"COPY {table} FROM STDIN (FORMAT binary)") as copy:
-                copy.write(data)
+            copy_in_binary(source, target, table)
         assert contents(target, "rv") == contents(source, "rv")
