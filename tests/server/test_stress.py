@@ -4,6 +4,7 @@ import contextlib
 import random
 import subprocess
 import time
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
@@ -90,8 +91,8 @@ def outcomes(admin):
     return dict(admin.execute("SELECT result, count(*) FROM outcome GROUP BY result").fetchall())
 
 
-def functions_with(admin, result):
-    rows = admin.execute("SELECT DISTINCT function FROM outcome WHERE result = %s", [result])
+def cancelled_functions(admin):
+    rows = admin.execute("SELECT DISTINCT function FROM outcome WHERE result = 'cancelled'")
     return {function for (function,) in rows}
 
 
@@ -131,7 +132,7 @@ def test_pgbench(server, admin, functions, tmp_path):
         while (
             sum(outcomes(admin).values()) < CALLS
             or terminated < TERMINATIONS
-            or functions_with(admin, "cancelled") != functions
+            or cancelled_functions(admin) != functions
         ):
             time.sleep(chance.uniform(0, 0.06))
             # The oldest backend is spared, so that it has time to grow.
@@ -153,18 +154,17 @@ def test_pgbench(server, admin, functions, tmp_path):
 
 
 def under_limits(session, call, memory, milliseconds=0):
-    """Makes a call with a time limit of 1 ms, and records what ended it."""
+    """Makes a call with a time limit of 1 ms, and says what ended it."""
     session.messages.clear()
     limits = f"SET LOCAL maxcover.time_limit = 1; SET LOCAL maxcover.max_memory = '{memory}'"
     try:
         run_with_timeout(session, milliseconds, f"{limits}; {call.query}")
-        warnings = [text for level, text in session.messages if level == "WARNING"]
-        result = "out of time" if any("time limit" in text for text in warnings) else "answered"
     except psycopg.errors.QueryCanceled:
-        result = "timed out"
+        return "timed out"
     except psycopg.errors.ConfigurationLimitExceeded:
-        result = "refused"
-    session.execute("INSERT INTO outcome VALUES (%s, %s)", [call.function, result])
+        return "refused"
+    is_late = any("time limit was reached" in text for _, text in session.messages)
+    return "out of time" if is_late else "answered"
 
 
 def test_one_long_session(server, admin, functions):
@@ -177,22 +177,25 @@ def test_one_long_session(server, admin, functions):
     ]
     steps = [None] * (CALLS - len(limited)) + limited
     chance.shuffle(steps)
+    met = defaultdict(set)
     with connect(server) as session:
         for step in steps:
             if step:
-                under_limits(session, *step)
+                met[under_limits(session, *step)].add(step[0].function)
                 continue
             timeout = chance.choice([0, 0, 0, 0, 1, 2, 5, 10])
             with contextlib.suppress(psycopg.errors.QueryCanceled):
                 run_with_timeout(session, timeout, "CALL one_call()")
+        # A timeout that comes as a statement ends strikes the next one.
+        with contextlib.suppress(psycopg.errors.QueryCanceled):
+            session.execute("SELECT")
         # Memory that was still counted as in use would leave no room for this.
         session.execute("SET maxcover.max_memory = '1MB'")
         assert_works(session)
     check_outcomes(admin)
-    assert functions_with(admin, "timed out") == functions
-    assert functions_with(admin, "refused") == functions
+    assert met["timed out"] == met["refused"] == functions
     # `assign` always runs to its end.
-    assert functions_with(admin, "out of time") == functions - {"assign"}
+    assert met["out of time"] == functions - {"assign"}
 
 
 @pytest.mark.parametrize(
