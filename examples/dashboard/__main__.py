@@ -27,7 +27,11 @@ def main() -> None:
         signal.signal(ending, lambda *_: sys.exit())
 
     with listener, demo_database() as database:
-        config = uvicorn.Config(create_app(database), log_level="warning", lifespan="on")
+        app = create_app(database)
+        # Ctrl-C should not wait for a long search.
+        config = uvicorn.Config(
+            app, log_level="warning", lifespan="on", timeout_graceful_shutdown=1
+        )
         address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
         print(f"The database: psql --host={database.directory} --username=postgres")
         print(f"The dashboard: {address} (Ctrl-C stops it)", flush=True)

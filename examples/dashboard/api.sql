@@ -1,4 +1,4 @@
--- All that the web can reach: one view and two functions, in the schema `api`. No argument is
+-- All that tipg publishes: one view and two functions, in the schema `api`. No argument is
 -- text, and the types hold the ranges, so a wrong request ends before a search starts.
 
 CREATE SCHEMA api;
@@ -22,6 +22,12 @@ RETURN CASE name
         SELECT ST_ConvexHull(ST_Collect(ST_Point(width / 2 * cosd(angle), width / 2 * sind(angle))))
         FROM generate_series(0, 300, 60) AS angle))
 END;
+
+-- The outline of a disk reaches a little beyond the disk. Other shapes have a NULL radius.
+CREATE FUNCTION shape_covers(outline geometry, center geometry, radius float8, town geometry)
+RETURNS boolean IMMUTABLE
+RETURN ST_Covers(outline, town)
+   AND (radius IS NULL OR ST_DWithin(center::geography, town::geography, radius));
 
 CREATE VIEW api.towns AS SELECT id, name, population, geom FROM towns;
 
@@ -50,10 +56,8 @@ BEGIN ATOMIC
         -- A town in several shapes counts for the first, as it does in `weight`.
         SELECT town.id, town.name, town.population, min(placed.id) AS shape_id
         FROM placed
-        JOIN towns AS town ON ST_Covers(placed.geom, town.geom)
-        -- The polygon of a disk reaches a little beyond the disk.
-        WHERE shape <> 'disk'
-           OR ST_DWithin(placed.center::geography, town.geom::geography, 500 * width_km)
+        JOIN towns AS town ON shape_covers(placed.geom, placed.center,
+                                           CASE shape WHEN 'disk' THEN 500 * width_km END, town.geom)
         GROUP BY town.id
     ), added AS (
         SELECT shape_id AS id,

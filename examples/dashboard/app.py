@@ -1,13 +1,13 @@
-"""The web application: tipg under /api, and the built page at the root."""
+"""The web application: tipg and the questions under /api, and the built page at the root."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from pathlib import Path
 
 import asyncpg
 from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
+from psycopg.conninfo import make_conninfo
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 from tipg import dependencies
 from tipg.collections import mvt_settings, register_collection_catalog
@@ -17,10 +17,10 @@ from tipg.factory import Endpoints
 from tipg.settings import DatabaseSettings, PostgresSettings
 
 from examples.dashboard.collection import requested_collection
+from examples.dashboard.database import PAGE
 from examples.dashboard.disconnect import CancelOnDisconnect
+from examples.dashboard.search import search_router
 from tools.scripts.server import Server
-
-PAGE = Path(__file__).resolve().parents[2] / "build" / "dashboard" / "page"
 
 # tipg wants a host in this. The directory of the server's socket overrides it.
 ROLE_AND_DATABASE = "postgresql://dashboard@localhost/postgres"
@@ -38,7 +38,7 @@ mvt_settings.max_features_per_tile = 50_000
 
 
 def create_app(database: Server) -> FastAPI:
-    """Publishes the schema `api`, as the role that api.sql creates."""
+    """Publishes the schema `api` and the questions, each as its own role."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -61,6 +61,7 @@ def create_app(database: Server) -> FastAPI:
         collection_dependency=requested_collection, with_common=False, with_tiles_viewer=False
     )
     app.include_router(tipg.router, prefix="/api")
+    app.include_router(search_router(make_conninfo(database.dsn, user="planner")), prefix="/api")
     app.mount("/", StaticFiles(directory=PAGE, html=True))
     app.dependency_overrides = dict.fromkeys(FORMAT_CHOICES, lambda: None)
 

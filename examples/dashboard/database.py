@@ -1,4 +1,4 @@
-"""A throwaway server with the demo's towns and the schema that the page reads."""
+"""A throwaway server with the demo's towns, and all else that the page reads."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,15 @@ import psycopg
 from examples.demo.towns import load_towns
 from tools.scripts.server import Server
 
-API = Path(__file__).with_name("api.sql")
+HERE = Path(__file__).resolve().parent
+PAGE = HERE.parents[1] / "build" / "dashboard" / "page"
+
+# The coast that the page draws, so that the districts end at it.
+LAND = """
+    CREATE TEMP TABLE land AS
+    SELECT ST_Union(ST_MakeValid(ST_GeomFromGeoJSON(part -> 'geometry'))) AS geom
+    FROM jsonb_array_elements(%s::jsonb -> 'features') AS part
+    WHERE part -> 'properties' ->> 'name' = 'Italy'"""
 
 
 @contextmanager
@@ -19,5 +27,7 @@ def demo_database() -> Iterator[Server]:
         with psycopg.connect(server.dsn, autocommit=True) as connection:
             connection.execute("CREATE EXTENSION maxcover CASCADE")
             load_towns(connection)
-            connection.execute(API.read_bytes())
+            connection.execute(LAND, [(PAGE / "land.json").read_text(encoding="utf-8")])
+            for script in ("api.sql", "planner.sql"):
+                connection.execute((HERE / script).read_bytes())
         yield server

@@ -6,7 +6,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
 class CancelOnDisconnect:
-    """Cancels a request's task when its client leaves, whereupon asyncpg cancels the query."""
+    """Cancels a request's task when its client leaves, whereupon the driver cancels the query."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app

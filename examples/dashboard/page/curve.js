@@ -11,7 +11,7 @@ import { counted, percent } from "./format.js";
 /** @import { CurvePoint } from "./api.js" */
 
 // Within the viewBox that index.html gives.
-const PLOT = { left: 36, right: 334, top: 8, bottom: 195 };
+const PLOT = { left: 36, right: 254, top: 8, bottom: 155 };
 
 const x = scaleLinear([0, MAX_SHAPES], [PLOT.left, PLOT.right]);
 const y = scaleLinear([0, 1], [PLOT.bottom, PLOT.top]);

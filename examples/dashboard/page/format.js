@@ -20,3 +20,16 @@ export function percent(share, round = Math.round) {
 export function counted(count, noun) {
   return `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/**
+ * @param {number} km
+ * @param {(tenths: number) => number} round
+ */
+export function kilometres(km, round) {
+  return `${(round(10 * km) / 10).toFixed(1)} km`;
+}
+
+/** @param {number} millions rounded down, which keeps a lower bound true */
+export function euros(millions) {
+  return `€${whole(Math.floor(10 * millions) / 10)}M`;
+}

@@ -1,6 +1,4 @@
-import { queryString } from "./api.js";
-
-/** @import { Question } from "./api.js" */
+/** @import { Question } from "./questions.js" */
 
 /**
  * Keeps one part of the page in step with the newest question. An older request is aborted, which
@@ -11,7 +9,6 @@ import { queryString } from "./api.js";
  * @param {(question: Question, signal: AbortSignal) => Promise<Answer>} load
  * @param {(answer: Answer, question: Question) => void} show
  * @param {() => void} clear removes an answer that a failed request has made stale
- * @returns {(question: Question) => void}
  */
 export function createLoader(section, load, show, clear) {
   const alert = /** @type {HTMLElement} */ (section.querySelector("[role=alert]"));
@@ -32,18 +29,31 @@ export function createLoader(section, load, show, clear) {
       const answer = await load(question, signal);
       if (signal.aborted) return;
       show(answer, question);
+      section.ariaBusy = "false";
     } catch (error) {
-      if (signal.aborted) return;
-      clear();
-      reason.textContent = error instanceof Error ? error.message : String(error);
-      alert.hidden = false;
+      if (!signal.aborted) fail(error instanceof Error ? error.message : String(error));
     }
+  }
+
+  /** @param {string} message */
+  function fail(message) {
+    clear();
+    reason.textContent = message;
+    alert.hidden = false;
     section.ariaBusy = "false";
   }
 
   alert.querySelector("button")?.addEventListener("click", () => newest && ask(newest));
-  return (question) => {
-    const isRepeat = newest && queryString(newest) === queryString(question);
-    if (!isRepeat || !alert.hidden) ask(question);
+  return {
+    /** @param {Question} question */
+    ask(question) {
+      const isRepeat = JSON.stringify(newest) === JSON.stringify(question);
+      if (!isRepeat || !alert.hidden) ask(question);
+    },
+    cancel() {
+      if (section.ariaBusy !== "true") return;
+      request.abort();
+      fail("the search was cancelled.");
+    },
   };
 }

@@ -1,54 +1,69 @@
-// The covered share and its proof, and the list of shapes.
+// The answer and its proof, and the list of shapes.
 
 import { byId, create } from "./dom.js";
-import { compact, counted, percent } from "./format.js";
+import { percent } from "./format.js";
+import { amount, describe } from "./wording.js";
 
-/** @import { Placement, Question } from "./api.js" */
+/** @import { Answer, Placement } from "./api.js" */
+/** @import { Kind, Question } from "./questions.js" */
+
+const MOST = {
+  towns: ["People covered", "People that each shape adds"],
+  districts: ["People covered", "People that each shape adds"],
+  sites: ["People served", "People that each site serves"],
+  roads: ["Road covered", "Road that each shape adds"],
+};
+const LEAST = { count: "Shapes needed", width: "Width needed", cost: "Cost" };
+
+/** @param {Kind} kind */
+export function showHeadings({ goal, scene }) {
+  const [most, ranking] = MOST[scene];
+  byId("measure").textContent = goal === "most" ? most : LEAST[goal];
+  byId("ranking-title").textContent = ranking;
+}
 
 /**
- * @param {Placement[]} placements
+ * @param {Answer} answer
  * @param {Question} question
  */
-export function showSummary(placements, { shape, shapes }) {
-  if (placements.length === 0) throw new Error("no shape was placed");
-  const { covered_weight, total_weight, upper_bound, gap, proven } = placements[0];
-  const towns = placements.reduce((sum, { town_ids }) => sum + town_ids.length, 0);
-  const share = covered_weight / total_weight;
-  const bound = Math.min(1, upper_bound / total_weight);
+export function showSummary({ rows, messages }, question) {
+  const { covered_weight, total_weight, upper_bound, proven } = rows[0];
+  const { headline, detail, bound, gap } = describe(rows, question);
 
-  byId("share").textContent = percent(share);
-  byId("people").textContent = `${compact(covered_weight)} people in ${counted(towns, "town")}`;
-  byId("covered-bar").style.width = `${100 * share}%`;
-  byId("bound-bar").style.width = `${100 * bound}%`;
+  byId("share").textContent = headline;
+  byId("people").textContent = detail;
+  byId("bound").textContent = bound;
+  byId("messages").textContent = messages.map((text) => `Note: ${text}.`).join(" ");
+  byId("covered-bar").style.width = `${(100 * covered_weight) / total_weight}%`;
+  byId("bound-bar").style.width = `${(100 * (upper_bound ?? 0)) / total_weight}%`;
 
   const gapText = percent(gap, Math.ceil);
   const verdict = byId("verdict");
   verdict.classList.toggle("unproven", !proven);
-  if (!proven) verdict.textContent = `Stopped at a limit, gap ${gapText}`;
+  if (!proven) verdict.textContent = `Not proven, gap ${gapText}`;
   else verdict.textContent = gap === 0 ? "Proven optimal" : `Proven gap ${gapText}`;
-
-  byId("bound").textContent =
-    share === 1
-      ? `Everyone is covered, by ${counted(placements.length, shape)}.`
-      : `No placement of ${counted(shapes, shape)} covers more than ${percent(bound, Math.ceil)}.`;
   byId("summary").hidden = false;
 }
 
 export function clearSummary() {
   byId("summary").hidden = true;
+  byId("ranking").replaceChildren();
 }
 
 /**
  * @param {Placement[]} placements
+ * @param {Question} question
  * @param {(placement: Placement) => void} choose
  */
-export function listShapes(placements, choose) {
+export function listShapes(placements, question, choose) {
   const items = placements.map((placement) => {
+    const { id, name, weight, load } = placement;
+    const figure = load === undefined ? `+${amount(weight, question)}` : amount(load, question);
     const button = create(
       "button",
-      create("b", `${placement.id}`),
-      create("span", placement.largest_town),
-      create("small", `+${compact(placement.weight)}`),
+      create("b", `${id}`),
+      create("span", name),
+      create("small", figure),
     );
     button.addEventListener("click", () => choose(placement));
     return create("li", button);

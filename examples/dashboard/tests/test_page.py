@@ -1,86 +1,28 @@
 """The page, in headless Chromium."""
 
 import io
-import os
+import json
 import re
-import shutil
 
 import pytest
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from examples.dashboard.app import PAGE
+from examples.dashboard.database import PAGE
+from examples.dashboard.tests.support import PATIENCE_MS, expect_shapes, map_pixels, settle, visit
 
-# Only to end a hang.
-PATIENCE_MS = 120_000
-expect.set_options(timeout=PATIENCE_MS)
-
-CHROMIUM_FLAGS = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-sync",
-    "--enable-unsafe-swiftshader",
-    "--no-first-run",
-]
-PLACE = re.compile(r"/api\.place/")
-CURVE = re.compile(r"/api\.curve/")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
-    assert chromium, "install chromium, or name a browser in CHROMIUM"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
-
-
-@pytest.fixture
-def page(browser, address):
-    """Fails its test on an uncaught exception, or on a request to anywhere else."""
-    size = {"width": 1280, "height": 780}
-    with browser.new_context(base_url=address, viewport=size, reduced_motion="reduce") as context:
-        context.set_default_timeout(PATIENCE_MS)
-        exceptions, requests = [], []
-        context.on("weberror", lambda event: exceptions.append(event.error))
-        context.on("request", lambda request: requests.append(request.url))
-        yield context.new_page()
-    assert exceptions == []
-    assert [url for url in requests if not url.startswith(f"{address}/")] == []
-
-
-def settle(page):
-    expect(page.locator("[aria-busy=true]")).to_have_count(0)
-
-
-def visit(page, path="/"):
-    page.goto(path)
-    settle(page)
-
-
-def expect_shapes(page, count):
-    expect(page.locator("#ranking li")).to_have_count(count)
+PLACE = re.compile(r"/ask/place\?")
+CURVE = re.compile(r"/ask/curve\?")
 
 
 def edit_answers(page, **changes):
     def edit(route):
-        answer = route.fetch(timeout=PATIENCE_MS).json()
-        for feature in answer["features"]:
-            feature["properties"] |= changes
-        route.fulfill(json=answer)
+        answer = json.loads(route.fetch(timeout=PATIENCE_MS).text().splitlines()[-1])
+        for row in answer["rows"]:
+            row |= changes
+        route.fulfill(body=json.dumps(answer) + "\n")
 
     page.route(PLACE, edit)
-
-
-def town_pixels(page):
-    """How many of the map's pixels are blue, as covered towns are, and how many orange."""
-    picture = Image.open(io.BytesIO(page.locator("#map").screenshot())).convert("RGB")
-    colours = picture.getcolors(picture.width * picture.height)
-    return (
-        sum(count for count, (red, _, blue) in colours if blue > red + 100),
-        sum(count for count, (red, _, blue) in colours if red > blue + 100),
-    )
 
 
 def test_first_view(page, admin):
@@ -109,12 +51,12 @@ def test_first_view(page, admin):
 
 def test_towns_change_colour_as_they_are_covered_and_left(page):
     visit(page, "/?width_km=200&shapes=50")
-    blue_before, orange_before = town_pixels(page)
+    blue_before, orange_before = map_pixels(page)
 
     page.get_by_label("Count", exact=True).fill("1")
     expect_shapes(page, 1)
     settle(page)
-    blue, orange = town_pixels(page)
+    blue, orange = map_pixels(page)
     assert blue < blue_before / 2
     assert orange > 10 * orange_before
 
@@ -132,7 +74,7 @@ def test_a_town_says_whether_it_is_covered(page, admin, town, status):
 
 def test_the_keyboard_works_every_control(page):
     visit(page, "/?shapes=3")
-    for key in ["Tab", "ArrowRight", "Tab", "ArrowRight", "Tab", "ArrowLeft"]:
+    for key in ["Tab", "Tab", "ArrowRight", "Tab", "ArrowRight", "Tab", "ArrowLeft"]:
         page.keyboard.press(key)
     expect(page).to_have_url(re.compile(r"\?shape=square&width_km=65&shapes=2\b"))
     expect(page.locator("#bound")).to_contain_text("2 squares")
@@ -140,17 +82,22 @@ def test_the_keyboard_works_every_control(page):
     page.locator("#ranking button").first.press("Enter")
     expect(page).to_have_url(re.compile(r"#7\.5/"))
 
+    page.get_by_role("radio", name="Anywhere").focus()
+    for key in ["ArrowRight", "Tab", "ArrowRight"]:
+        page.keyboard.press(key)
+    expect(page).to_have_url(re.compile("question=budget"))
+
 
 def test_a_wrong_address_falls_back_on_the_controls(page):
-    visit(page, "/?shape=star&width_km=9999&shapes=-3")
-    expect(page.locator("#width-value")).to_have_text("200 km")
+    visit(page, "/?question=toString&shape=star&width_km=9999&shapes=-3")
+    expect(page.locator("#width_km-value")).to_have_text("200 km")
     expect(page.locator("#bound")).to_contain_text("1 disk ")
 
 
 def test_a_late_reply_does_not_replace_a_newer_one(page, api):
     visit(page, "/?shapes=2")
     held = []
-    page.route(re.compile(r"/api\.place/.*shapes=7"), lambda route: held.append(route))
+    page.route(re.compile(r"/ask/place\?.*shapes=7"), lambda route: held.append(route))
     with page.expect_request(PLACE):
         page.get_by_label("Count", exact=True).fill("7")
     expect(page.locator("#answer")).to_have_attribute("aria-busy", "true")
@@ -159,7 +106,7 @@ def test_a_late_reply_does_not_replace_a_newer_one(page, api):
         page.get_by_label("Count", exact=True).fill("3")
     expect_shapes(page, 3)
     (late,) = held
-    late.fulfill(json=api.get(late.request.url).json())
+    late.fulfill(body=api.get(late.request.url).text)
     settle(page)
     expect_shapes(page, 3)
     expect(page.get_by_role("alert")).to_have_count(0)
@@ -185,8 +132,9 @@ def test_a_slow_curve_does_not_hold_up_the_answer(page):
         (lambda route: route.abort(), "the server does not answer"),
         (lambda route: route.fulfill(status=502, body="Bad Gateway"), "HTTP 502"),
         (lambda route: route.fulfill(status=500, json={"detail": "<b>no</b>"}), "<b>no</b>"),
+        (lambda route: route.fulfill(body='{"event": "answer", "ro'), "the server does not answer"),
     ],
-    ids=["no server", "not JSON", "markup"],
+    ids=["no server", "not JSON", "markup", "cut short"],
 )
 def test_a_failure_clears_the_old_answer_and_can_be_retried(page, fail, message):
     visit(page, "/?shapes=2")
@@ -202,9 +150,9 @@ def test_a_failure_clears_the_old_answer_and_can_be_retried(page, fail, message)
 
 
 def test_an_unproven_answer_says_so_and_names_stay_text(page):
-    edit_answers(page, proven=False, gap=0.25, largest_town="<i>Forlì</i>")
+    edit_answers(page, proven=False, gap=0.25, name="<i>Forlì</i>")
     visit(page, "/?shapes=1")
-    expect(page.locator("#verdict")).to_have_text("Stopped at a limit, gap 25.0%")
+    expect(page.locator("#verdict")).to_have_text("Not proven, gap 25.0%")
     expect(page.locator("#ranking span")).to_have_text("<i>Forlì</i>")
 
 
@@ -222,3 +170,7 @@ def test_a_narrow_screen_needs_no_sideways_scrolling(page, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.locator("#map").bounding_box()["width"] >= 320
     expect(page.locator("#share")).to_be_in_viewport()
+
+    page.get_by_role("radio", name="Rules").check()
+    expect(page.locator("#sql")).to_contain_text("rotating")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
