@@ -27,6 +27,9 @@ class CancelOnDisconnect:
         watcher = asyncio.create_task(watch())
         try:
             await asyncio.wait([handler])
+        except asyncio.CancelledError:
+            # The server is stopping, and would print this as a crash.
+            return
         finally:
             watcher.cancel()
             handler.cancel()

@@ -67,8 +67,8 @@ export async function search({ question, ...values }, signal, report) {
     const event = JSON.parse(line);
     if (event.event === "error") throw new Error(event.message);
     if (event.event !== "answer") report?.(event);
-    // The extension's notice says why there are no rows.
-    else if (event.rows.length === 0) throw new Error(event.messages.join("; "));
+    // The extension's first notice says why there are no rows.
+    else if (event.rows.length === 0) throw new Error(`${event.messages[0]}.`);
     else return event;
   }
   noServer();

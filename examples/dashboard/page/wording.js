@@ -67,7 +67,7 @@ export function describe(rows, question) {
     bound:
       share === 1
         ? `${scene === "roads" ? "Every road" : "Everyone"} is covered, by ${counted(rows.length, noun)}.`
-        : `No ${choice} ${limit}${rule} ${verb} more than ${most}.`,
+        : `No ${choice} ${limit}${rule} ${verb} more${row.gap === 0 ? "" : ` than ${most}`}.`,
     gap: row.gap,
   };
 }

@@ -49,7 +49,8 @@ def figures(rows):
         least = math.floor(10 * row["cost_lower_bound"]) / 10
         return f"€{row['total_cost']}M", f"less than €{least:g}M"
     most = math.ceil(1000 * (row["upper_bound"] / row["total_weight"])) / 10
-    return f"{row['covered_weight'] / row['total_weight']:.1%}", f"more than {most}%"
+    bound = f"more than {most}%" if row["gap"] else "more."
+    return f"{row['covered_weight'] / row['total_weight']:.1%}", bound
 
 
 @pytest.mark.usefixtures("no_time_limit")
@@ -135,7 +136,7 @@ def test_the_extension_explains_a_question_with_no_answer(page):
     expect(alert).to_contain_text(re.compile(r"out of reach: .* 0\.\d{3}\. No site reaches"))
     # No lot in Lombardy is this cheap.
     page.goto("/?question=budget&region=Lombardy&budget=1")
-    expect(alert).to_contain_text("budget")
+    expect(alert).to_contain_text("every site costs more than the budget")
 
 
 def test_a_search_that_the_time_limit_ends_says_so(page, set_for_planner):
