@@ -1,6 +1,8 @@
 //! Outlines on the plane, where `ST_Covers` must find the counted points and no others.
 
+use std::cmp::Ordering;
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
 
 use geo::orient::{Direction, Orient};
 use geo::{CoordsIter, MapCoords};
@@ -18,6 +20,17 @@ use crate::geometry::vector::rotated;
 pub(super) const ROUND_CORNERS: usize = 128;
 /// How many rounding errors deep a point must lie for every test to find it inside.
 const SAFE_DEPTH: f64 = 4.0;
+/// Rounding errors up to this leave that polygon convex: each corner stands out a hundred times more.
+const CONVEX_GRAIN: f64 = 1e-5;
+
+/// Its corners in unit space, counter-clockwise. Those on the axes are exact.
+static INSCRIBED: LazyLock<[Coord; ROUND_CORNERS]> = LazyLock::new(|| {
+    std::array::from_fn(|corner| {
+        let (quarter, step) = (corner / (ROUND_CORNERS / 4), corner % (ROUND_CORNERS / 4));
+        let (y, x) = (TAU * step as f64 / ROUND_CORNERS as f64).sin_cos();
+        [(x, y), (-y, x), (-x, -y), (y, -x)][quarter].into()
+    })
+});
 
 pub(super) fn outline(form: &Form, center: Coord, band: Band, counted: &[Coord]) -> MultiPolygon {
     let placed = Placed::new(form, center);
@@ -145,19 +158,22 @@ impl<'a> Placed<'a> {
     /// A disk or an ellipse, as the hull of an inscribed polygon and the counted points near the
     /// rim. Any fixed polygon would miss some points inside the disk, or hold some outside.
     fn round(&self, depth: f64, counted: &[Coord]) -> Polygon {
-        let quarter = (0..ROUND_CORNERS / 4).map(|i| TAU * i as f64 / ROUND_CORNERS as f64);
-        let inscribed = quarter.flat_map(|angle| {
-            let (y, x) = angle.sin_cos();
-            [(x, y), (-y, x), (-x, -y), (y, -x)].map(Coord::from)
-        });
         let safe_radius = (PI / ROUND_CORNERS as f64).cos() - depth;
         let rim = counted.iter().filter_map(|&point| {
             let unit = self.map.unit_of(point - self.center);
             let radius = (unit.x * unit.x + unit.y * unit.y).sqrt();
             (radius > safe_radius).then(|| point + self.map.grow.apply(unit * (depth / radius)))
         });
-        let corners = inscribed.map(|unit| self.position_of(unit)).chain(rim);
-        Polygon::new(convex_hull(corners.collect()), Vec::new())
+        let mut corners = Vec::with_capacity(ROUND_CORNERS + 1);
+        corners.extend(INSCRIBED.iter().map(|&unit| self.position_of(unit)));
+        corners.extend(rim);
+        if corners.len() > ROUND_CORNERS || self.grain > CONVEX_GRAIN {
+            return Polygon::new(convex_hull(corners), Vec::new());
+        }
+        // It is its own hull, which starts at the lowest of the leftmost corners.
+        let first = (0..ROUND_CORNERS).min_by(|&a, &b| left_to_right(&corners[a], &corners[b]));
+        corners.rotate_left(first.unwrap_or(0));
+        Polygon::new(corners.into(), Vec::new())
     }
 
     fn grown(
@@ -188,11 +204,15 @@ pub(super) fn rings(parts: &MultiPolygon) -> impl Iterator<Item = &LineString> {
         .flat_map(|part| part.interiors().iter().chain([part.exterior()]))
 }
 
-/// Andrew's monotone chain, counter-clockwise. The hulls of geo recurse or overflow.
-fn convex_hull(mut points: Vec<Coord>) -> LineString {
+fn left_to_right(a: &Coord, b: &Coord) -> Ordering {
     // Adding zero turns -0 into 0.
     let order = |a: f64, b: f64| (a + 0.0).total_cmp(&(b + 0.0));
-    points.sort_unstable_by(|a, b| order(a.x, b.x).then(order(a.y, b.y)));
+    order(a.x, b.x).then(order(a.y, b.y))
+}
+
+/// Andrew's monotone chain, counter-clockwise. The hulls of geo recurse or overflow.
+fn convex_hull(mut points: Vec<Coord>) -> LineString {
+    points.sort_unstable_by(left_to_right);
     let mut hull = Vec::new();
     for _ in ["lower", "upper"] {
         let first = hull.len();
