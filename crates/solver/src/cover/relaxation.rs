@@ -2,15 +2,19 @@
 //! far. It is solved roughly, by coordinate ascent on its augmented Lagrangian. Any dual prices
 //! give a true bound, so it need not converge.
 
+mod waves;
+
 use fastrand::Rng;
 
 use super::tuning::{STIFFNESS, SWEEPS_PER_UPDATE};
+use crate::base::parallel;
+use waves::{Block, Coordinate, waves};
 
-/// Columns that take their sweeps together.
-const BLOCK: usize = 256;
+/// Rows that one thread takes at a time, and entries between two looks at the limits.
+const CHUNK: usize = 1 << 15;
 
 /// A candidate as the linear program sees it.
-pub(crate) trait Covering {
+pub(crate) trait Covering: Sync {
     /// The rows that it covers, and the fraction of each.
     fn entries(&self) -> impl Iterator<Item = (usize, f64)>;
 
@@ -53,103 +57,133 @@ impl<C: Covering> Master<C> {
     pub fn ascend(
         &mut self,
         budget: Option<Budget>,
-        softness: impl Fn(usize) -> f64,
+        softness: impl Fn(usize) -> f64 + Sync,
         updates: usize,
         random: &mut Rng,
-        stopped: impl Fn() -> bool,
+        stopped: impl Fn() -> bool + Sync,
     ) {
         let stiffness = |row: usize| STIFFNESS * softness(row);
         // For each row, its cap and its factor plus the penalty on what is left uncovered.
-        let mut rows: Vec<[f64; 2]> = (0..self.caps.len())
-            .map(|row| {
+        let mut rows = vec![[0.0; 2]; self.caps.len()];
+        let chunks = Vec::from_iter(rows.chunks_mut(CHUNK).enumerate());
+        parallel::map::<_, _, ()>(chunks, |(chunk, rows)| {
+            for (row, entry) in (chunk * CHUNK..).zip(rows) {
                 let required = if row < self.first_limit { 1.0 } else { -1.0 };
-                [
-                    self.caps[row],
-                    self.factors[row] + stiffness(row) * required,
-                ]
-            })
-            .collect();
+                let pull = self.factors[row] + stiffness(row) * required;
+                *entry = [self.caps[row], pull];
+            }
+        });
         let (penalty, mut overdraft) = budget.map_or((0.0, 0.0), |budget| {
             (STIFFNESS * budget.scale / budget.size, -budget.size)
         });
-        let mut order = Vec::with_capacity(self.columns.len());
+        let (mut order, mut unchecked) = (Vec::with_capacity(self.columns.len()), 0);
         for (index, column) in self.columns.iter().enumerate() {
-            if index % (16 * BLOCK) == BLOCK && stopped() {
-                return;
+            if unchecked > CHUNK {
+                if stopped() {
+                    return;
+                }
+                unchecked = 0;
             }
             let (cost, mut curvature) = (column.covering.cost(), 0.0);
+            let (mut first, mut last, mut entries) = (usize::MAX, 0, 0);
             for (row, part) in column.covering.entries() {
                 rows[row][1] -= stiffness(row) * part * column.amount;
                 curvature += stiffness(row) * part * part * rows[row][0];
+                (first, last, entries) = (first.min(row), last.max(row), entries + 1);
             }
             overdraft += cost * column.amount;
+            unchecked += 1 + entries as usize;
             let curvature = (curvature + penalty * cost * cost).max(f64::MIN_POSITIVE);
-            order.push((index, 1.0 / curvature));
+            order.push(Coordinate {
+                column: index,
+                amount: column.amount,
+                pace: 1.0 / curvature,
+                rows: [first.min(last) as u32, last as u32],
+                entries,
+            });
         }
-        // Neighbours take their sweeps together, while their rows are in the cache.
-        order.sort_by_cached_key(|&(index, _)| {
-            let first = self.columns[index].covering.entries().next();
-            first.map(|entry| entry.0)
-        });
-        let mut blocks: Vec<_> = order.chunks_mut(BLOCK).collect();
+        let mut waves = waves(&mut order);
         for _ in 0..updates {
-            random.shuffle(&mut blocks);
-            for (rank, block) in blocks.iter_mut().enumerate() {
-                if rank % 16 == 15 && stopped() {
-                    return;
+            random.shuffle(&mut waves);
+            for wave in &mut waves {
+                // Each block answers for the whole wave's spending, so together they do not overshoot.
+                let (spent, blocks) = (overdraft, wave.len() as f64);
+                let due = |own: f64| (self.price + penalty * (spent + blocks * own)).max(0.0);
+                let (mut rest, mut offset) = (&mut rows[..], 0);
+                let jobs = wave.iter_mut().map(|block| {
+                    let rows = rest
+                        .split_off_mut(..block.rows.end - offset)
+                        .unwrap_or_default();
+                    let job = (rows, offset, random.fork());
+                    offset = block.rows.end;
+                    (block, job)
+                });
+                let sweep = |(block, (rows, offset, random)): (&mut Block, _)| {
+                    if block.is_large && stopped() {
+                        return 0.0;
+                    }
+                    self.sweep(block.coordinates, (rows, offset), stiffness, due, random)
+                };
+                let spendings: Vec<f64> = parallel::map(Vec::from_iter(jobs), sweep);
+                overdraft += spendings.iter().sum::<f64>();
+            }
+            let chunks = self.factors.chunks_mut(CHUNK).zip(rows.chunks_mut(CHUNK));
+            parallel::map::<_, _, ()>(Vec::from_iter(chunks), |(factors, rows)| {
+                for (factor, [_, pull]) in factors.iter_mut().zip(rows) {
+                    let before = std::mem::replace(factor, pull.clamp(0.0, 1.0));
+                    *pull += *factor - before;
                 }
-                for sweep in 0..SWEEPS_PER_UPDATE {
-                    random.shuffle(block);
-                    for &(index, pace) in &**block {
-                        let column = &mut self.columns[index];
-                        // Most idle columns stay idle.
-                        if sweep == 0 || column.amount > 0.0 {
-                            let cost = column.covering.cost();
-                            let due = cost * (self.price + penalty * overdraft).max(0.0);
-                            overdraft +=
-                                cost * column.step(&mut rows, stiffness, due, pace, self.most);
-                        }
+            });
+            self.price = (self.price + penalty * overdraft).max(0.0);
+            if stopped() {
+                break;
+            }
+        }
+        for coordinate in order {
+            self.columns[coordinate.column].amount = coordinate.amount;
+        }
+    }
+
+    /// Moves each column toward the amount at which its rows are worth what is `due` for its cost,
+    /// given how much more the block has spent. Returns that. `rows` start at row `offset`.
+    fn sweep(
+        &self,
+        block: &mut [Coordinate],
+        (rows, offset): (&mut [[f64; 2]], usize),
+        stiffness: impl Fn(usize) -> f64,
+        due: impl Fn(f64) -> f64,
+        mut random: Rng,
+    ) -> f64 {
+        let mut spent = 0.0;
+        for sweep in 0..SWEEPS_PER_UPDATE {
+            random.shuffle(block);
+            // Most idle columns stay idle.
+            for coordinate in block.iter_mut().filter(|it| sweep == 0 || it.amount > 0.0) {
+                let covering = &self.columns[coordinate.column].covering;
+                // Several sums, so that each addition need not wait for the last.
+                let add = |[a, b, c, d]: [f64; 4], (row, part): (usize, f64)| {
+                    let [cap, pull] = rows[row - offset];
+                    let pull = if pull > 0.0 { pull } else { 0.0 };
+                    [
+                        b,
+                        c,
+                        d,
+                        a + part * cap * if pull < 1.0 { pull } else { 1.0 },
+                    ]
+                };
+                let worth: f64 = covering.entries().fold([0.0; 4], add).iter().sum();
+                let step = (worth - covering.cost() * due(spent)) * coordinate.pace;
+                let change = (coordinate.amount + step).clamp(0.0, self.most) - coordinate.amount;
+                if change != 0.0 {
+                    coordinate.amount += change;
+                    spent += covering.cost() * change;
+                    for (row, part) in covering.entries() {
+                        rows[row - offset][1] -= stiffness(row) * change * part;
                     }
                 }
             }
-            for (factor, [_, pull]) in self.factors.iter_mut().zip(&mut rows) {
-                let before = std::mem::replace(factor, pull.clamp(0.0, 1.0));
-                *pull += *factor - before;
-            }
-            self.price = (self.price + penalty * overdraft).max(0.0);
-            if stopped() {
-                return;
-            }
         }
-    }
-}
-
-impl<C: Covering> Column<C> {
-    /// Moves toward the amount at which the column's rows are worth `due`, and returns by how much.
-    #[inline]
-    fn step(
-        &mut self,
-        rows: &mut [[f64; 2]],
-        stiffness: impl Fn(usize) -> f64,
-        due: f64,
-        pace: f64,
-        most: f64,
-    ) -> f64 {
-        // Two sums, so that each addition need not wait for the last.
-        let add = |(even, odd): (f64, f64), (row, part): (usize, f64)| {
-            let [cap, pull] = rows[row];
-            let pull = if pull > 0.0 { pull } else { 0.0 };
-            (odd, even + part * cap * if pull < 1.0 { pull } else { 1.0 })
-        };
-        let (even, odd) = self.covering.entries().fold((0.0, 0.0), add);
-        let change = (self.amount + (even + odd - due) * pace).clamp(0.0, most) - self.amount;
-        if change != 0.0 {
-            self.amount += change;
-            for (row, part) in self.covering.entries() {
-                rows[row][1] -= stiffness(row) * change * part;
-            }
-        }
-        change
+        spent
     }
 }
 
