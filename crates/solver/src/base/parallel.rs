@@ -35,6 +35,11 @@ pub(crate) fn with_threads<T: Send>(threads: usize, solve: impl FnOnce() -> T + 
     run()
 }
 
+/// The calling thread's number among the workers, or 0 outside [`with_threads`].
+pub(crate) fn thread_index() -> usize {
+    rayon::current_thread_index().unwrap_or(0)
+}
+
 /// Maps `items` in order, in parallel inside [`with_threads`].
 pub(crate) fn map<I, T, C>(
     items: I,
@@ -51,6 +56,18 @@ where
     } else {
         items.into_iter().map(work).collect()
     }
+}
+
+/// As [`map`], for a few jobs of unequal length, longest first. Each idle thread takes the next, so
+/// they end together.
+pub(crate) fn map_in_turn<I: Sync, T: Send>(items: &[I], work: impl Fn(&I) -> T + Sync) -> Vec<T> {
+    if rayon::current_thread_index().is_none() {
+        return items.iter().map(work).collect();
+    }
+    let jobs = items.iter().enumerate().par_bridge();
+    let mut results: Vec<_> = jobs.map(|(index, item)| (index, work(item))).collect();
+    results.sort_unstable_by_key(|result| result.0);
+    results.into_iter().map(|result| result.1).collect()
 }
 
 /// Runs both, side by side inside [`with_threads`].

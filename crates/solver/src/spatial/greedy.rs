@@ -19,6 +19,26 @@ const BATCH: usize = 12;
 const BATCH_FROM: usize = 20_000;
 /// Tiles within this share of the highest bound are searched closely.
 const CONTENDING: f64 = 0.15;
+/// From this count on, all but the first few shapes are added in bands.
+const BANDS_FROM: usize = 128;
+const FIRST_STEPS: usize = 16;
+/// How closely the tiles of a band are searched.
+const BAND_TOLERANCE: f64 = 0.07;
+/// A band holds the tiles within this share of the highest bound. Wider is quicker, and leaves more
+/// for local search to undo.
+const BAND: f64 = 0.2;
+/// The most tiles in a band. The more there are, the more points they share in the cache.
+const MAX_BAND: usize = 1 << 16;
+/// What a tile in a band takes in all the lists of its search.
+const BYTES_IN_BAND: usize = 160;
+
+/// The best placement in a tile, the tile's bound, and the step at which it was searched.
+#[derive(Clone, Copy)]
+struct Found {
+    hit: Hit,
+    bound: i64,
+    step: usize,
+}
 
 pub(crate) struct Greedy<'a, 'b> {
     /// In the order of choice.
@@ -29,8 +49,8 @@ pub(crate) struct Greedy<'a, 'b> {
     tolerance: f64,
     /// Tiles by the most that a shape in them can add.
     queue: BinaryHeap<(i64, Reverse<u32>)>,
-    /// Placements that were within the tolerance of their tile's bound, and at which step.
-    hits: FxHashMap<u32, (Hit, usize)>,
+    /// Placements that were within the tolerance of their tile's bound.
+    hits: FxHashMap<u32, Found>,
     /// The highest bound of a tile in which no allowed centre could be pinned down.
     residue: i64,
     /// Whether the queue holds bounds. After a limit it holds what was found.
@@ -39,7 +59,7 @@ pub(crate) struct Greedy<'a, 'b> {
 }
 
 impl<'a, 'b> Greedy<'a, 'b> {
-    /// Each choice is within `tolerance` of the best.
+    /// Each choice is within `tolerance` of the best, or in a band within [`BAND`].
     pub fn new(instance: &'b Instance<'a>, tolerance: f64) -> Result<Self, Error> {
         let memory = instance.scene.control.reserve(16 * instance.tiles.len())?;
         let tiles = instance.tiles.iter().enumerate();
@@ -81,7 +101,7 @@ impl<'a, 'b> Greedy<'a, 'b> {
         let mut hits: Vec<_> = self
             .hits
             .iter()
-            .map(|(&tile, &(hit, _))| (Reverse(hit.weight), tile, hit.center))
+            .map(|(&tile, Found { hit, .. })| (Reverse(hit.weight), tile, hit.center))
             .collect();
         hits.sort_unstable_by_key(|&(weight, tile, _)| (weight, tile));
         hits.into_iter()
@@ -91,12 +111,28 @@ impl<'a, 'b> Greedy<'a, 'b> {
     }
 
     pub fn extend_to(&mut self, count: usize) -> Result<(), Error> {
-        while self.answer.chosen.len() < count && self.step()? {}
+        while self.advance_to(count)? {}
         Ok(())
+    }
+
+    /// Does some of the work toward `count` shapes. Returns whether there may be more to do.
+    pub fn advance_to(&mut self, count: usize) -> Result<bool, Error> {
+        let (chosen, instance) = (self.answer.chosen.len(), self.answer.coverage);
+        let is_large = count >= BANDS_FROM && instance.demand.len() >= BATCH_FROM;
+        if chosen >= count {
+            Ok(false)
+        } else if is_large && chosen >= FIRST_STEPS && self.answer.weight < instance.total {
+            self.add_band(count)
+        } else {
+            self.step()
+        }
     }
 
     /// Adds a shape, unless none adds anything.
     pub fn step(&mut self) -> Result<bool, Error> {
+        if self.answer.weight == self.answer.coverage.total {
+            self.queue.clear();
+        }
         let choice = self.choose()?;
         self.note_bound();
         let Some(center) = choice else {
@@ -124,16 +160,12 @@ impl<'a, 'b> Greedy<'a, 'b> {
 
     fn choose(&mut self) -> Result<Option<Coord>, Error> {
         let instance = self.answer.coverage;
-        let control = instance.scene.control;
         let size = if instance.demand.len() < BATCH_FROM {
             1
         } else {
             BATCH
         };
-        let (mut batch, mut ready, step) = (Vec::new(), Vec::new(), self.covered.len());
-        if self.answer.weight == instance.total {
-            self.queue.clear();
-        }
+        let (mut batch, mut ready) = (Vec::new(), Vec::new());
         while let Some(&(highest, _)) = self.queue.peek() {
             let contending = scale_up(highest, -CONTENDING);
             while batch.len() + ready.len() < size
@@ -143,9 +175,8 @@ impl<'a, 'b> Greedy<'a, 'b> {
                     break;
                 };
                 match self.hits.get(&tile) {
-                    Some(&(hit, found))
-                        if batch.is_empty()
-                            && (found == step || self.answer.gain(hit.center) >= hit.weight) =>
+                    Some(&found @ Found { hit, .. })
+                        if batch.is_empty() && self.is_fresh(&found) =>
                     {
                         self.queue.push((bound, Reverse(tile)));
                         self.hits.remove(&tile);
@@ -156,36 +187,136 @@ impl<'a, 'b> Greedy<'a, 'b> {
                 }
             }
             self.queue.extend(ready.drain(..));
-            let outcomes: Result<Vec<_>, Error> = parallel::map(&batch, |&(_, tile)| {
-                let query = Query {
-                    area: instance.area(tile as usize),
-                    floor: 0,
-                    tolerance: self.tolerance,
-                    enough: contending - 1,
-                };
-                instance.search(&query, |index| self.answer.open(index))
-            });
-            self.is_sound &= !control.stopped();
-            for ((known, tile), outcome) in batch.drain(..).zip(outcomes?) {
-                self.hits.remove(&tile);
-                let Some(hit) = outcome.best else {
-                    self.residue = self.residue.max(outcome.bound);
-                    continue;
-                };
-                let bound = if self.is_sound {
-                    instance.round_down(outcome.bound.min(known))
-                } else {
-                    hit.weight
-                };
-                // Rounding at an allowed edge can leave a bound that no further search lowers.
-                if bound <= scale_up(hit.weight, self.tolerance) || bound >= contending {
-                    self.hits.insert(tile, (hit, step));
-                }
-                self.queue.push((bound, Reverse(tile)));
-            }
-            self.memory
-                .resize(16 * instance.tiles.len() + 64 * (self.hits.len() + self.covered.len()))?;
+            self.search(&batch, contending, self.tolerance)?;
+            batch.clear();
         }
         Ok(None)
+    }
+
+    /// Adds, up to `count`, the best placement of each tile that is nearly as good as any. Many
+    /// tiles are then searched side by side, in the order of their points.
+    fn add_band(&mut self, count: usize) -> Result<bool, Error> {
+        let Some(&(highest, _)) = self.queue.peek() else {
+            self.note_bound();
+            return Ok(false);
+        };
+        let (level, mut band) = (scale_up(highest, -BAND), Vec::new());
+        while band.len() < MAX_BAND
+            && self.queue.peek().is_some_and(|top| top.0 >= level)
+            && let Some((bound, Reverse(tile))) = self.queue.pop()
+        {
+            band.push((bound, tile));
+        }
+        band.sort_unstable_by_key(|&(_, tile)| tile);
+        let control = self.answer.coverage.scene.control;
+        let _memory = control.reserve(band.len() * BYTES_IN_BAND)?;
+        let are_fresh: Result<Vec<bool>, Error> = parallel::map(&band, |(_, tile)| {
+            control.check()?;
+            Ok(self.hits.get(tile).is_some_and(|it| self.is_fresh(it)))
+        });
+        let mut stale = Vec::new();
+        for (&(bound, tile), is_fresh) in band.iter().zip(are_fresh?) {
+            match is_fresh {
+                true => self.queue.push((bound, Reverse(tile))),
+                false => stale.push((bound, tile)),
+            }
+        }
+        // Most would be searched again in the next band, so they are searched closely now.
+        self.search(&stale, 1, self.tolerance.max(BAND_TOLERANCE))?;
+        self.note_bound();
+
+        let found = band.iter().filter_map(|&(_, tile)| {
+            let found = self.hits.get(&tile).filter(|found| found.bound >= level)?;
+            Some((tile, found.hit))
+        });
+        let mut found: Vec<_> = found.collect();
+        found.sort_unstable_by_key(|&(tile, hit)| (Reverse(hit.weight), tile));
+        for (tile, hit) in found {
+            if self.answer.chosen.len() == count {
+                break;
+            }
+            self.hits.remove(&tile);
+            if self.answer.gain(hit.center) >= hit.weight {
+                self.answer.push(hit.center)?;
+                self.covered.push(self.answer.weight);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether a placement that was found at some step still adds as much.
+    fn is_fresh(&self, &Found { hit, step, .. }: &Found) -> bool {
+        step == self.covered.len() || self.answer.gain(hit.center) >= hit.weight
+    }
+
+    /// Searches tiles that were taken from the queue with these bounds, and puts them back. Those
+    /// that fall below `contending` are not searched closely.
+    fn search(
+        &mut self,
+        batch: &[(i64, u32)],
+        contending: i64,
+        tolerance: f64,
+    ) -> Result<(), Error> {
+        let instance = self.answer.coverage;
+        let outcomes: Result<Vec<_>, Error> = parallel::map(batch, |&(_, tile)| {
+            instance.scene.control.check()?;
+            let query = Query {
+                area: instance.area(tile as usize),
+                floor: 0,
+                tolerance,
+                enough: contending - 1,
+            };
+            instance.search(&query, |index| self.answer.open(index))
+        });
+        self.is_sound &= !instance.scene.control.stopped();
+        for (&(known, tile), outcome) in batch.iter().zip(outcomes?) {
+            self.hits.remove(&tile);
+            let Some(hit) = outcome.best else {
+                self.residue = self.residue.max(outcome.bound);
+                continue;
+            };
+            let bound = if self.is_sound {
+                instance.round_down(outcome.bound.min(known))
+            } else {
+                hit.weight
+            };
+            // Rounding at an allowed edge can leave a bound that no further search lowers.
+            if bound <= scale_up(hit.weight, tolerance) || bound >= contending {
+                let step = self.covered.len();
+                self.hits.insert(tile, Found { hit, bound, step });
+            }
+            self.queue.push((bound, Reverse(tile)));
+        }
+        self.memory
+            .resize(16 * instance.tiles.len() + 64 * (self.hits.len() + self.covered.len()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spatial::brute_force::{scatter, with_instance};
+
+    #[test]
+    fn bands_keep_their_bounds_true_and_lose_little() {
+        const COUNT: usize = 400;
+        let size = (90.0, 90.0);
+        let points = scatter(&mut fastrand::Rng::with_seed(0), BATCH_FROM, size);
+        with_instance(&points, size, true, |instance| {
+            let [mut by_steps, mut by_bands] = [0; 2].map(|_| Greedy::new(instance, 0.02).unwrap());
+            assert!((0..COUNT).all(|_| by_steps.step().unwrap()));
+            by_bands.extend_to(COUNT).unwrap();
+            assert_eq!(by_bands.answer.chosen.len(), COUNT);
+            assert!(by_bands.covered.is_sorted_by(|a, b| a < b));
+            assert!(by_bands.answer.weight > scale_up(by_steps.answer.weight, -0.02));
+            let bounds = by_bands.bounds.table(instance.scale(), COUNT);
+            assert!(
+                by_steps
+                    .covered
+                    .iter()
+                    .zip(bounds)
+                    .all(|(&covered, bound)| covered <= bound)
+            );
+        });
     }
 }

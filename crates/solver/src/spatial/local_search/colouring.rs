@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use geo_types::Coord;
 
-use crate::base::Error;
+use crate::base::{Error, parallel};
 use crate::geometry::{Frame, Lattice, Space};
 use crate::spatial::instance::Instance;
 use crate::spatial::tuning::local_search as tuning;
@@ -21,8 +21,9 @@ fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>,
         let cell = space.grid.locate(space.spot(center).middle).0;
         by_cell.insert((cell.row, cell.column, index));
     }
-    let near = |(index, &center): (usize, &Coord)| {
+    let near = |index: usize| {
         instance.scene.control.check()?;
+        let center = centers[index];
         let (frame, mut found) = (Frame::new(space, center), Vec::new());
         space.grid.spans(
             Lattice::Cells,
@@ -43,7 +44,7 @@ fn neighbours(instance: &Instance, centers: &[Coord]) -> Result<Vec<Vec<usize>>,
         );
         Ok(found)
     };
-    centers.iter().enumerate().map(near).collect()
+    parallel::map(0..centers.len(), near)
 }
 
 /// Whether one flat frame can serve both centres.

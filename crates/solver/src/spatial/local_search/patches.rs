@@ -51,7 +51,7 @@ impl<'a> Answer<'a, '_> {
                 .into_iter()
                 .map(|centers| (centers, random.u64(..)))
                 .collect();
-            let results: Result<Vec<_>, Error> = parallel::map(&jobs, |(centers, seed)| {
+            let results = parallel::map_in_turn(&jobs, |(centers, seed)| {
                 control.check()?;
                 if control.stopped() {
                     Ok(None)
@@ -59,8 +59,8 @@ impl<'a> Answer<'a, '_> {
                     control.optional(self.reoptimise(centers, effort, *seed))
                 }
             });
-            for ((centers, _), result) in jobs.into_iter().zip(results?) {
-                let mut patch = result.unwrap_or_else(|| Patch::fixed(centers.clone()));
+            for ((centers, _), result) in jobs.into_iter().zip(results) {
+                let mut patch = result?.unwrap_or_else(|| Patch::fixed(centers.clone()));
                 if patch.centers != centers && !self.exchange(&centers, &patch.centers)? {
                     patch.centers = centers;
                 }

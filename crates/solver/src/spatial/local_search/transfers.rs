@@ -83,32 +83,46 @@ impl Answer<'_, '_> {
             ranked(|patch| patch.fewer.take(), &mut patches),
             ranked(|patch| patch.more.take(), &mut patches),
         );
+        // The best of each comes last.
         donors.sort_by_key(|(_, fewer)| Reverse(fewer.weight));
-        receivers.sort_by_key(|(_, more)| Reverse(more.weight));
+        receivers.sort_by_key(|(_, more)| more.weight);
         let mut has_changed = vec![false; patches.len()];
-        for (receiver, more) in receivers {
+        while let Some((receiver, more)) = receivers.last() {
+            while donors.pop_if(|(donor, _)| has_changed[*donor]).is_some() {}
+            let is_free = |&(donor, _): &(usize, Layout)| donor != *receiver && !has_changed[donor];
             let Some(rank) = donors
                 .iter()
-                .rposition(|&(donor, _)| donor != receiver && !has_changed[donor])
+                .rposition(is_free)
+                .filter(|_| !has_changed[*receiver])
             else {
+                receivers.pop();
                 continue;
             };
-            let (donor, fewer) = &donors[rank];
-            if more.weight <= fewer.weight {
+            if more.weight <= donors[rank].1.weight {
                 break;
             }
-            let old = [&patches[*donor].centers[..], &patches[receiver].centers].concat();
-            if has_changed[receiver]
-                || !self.exchange(&old, &[&fewer.centers[..], &more.centers].concat())?
+            let ((donor, mut fewer), before) = (donors.remove(rank), self.weight);
+            self.substitute(&patches[donor].centers, &fewer.centers)?;
+            // Its neighbours may have moved since. It would then fail every receiver in turn.
+            fewer.weight = before - self.weight;
+            if more.weight > fewer.weight
+                && let Some((receiver, more)) = receivers.pop()
             {
-                continue;
+                self.substitute(&patches[receiver].centers, &more.centers)?;
+                if self.weight > before {
+                    (has_changed[donor], has_changed[receiver]) = (true, true);
+                    if fewer.centers.is_empty() {
+                        spares.extend(&patches[donor].centers);
+                    }
+                    (patches[donor].centers, patches[receiver].centers) =
+                        (fewer.centers, more.centers);
+                    continue;
+                }
+                self.substitute(&more.centers, &patches[receiver].centers)?;
             }
-            (has_changed[*donor], has_changed[receiver]) = (true, true);
-            if fewer.centers.is_empty() {
-                spares.extend(&patches[*donor].centers);
-            }
-            let (donor, fewer) = donors.remove(rank);
-            (patches[donor].centers, patches[receiver].centers) = (fewer.centers, more.centers);
+            self.substitute(&fewer.centers, &patches[donor].centers)?;
+            let rank = donors.partition_point(|(_, other)| other.weight >= fewer.weight);
+            donors.insert(rank, (donor, fewer));
         }
         Ok(patches
             .into_iter()
