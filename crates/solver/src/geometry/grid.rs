@@ -93,19 +93,17 @@ impl Grid {
                 y,
             )
         } else {
-            (floor(position.x * scale), floor(position.y * scale))
+            (
+                floor_near(position.x * scale),
+                floor_near(position.y * scale),
+            )
         };
-        let mut bits = (x as u32 & 0xff) | (y as u32 & 0xff) << 16;
-        bits = (bits | bits << 4) & 0x0f0f_0f0f;
-        bits = (bits | bits << 2) & 0x3333_3333;
-        bits = (bits | bits << 1) & 0x5555_5555;
-        (
-            Slot {
-                row: y >> 8,
-                column: x >> 8,
-            },
-            (bits | bits >> 15) as u16,
-        )
+        let slot = Slot {
+            row: y >> 8,
+            column: x >> 8,
+        };
+        let spread = |at: i64| SPREAD[usize::from(at as u8)];
+        (slot, spread(x) | spread(y) << 1)
     }
 
     /// The tile of a position on the chart.
@@ -194,6 +192,26 @@ impl Grid {
             }
         }
     }
+}
+
+/// Each byte, with a zero after each of its bits.
+static SPREAD: [u16; 256] = {
+    let (mut table, mut byte) = ([0; 256], 1);
+    while byte < 256 {
+        table[byte] = table[byte / 2] << 2 | byte as u16 & 1;
+        byte += 1;
+    }
+    table
+};
+
+/// [`floor`] for a value below 2⁵¹, as those of points are. It is quicker than a cast.
+#[inline(always)]
+fn floor_near(value: f64) -> i64 {
+    // Adding this rounds to a whole number, and leaves that in the low bits.
+    const WHOLE: f64 = (3_u64 << 51) as f64;
+    let rounded = value + WHOLE;
+    let whole = rounded.to_bits().wrapping_sub(WHOLE.to_bits()) as i64;
+    whole.wrapping_sub(i64::from(rounded - WHOLE > value))
 }
 
 /// Baseline x86-64 has no instruction for `f64::floor`.

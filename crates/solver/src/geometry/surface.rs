@@ -13,6 +13,12 @@ pub struct Point {
     pub weight: f64,
 }
 
+impl From<Point> for Coord {
+    fn from(point: Point) -> Self {
+        point.position()
+    }
+}
+
 impl Point {
     #[inline(always)]
     pub(crate) fn position(&self) -> Coord {

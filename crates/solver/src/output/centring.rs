@@ -42,7 +42,7 @@ impl Members for Covered<'_> {
     }
 
     fn position(&self, rank: usize) -> Coord {
-        self.0.points[self.1[rank] as usize].position()
+        self.0.points[self.1[rank] as usize]
     }
 
     fn local(&self, frame: &Frame, rank: usize) -> Coord {

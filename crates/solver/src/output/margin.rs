@@ -48,7 +48,7 @@ pub(crate) fn drawn<'a>(
     let (limit, tolerance) = (margin.width + RIM * most, slack(outer));
     // What the search counted stays counted, though its slack differs.
     let was_counted = |index: usize| {
-        let unit = space.unit(center, demand.points[index].position());
+        let unit = space.unit(center, demand.points[index]);
         space.body.holds(unit, 1.01 * space.slack)
     };
     let (mut members, mut rim, mut room) = (Vec::new(), Vec::new(), RIM * most);

@@ -114,7 +114,7 @@ pub(crate) fn ranked(
             let members = drawn[index].iter().flat_map(|shape| &shape.members);
             weight = members
                 .filter(|&&member| !is_counted[member as usize])
-                .fold(0.0, |sum, &member| sum + points[member as usize].weight);
+                .fold(0.0, |sum, &member| sum + input.weight(member as usize));
             (weight > 0.0).then(|| ordered(weight))
         };
         let Some(Drawn {
@@ -136,7 +136,7 @@ pub(crate) fn ranked(
             weight_inside: 0.0,
         };
         for member in members.into_iter().map(|member| member as usize) {
-            placement.weight_inside += points[member].weight;
+            placement.weight_inside += input.weight(member);
             if !std::mem::replace(&mut is_counted[member], true) {
                 placement.point_count += input.new_rows(member, &mut is_row_counted);
                 fixed_covered += instance.weights[member];
@@ -207,7 +207,7 @@ fn drawn<'a>(
         rough if space.grid.wraps && rough > -2.0 * error - space.slack => (
             space
                 .body
-                .excess(space.unit(center, demand.points[index as usize].position())),
+                .excess(space.unit(center, demand.points[index as usize])),
             index,
         ),
         rough => (rough + error, index),
@@ -222,7 +222,7 @@ fn drawn<'a>(
 
     let rim: Vec<Coord> = rim
         .into_iter()
-        .map(|point| demand.points[point.1 as usize].position())
+        .map(|point| demand.points[point.1 as usize])
         .collect();
     let outline = draw::outline(form, surface, center, band, &rim);
     Drawn::new(pose, outline, members, control)

@@ -16,7 +16,7 @@ use geo_types::Coord;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Control, Error, Reservation, parallel};
-use crate::geometry::{Point, Slot};
+use crate::geometry::Slot;
 use crate::spatial::index::DemandIndex;
 use crate::spatial::instance::Instance;
 use crate::spatial::single::partition::Strips;
@@ -109,7 +109,7 @@ fn centroid(instance: &Instance, members: Range<usize>) -> (Coord, i64) {
         &instance.demand.points[members.clone()],
         &instance.weights[members],
     );
-    let (first, weight) = (points[0].position(), weights.iter().sum::<i64>());
+    let (first, weight) = (points[0], weights.iter().sum::<i64>());
     if points.len() == 1 || weight == 0 {
         return (first, weight);
     }
@@ -117,7 +117,7 @@ fn centroid(instance: &Instance, members: Range<usize>) -> (Coord, i64) {
     let pulls = points
         .iter()
         .zip(weights)
-        .map(|(point, &weight)| (point.position() - first) * (weight as f64 * scale));
+        .map(|(point, &weight)| (*point - first) * (weight as f64 * scale));
     (
         first + pulls.fold(Coord::zero(), |sum, pull| sum + pull),
         weight,
@@ -134,8 +134,8 @@ pub(crate) fn coarse_copy<'a>(
     let cell = |position: Coord| scene.space.grid.locate(scene.space.chart(position)).0;
     let memory = scene
         .control
-        .reserve(count * (size_of::<Point>() + size_of::<i64>()))?;
-    let (mut points, mut weights) = (vec![Point::default(); count], vec![0; count]);
+        .reserve(count * (size_of::<Coord>() + size_of::<i64>()))?;
+    let (mut points, mut weights) = (vec![Coord::zero(); count], vec![0; count]);
     let chunks: Vec<_> = points
         .chunks_mut(CHUNK)
         .zip(weights.chunks_mut(CHUNK))
@@ -147,10 +147,10 @@ pub(crate) fn coarse_copy<'a>(
         for ((point, weight), ((position, sum), &start)) in
             points.iter_mut().zip(weights).zip(groups)
         {
-            let first = instance.demand.points[start as usize].position();
+            let first = instance.demand.points[start as usize];
             // Rounding must not take a centroid out of its cell, or the points would be unsorted.
             let stays = position == first || cell(position) == cell(first);
-            ((point.x, point.y), *weight) = (if stays { position } else { first }.x_y(), sum);
+            (*point, *weight) = (if stays { position } else { first }, sum);
         }
         scene.control.check()
     })?;
@@ -208,10 +208,7 @@ impl Quadtree<'_> {
 /// This is the partition of the paper's Sections 3.2 and 4.4: strips that weigh at most `limit` or
 /// have no width, along both axes. A square's four edges cut one strip each.
 pub(crate) fn by_strips(instance: &Instance, limit: i64) -> Result<Vec<(Coord, i64)>, Error> {
-    let (map, origin) = (
-        instance.scene.space.map,
-        instance.demand.points[0].position(),
-    );
+    let (map, origin) = (instance.scene.space.map, instance.demand.points[0]);
     let in_unit_space = |(position, weight): (Coord, i64)| {
         let Coord { x, y } = map.unit_of(position - origin);
         Weighted { x, y, weight }
@@ -257,7 +254,7 @@ pub(crate) fn by_distance(instance: &Instance, distance: f64) -> Result<Vec<(Coo
 }
 
 fn weighted_points(instance: &Instance) -> impl Iterator<Item = (Coord, i64)> {
-    let positions = instance.demand.points.iter().map(Point::position);
+    let positions = instance.demand.points.iter().copied();
     positions.zip(instance.weights.iter().copied())
 }
 

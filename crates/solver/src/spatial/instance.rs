@@ -8,7 +8,7 @@ use crate::cover::bounds::{Scale, granule};
 use crate::geometry::region::Region;
 use crate::geometry::{Area, Lattice, Point, Slot, Space};
 use crate::spatial::index::tiles::{self, Tile};
-use crate::spatial::index::{DemandIndex, extent, sort};
+use crate::spatial::index::{DemandIndex, extent, sort, unzip};
 use crate::spatial::kernels::Kernels;
 use crate::spatial::stack::Stacks;
 
@@ -147,30 +147,28 @@ pub(crate) fn from_points<'a>(
     scene: Scene<'a>,
     points: &[(Coord, i64)],
 ) -> Result<Instance<'a>, Error> {
+    Ok(with_origins(scene, points)?.0)
+}
+
+/// As [`from_points`], and with the index in `points` of each point of the instance.
+pub(crate) fn with_origins<'a>(
+    scene: Scene<'a>,
+    points: &[(Coord, i64)],
+) -> Result<(Instance<'a>, Vec<usize>), Error> {
+    let control = scene.control;
     // The weight field carries each point's index through the sort.
     let tagged = points.iter().enumerate().map(|(index, (at, _))| Point {
         x: at.x,
         y: at.y,
         weight: index as f64,
     });
-    let _memory = scene
-        .control
-        .reserve(points.len() * (size_of::<Point>() + sort::BYTES_PER_POINT))?;
-    let tagged: Vec<Point> = tagged.collect();
-    let sorted = sort::sorted(
-        &tagged,
-        scene.space,
-        extent(&tagged, scene.control)?,
-        scene.control,
-    )?;
-    let weights = sorted
-        .iter()
-        .map(|point| points[point.weight as usize].1)
-        .collect();
-    Instance::new(
-        scene,
-        DemandIndex::new(sorted, scene.space, scene.control)?,
-        weights,
-        None,
-    )
+    let _memory = control.reserve(points.len() * size_of::<Point>())?;
+    let mut sorted: Vec<Point> = tagged.collect();
+    let extent = extent(&sorted, control)?;
+    sort::sort(&mut sorted, scene.space, extent, control)?;
+    let (positions, tags) = unzip(sorted, control)?;
+    let origins = Vec::from_iter(tags.into_iter().map(|tag| tag as usize));
+    let weights = origins.iter().map(|&origin| points[origin].1).collect();
+    let demand = DemandIndex::new(positions, scene.space, control)?;
+    Ok((Instance::new(scene, demand, weights, None)?, origins))
 }

@@ -47,7 +47,7 @@ pub(crate) fn depths(
         if margin.depth(outer.map.offset_of(unit), deep) >= deep {
             return visit(index, limit, None);
         }
-        let position = demand.points[index].position();
+        let position = demand.points[index];
         let offset = match &space.globe {
             None => position - center,
             Some(globe) => globe.offset(center, position),
@@ -96,7 +96,7 @@ pub(crate) fn served(
         let chunks = Vec::from_iter(served.chunks_mut(64).zip(demand.points.chunks(64)));
         parallel::map::<_, _, Result<(), Error>>(chunks, |(served, points)| {
             for (served, point) in served.iter_mut().zip(points).filter(|pair| !*pair.0) {
-                let at = point.position();
+                let at = *point;
                 let is_near = || is_near_edge(&areas, space, at, margin.distance);
                 *served = match certainty {
                     Certainty::Surely => areas.covers(at) && !is_near(),

@@ -2,7 +2,7 @@
 //! tries for the share with one shape fewer than the best answer has, while column generation
 //! rules out the counts below.
 
-use super::pricing::Prices;
+use super::pricing::{Grouping, Prices};
 use super::scheme;
 use super::set_cover::Cover;
 use super::solver::{Incumbent, Solver};
@@ -19,7 +19,13 @@ pub(crate) fn improve(solver: &mut Solver, needed: i64, cover: &mut Cover) -> Re
     } = solver;
     (0..2).try_for_each(|_| anneal(incumbent, needed, cover))?;
     let (centers, price) = (&incumbent.answer.chosen, incumbent.price.max(1));
-    let mut prices = Prices::new(instance, centers, price, tuning::GROUPING_EPSILON)?.softened();
+    let mut prices = Prices::new(
+        instance,
+        centers,
+        price,
+        Grouping::fine(tuning::GROUPING_EPSILON),
+    )?
+    .softened();
     let (mut gaps, mut round) = (Vec::new(), 0);
     while !cover.is_close()
         && !cover.has_stalled(&gaps, tuning::partial_window(points))

@@ -12,7 +12,7 @@ use crate::base::Error;
 use crate::geometry::enclosing::middle;
 use crate::geometry::unit_map::UnitMap;
 use crate::geometry::{Body, Form, Frame, Pose};
-use crate::spatial::index::DemandIndex;
+use crate::spatial::input::Input;
 use crate::spatial::instance::Scene;
 use crate::spatial::local_search::vicinity;
 use crate::spatial::tuning::smallest as tuning;
@@ -20,7 +20,7 @@ use crate::spatial::tuning::smallest as tuning;
 pub(crate) struct Shrinking<'s, 'a> {
     pub scene: Scene<'a>,
     /// Its shape holds every copy that has the same centre.
-    pub demand: &'s DemandIndex<'a>,
+    pub input: &'s Input<'a>,
     pub form: &'s Form,
     /// Centres that grow with the rest, and do not move.
     pub existing: &'s [Coord],
@@ -48,8 +48,9 @@ impl Shrinking<'_, '_> {
         if matches!(self.form, Form::Polygon { .. }) {
             return Ok(None);
         }
-        let _memory = control.reserve(self.demand.len() * 2 * size_of::<Nearest>())?;
-        let mut nearest = vec![NOWHERE; self.demand.len()];
+        let _memory =
+            control.reserve(self.input.instance.demand.len() * 2 * size_of::<Nearest>())?;
+        let mut nearest = vec![NOWHERE; self.input.instance.demand.len()];
         let (mut poses, mut levels) = (poses.to_vec(), Vec::new());
         let mut best = (Vec::new(), f64::INFINITY);
         loop {
@@ -107,13 +108,16 @@ impl Shrinking<'_, '_> {
         for (copy, pose) in copies.enumerate() {
             self.scene.control.check()?;
             let map = self.map(pose);
-            self.demand
+            self.input
+                .instance
+                .demand
                 .points_within(pose.center, space.slack, |index, unit| {
                     let gauge_of = |unit| body.norm(map.unit_of(space.map.offset_of(unit)));
                     let mut gauge = gauge_of(unit);
                     if exact.contains(&gauge) {
-                        gauge =
-                            gauge_of(space.unit(pose.center, self.demand.points[index].position()));
+                        gauge = gauge_of(
+                            space.unit(pose.center, self.input.instance.demand.points[index]),
+                        );
                     }
                     if gauge < nearest[index].gauge {
                         nearest[index] = Nearest { gauge, copy };
@@ -127,7 +131,7 @@ impl Shrinking<'_, '_> {
     fn open(&self, index: usize) -> f64 {
         match self.is_served.get(index) {
             Some(true) => 0.0,
-            _ => self.demand.points[index].weight,
+            _ => self.input.weight(index),
         }
     }
 
@@ -143,7 +147,9 @@ impl Shrinking<'_, '_> {
         }
         let mut points = Vec::with_capacity(nearest.len());
         points.extend(open);
-        let total: f64 = self.demand.points.iter().map(|point| point.weight).sum();
+        let total: f64 = (0..nearest.len())
+            .map(|index| self.input.weight(index))
+            .sum();
         let served = total - points.iter().map(|point| point.1).sum::<f64>();
         // 7% of 100 is 7, though the product rounds up.
         let mut needed = self.share * total * (1.0 - 4.0 * f64::EPSILON) - served;
@@ -176,13 +182,18 @@ impl Shrinking<'_, '_> {
             let (map, frame) = (self.map(*pose), Frame::new(space, pose.center));
             let own_unit = |unit: Coord| map.unit_of(space.map.offset_of(unit));
             members.clear();
-            self.demand.points_near(space.spot(pose.center), |near| {
-                let own = near.filter(|&index| {
-                    let Nearest { gauge, copy: other } = nearest[index];
-                    other == copy && gauge <= level && self.open(index) > 0.0
+            self.input
+                .instance
+                .demand
+                .points_near(space.spot(pose.center), |near| {
+                    let own = near.filter(|&index| {
+                        let Nearest { gauge, copy: other } = nearest[index];
+                        other == copy && gauge <= level && self.open(index) > 0.0
+                    });
+                    members.extend(
+                        own.map(|index| own_unit(self.input.instance.demand.local(&frame, index))),
+                    );
                 });
-                members.extend(own.map(|index| own_unit(self.demand.local(&frame, index))));
-            });
             if members.is_empty() {
                 continue;
             }

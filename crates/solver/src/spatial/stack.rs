@@ -1,14 +1,15 @@
 //! The working memory of a search over boxes, which later searches reuse.
 
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
-use crate::base::{Control, Error, Reservation};
+use crate::base::{Control, Error, Reservation, parallel};
 use crate::geometry::critical::Arrangement;
 use crate::geometry::region::Piece;
 use crate::geometry::{Area, Frame};
 use crate::spatial::index::DemandIndex;
 use crate::spatial::kernels::{Lists, PADDING};
+use crate::spatial::single::convolution::Convolution;
 
 pub(super) struct Stack<'a> {
     /// The undecided points of each box from the root down.
@@ -16,6 +17,7 @@ pub(super) struct Stack<'a> {
     pub arrangement: Arrangement,
     /// The allowed sites and edges in the present box.
     pub pieces: Vec<Piece>,
+    pub convolution: Convolution<'a>,
     memory: [Reservation<'a>; 4],
 }
 
@@ -82,7 +84,7 @@ impl Stack<'_> {
             );
             let mut kept = 0;
             for (index, point) in points.clone().zip(&demand.points[points]) {
-                let (unit, weight) = (map.unit_of(point.position() - origin), weight(index));
+                let (unit, weight) = (map.unit_of(*point - origin), weight(index));
                 (x[kept], y[kept], weights[kept]) =
                     (unit.x.to_bits(), unit.y.to_bits(), weight as u64);
                 kept += usize::from(weight > 0);
@@ -103,36 +105,43 @@ impl Stack<'_> {
     }
 }
 
-/// Idle stacks, at most one for each thread.
+impl<'a> Stack<'a> {
+    fn new(control: &'a Control) -> Result<Box<Self>, Error> {
+        let none = || control.reserve(0);
+        Ok(Box::new(Self {
+            lists: Lists::default(),
+            arrangement: Arrangement::default(),
+            pieces: Vec::new(),
+            convolution: Convolution::new(control)?,
+            memory: [none()?, none()?, none()?, none()?],
+        }))
+    }
+}
+
+/// A stack for each thread, which thus stays in that thread's cache.
 #[derive(Default)]
-pub(crate) struct Stacks<'a>(Mutex<Vec<Stack<'a>>>);
+pub(crate) struct Stacks<'a>(OnceLock<Box<[Slot<'a>]>>);
+
+/// In a cache line of its own.
+#[derive(Default)]
+#[repr(align(64))]
+struct Slot<'a>(Mutex<Option<Box<Stack<'a>>>>);
 
 impl<'a> Stacks<'a> {
-    /// Runs `work` on an idle stack, or on a new one.
+    /// Runs `work` on this thread's stack, or on a new one if that is in use.
     pub(super) fn with<T>(
         &self,
         control: &'a Control,
         work: impl FnOnce(&mut Stack<'a>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let idle = self.0.lock().ok().and_then(|mut idle| idle.pop());
-        let mut stack = match idle {
-            Some(stack) => stack,
-            None => Stack {
-                lists: Lists::default(),
-                arrangement: Arrangement::default(),
-                pieces: Vec::new(),
-                memory: [
-                    control.reserve(0)?,
-                    control.reserve(0)?,
-                    control.reserve(0)?,
-                    control.reserve(0)?,
-                ],
-            },
+        let threads = 0..control.max_threads().max(1);
+        let slots = (self.0).get_or_init(|| threads.map(|_| Slot::default()).collect());
+        let Ok(mut slot) = slots[parallel::thread_index() % slots.len()].0.try_lock() else {
+            return work(&mut *Stack::new(control)?);
         };
+        let mut stack = slot.take().map_or_else(|| Stack::new(control), Ok)?;
         let result = work(&mut stack)?;
-        if let Ok(mut idle) = self.0.lock() {
-            idle.push(stack);
-        }
+        *slot = Some(stack);
         Ok(result)
     }
 }

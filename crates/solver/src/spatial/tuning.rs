@@ -37,6 +37,15 @@ pub(crate) mod schedule {
             .max(epsilon / 4.0)
             .max(1e-3)
     }
+
+    /// The same for plain shapes on points, where close searches are cheaper and save rounds.
+    pub fn points_tolerance(round: u32, epsilon: f64) -> f64 {
+        (0.12 * 0.7_f64.powi(round as i32)).max(pricing_tolerance(u8::MAX.into(), epsilon))
+    }
+
+    /// From this round on, prices take smaller steps and searches give more columns. Each round is
+    /// then dearer, and closes more of what is left.
+    pub const SETTLING_FROM: u32 = 7;
 }
 
 /// Column generation.
@@ -48,6 +57,8 @@ pub(crate) mod pricing {
     /// A search of pieces gives a column for each of this many parts of a tile, along each axis.
     /// Their prices are smooth and need columns all over, but each takes time to add.
     pub const PARTS_ON_PIECES: usize = 6;
+    /// The size of the steps, and those parts, for prices that are slow to settle.
+    pub const SETTLING: (f64, usize) = (0.5, 4);
     /// Rounds that an unused column stays. More slow the master problem, and spare finding it again.
     pub const IDLE_ROUNDS: u8 = 4;
     /// How often a round may scale prices down and search again, in the hope of sparing the next.
@@ -191,6 +202,31 @@ pub(crate) mod box_search {
     /// A search with a tolerance enters only this many deep boxes, and then accepts a weaker bound.
     /// A sliver between curves that nearly coincide could otherwise take all the time there is.
     pub const MAX_DEEP_BOXES: usize = 4000;
+}
+
+/// The convolution that bounds a tile before its branch and bound. A level quarters the boxes.
+pub(crate) mod convolution {
+    use std::ops::Range;
+
+    /// The points in a tile's reach for which it is used. Fewer are searched as quickly without.
+    pub const POINTS: Range<usize> = 192..1 << 30;
+    /// A raster of the next level would take 80 MB.
+    pub const LAST_LEVEL: usize = 10;
+    /// How finely a polygon is told from its surroundings when the best boxes are tried.
+    pub const TRIAL_MARGIN: f64 = 0.004;
+
+    /// Coarser levels would cost as much, since each reads all the points.
+    pub fn first_level(points: usize) -> usize {
+        (points.ilog2() as usize / 2).saturating_sub(1).clamp(5, 7)
+    }
+
+    /// Whether the next level is likely to cost less than it spares the branch and bound, if this
+    /// share of the boxes is `open`. The terms are in about nanoseconds.
+    pub fn is_worth_refining(level: usize, open: f64, points: usize, is_polygon: bool) -> bool {
+        let (side, points) = (f64::from(1 << level), points as f64);
+        let spared = (open + 0.01) * points * side * if is_polygon { 12.0 } else { 3.0 };
+        open > 0.0 && spared > 7.0 * side * side + 2.0 * points + open * side.powi(3)
+    }
 }
 
 /// The paper's Algorithms 1 and 2, which place a single rectangle.

@@ -28,7 +28,12 @@ fn on_outline(rng: &mut Rng, model: &Model) -> Coord {
 fn plant(rng: &mut Rng, mut case: Case, centers: &[Coord]) -> Case {
     case.points = centers.iter().map(|&c| weighted(c, 0.0)).collect();
     let model = Model::new(&case);
-    let (margin, rim) = (model.slack / 100.0, pick(rng, &[4, 12, 40]));
+    // Hundreds of points are bounded by a convolution first.
+    let rims: &[usize] = match (centers.len(), &case.allowed) {
+        (1, None) => &[4, 40, 300, 300, 1500],
+        _ => &[4, 12, 40],
+    };
+    let (margin, rim) = (model.slack / 100.0, pick(rng, rims));
     for &center in centers.iter().flat_map(|center| vec![center; rim]) {
         let stray = if rng.u8(..5) == 0 { 0.1 } else { margin };
         let unit = on_outline(rng, &model);

@@ -65,6 +65,16 @@ fn larger_answers_repeat() {
     for_seeds(6, generate, place_repeats);
 }
 
+/// Greedy then works in bands, and the linear program in waves.
+#[test]
+fn answers_with_many_shapes_repeat() {
+    let generate = |rng: &mut _| Case {
+        count: 600,
+        ..generate::crowd(rng, 25_000, 60.0)
+    };
+    for_seeds(1, generate, place_repeats);
+}
+
 #[test]
 fn fewest_and_curve_repeat() {
     let check = |case: &Case| {

@@ -72,10 +72,7 @@ pub(crate) fn centre_on_pieces(
             }
         } else {
             memory.grow(&mut positions, run.len())?;
-            positions.extend(
-                run.iter()
-                    .map(|one| instance.demand.points[one.0 as usize].position()),
-            );
+            positions.extend(run.iter().map(|one| instance.demand.points[one.0 as usize]));
         }
     }
     let rounding = 8.0 * f64::from(ROUNDING) * held.iter().map(weight).sum::<f64>();

@@ -57,9 +57,9 @@ pub(in crate::questions) fn fewest(
 fn needed_at_best(both: &Instances, share: f64) -> (i64, i64) {
     let (input, outer) = (both.input, &both.input.instance);
     let (mut fixed, mut real) = (0, 0.0);
-    for (index, point) in outer.demand.points.iter().enumerate() {
+    for index in 0..outer.demand.len() {
         if both.is_perhaps_served(index) && !input.is_served(index) {
-            (fixed, real) = (fixed + outer.weights[index], real + point.weight);
+            (fixed, real) = (fixed + outer.weights[index], real + input.weight(index));
         }
     }
     let rest = if share < 1.0 && real > 0.0 {

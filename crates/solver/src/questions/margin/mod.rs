@@ -113,7 +113,7 @@ fn with_instances<T: Send>(
                 let is_worthless =
                     doubtful == Doubtful::Worthless && perhaps_served.get(index) == Some(&true);
                 let weight = if is_worthless { 0 } else { weights[index] };
-                (demand.points[index].position(), weight)
+                (demand.points[index], weight)
             };
             let scene = Scene {
                 space,

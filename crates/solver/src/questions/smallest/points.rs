@@ -83,7 +83,7 @@ fn shrunk<'a>(
         let _memory = task.control.reserve(demand.len())?;
         let shrinking = Shrinking {
             scene,
-            demand,
+            input,
             form: at.shape.form(),
             existing: task.centers(),
             is_served: &input::served(demand, demand.space, task.areas, task.control)?,

@@ -23,7 +23,7 @@ pub(super) fn cover(task: Task, probe: &Shape) -> Result<Option<Solution>, Error
         let centers = FxHashSet::from_iter(task.centers().iter().copied().map(key));
         for (served, point) in served.iter_mut().zip(&demand.points) {
             control.check()?;
-            *served |= centers.contains(&key(point.position()));
+            *served |= centers.contains(&key(*point));
         }
         Ok(served)
     };
@@ -47,9 +47,8 @@ fn heaviest(task: Task, input: &Input) -> Result<Option<Vec<u32>>, Error> {
         .allowed
         .map(|allowed| Region::new(allowed, control));
     let (allowed, mut places) = (allowed.transpose()?, Vec::with_capacity(weights.len()));
-    for (index, point) in (0..).zip(&input.instance.demand.points) {
+    for (index, &at) in (0..).zip(&input.instance.demand.points) {
         control.check()?;
-        let at = point.position();
         let holds = |region: &Region| region.covers(at) || region.touches(Rect::new(at, at));
         places.extend(allowed.as_ref().is_none_or(holds).then_some(index));
     }
@@ -69,15 +68,16 @@ fn rows(input: &Input, places: &[u32]) -> Result<Solution, Error> {
     let _memory = control.reserve(places.len() * size_of::<Placement>())?;
     let mut is_row_counted = input.row_flags();
     let placement = |&index: &u32| {
-        let point = input.instance.demand.points[index as usize];
+        let center = input.instance.demand.points[index as usize];
+        let weight = input.weight(index as usize);
         Placement {
-            outline: Geometry::Point(point.position().into()),
-            center: point.position(),
+            outline: Geometry::Point(center.into()),
+            center,
             rotation: 0.0,
             kind: 0,
-            weight: point.weight,
+            weight,
             point_count: input.new_rows(index as usize, &mut is_row_counted),
-            weight_inside: point.weight,
+            weight_inside: weight,
         }
     };
     let placements = Vec::from_iter(places.iter().map(placement));

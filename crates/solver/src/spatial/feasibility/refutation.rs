@@ -11,7 +11,7 @@ use super::{Hints, Question, Verdict};
 use crate::base::{Error, Reservation};
 use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
-use crate::spatial::pricing::Prices;
+use crate::spatial::pricing::{Grouping, Prices};
 use crate::spatial::set_cover::{CoverBound, SHAPE};
 use crate::spatial::tuning::smallest as tuning;
 
@@ -42,7 +42,7 @@ pub(super) fn by_prices<T>(question: Question, hints: &mut Hints) -> Result<Verd
 
         let priced = CoverBound::instance(whole, &Vec::from_iter(rows.iter().map(|row| row.0)))?;
         let softness = tuning::softness(rows.len(), count);
-        let mut prices = Prices::new(&priced, &[], SHAPE, 0.0)?.resumed(
+        let mut prices = Prices::new(&priced, &[], SHAPE, Grouping::fine(0.0))?.resumed(
             |row| rows[row].1,
             softness,
             tuning::PARTS,

@@ -1,10 +1,10 @@
 //! Some of the points, each with a value. They are known by position, since the order of the points
 //! changes with the scale.
 
+use geo_types::Coord;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Control, Error, Reservation};
-use crate::geometry::Point;
 use crate::spatial::instance::Instance;
 
 type Key = [u64; 2];
@@ -47,7 +47,7 @@ impl<'a, T: Copy> Rows<'a, T> {
     }
 }
 
-fn key(point: &Point) -> Key {
+fn key(point: &Coord) -> Key {
     [point.x, point.y].map(f64::to_bits)
 }
 

@@ -71,7 +71,7 @@ pub(super) fn instance<'a>(
     for &center in existing.iter().filter(|&&center| space.is_on_chart(center)) {
         control.check()?;
         all.demand.points_within(center, space.slack, |index, _| {
-            let unit = space.unit(center, all.demand.points[index].position());
+            let unit = space.unit(center, all.demand.points[index]);
             is_open[index] &= space.body.excess(unit) > edge;
         });
     }
@@ -110,7 +110,7 @@ pub(super) fn by_prices(
             existing,
             ..
         } = *question;
-        let positions = Vec::from_iter(points.demand.points.iter().map(|point| point.position()));
+        let positions = &points.demand.points;
         let least = poses::least_to_cover(
             scene,
             shape,

@@ -6,13 +6,14 @@ use geo_types::Coord;
 
 use crate::base::{Control, Error, Reservation, parallel};
 use crate::geometry::globe::Solid;
-use crate::geometry::{Area, Frame, Lattice, Point, Slot, Space};
+use crate::geometry::{Area, Frame, Lattice, Slot, Space};
+use crate::spatial::kernels::Kernels;
 
 const CHUNK: usize = 1 << 16;
 
 pub(crate) struct DemandIndex<'a> {
     pub space: &'a Space<'a>,
-    pub points: Vec<Point>,
+    pub points: Vec<Coord>,
     /// Where in its cell each point lies, as a Morton code.
     pub codes: Vec<u16>,
     /// Each point in Earth-centred coordinates. Empty on the plane.
@@ -23,13 +24,14 @@ pub(crate) struct DemandIndex<'a> {
     columns: Vec<i64>,
     /// The first point of each cell, and then the number of points.
     starts: Vec<u32>,
+    kernels: Kernels,
     _memory: Reservation<'a>,
 }
 
 impl<'a> DemandIndex<'a> {
-    /// `points` must be in the order that [`sorted`](super::sort::sorted) gives.
+    /// `points` must be in the order that [`sort`](super::sort::sort) gives.
     pub fn new(
-        points: Vec<Point>,
+        points: Vec<Coord>,
         space: &'a Space<'a>,
         control: &'a Control,
     ) -> Result<Self, Error> {
@@ -38,7 +40,7 @@ impl<'a> DemandIndex<'a> {
         } else {
             0
         };
-        let bytes = points.len() * (size_of::<Point>() + size_of::<u16>() + solid_bytes);
+        let bytes = points.len() * (size_of::<Coord>() + size_of::<u16>() + solid_bytes);
         let mut memory = control.reserve(bytes)?;
         let mut codes = vec![0; points.len()];
         let mut solids = vec![
@@ -62,7 +64,7 @@ impl<'a> DemandIndex<'a> {
                 let mut memory = control.reserve(0)?;
                 for (index, (point, code)) in points.iter().zip(codes).enumerate() {
                     let slot;
-                    (slot, *code) = space.grid.locate(space.chart(point.position()));
+                    (slot, *code) = space.grid.locate(space.chart(*point));
                     if changes.last().is_none_or(|last| last.0 != slot) {
                         memory.grow(&mut changes, 1)?;
                         changes.push((slot, (chunk * CHUNK + index) as u32));
@@ -70,7 +72,7 @@ impl<'a> DemandIndex<'a> {
                 }
                 if let (Some(globe), Some(solids)) = (&space.globe, solids) {
                     for (solid, point) in solids.iter_mut().zip(points) {
-                        *solid = globe.solid(point.position());
+                        *solid = globe.solid(*point);
                     }
                 }
                 Ok((changes, memory))
@@ -109,6 +111,7 @@ impl<'a> DemandIndex<'a> {
             rows,
             columns,
             starts,
+            kernels: Kernels::new(control.vectors()),
             _memory: memory,
         })
     }
@@ -178,7 +181,7 @@ impl<'a> DemandIndex<'a> {
     /// Where a point lies in `frame`.
     #[inline(always)]
     pub fn local(&self, frame: &Frame, index: usize) -> Coord {
-        frame.point(self.points[index].position(), || self.solids[index])
+        frame.point(self.points[index], || self.solids[index])
     }
 
     /// Visits, in order, the points of the shape at `center` up to an excess of `tolerance`, with
@@ -199,12 +202,16 @@ impl<'a> DemandIndex<'a> {
     ) {
         let spot = self.space.spot(center);
         if space.globe.is_none() {
-            let (map, body) = (space.map, space.body);
+            let map = space.map;
+            let unit = |point: &Coord| map.unit_of(*point - center);
             return self.points_near(spot, |range| {
-                for (index, point) in range.clone().zip(&self.points[range]) {
-                    let unit = map.unit_of(point.position() - center);
-                    if body.holds(unit, tolerance) {
-                        visit(index, unit);
+                for first in range.clone().step_by(u64::BITS as usize) {
+                    let points = &self.points[first..range.end];
+                    let mut held = self.kernels.held(space, center, tolerance, points);
+                    while held != 0 {
+                        let rank = held.trailing_zeros() as usize;
+                        visit(first + rank, unit(&points[rank]));
+                        held &= held - 1;
                     }
                 }
             });
@@ -217,7 +224,7 @@ impl<'a> DemandIndex<'a> {
                 let exactly = || {
                     space
                         .body
-                        .holds(space.unit(center, self.points[index].position()), tolerance)
+                        .holds(space.unit(center, self.points[index]), tolerance)
                 };
                 if space.body.holds(unit, tolerance + error)
                     && (space.body.holds(unit, tolerance - error) || exactly())

@@ -1,12 +1,13 @@
 //! Puts points in one order, whatever order they came in: by row, by column, along a Morton curve
 //! within each cell, and then by value.
 //!
-//! It is a parallel sample sort. Its buckets fit the cache, and a cancel is noticed between them.
+//! It is a sample sort, in place. Its buckets fit the cache, and a cancel is noticed between them.
 
 use std::cmp::Ordering;
 
 use geo_types::Rect;
 
+use super::CHUNK;
 use crate::base::{Control, Error, parallel};
 use crate::geometry::{Area, Point, Slot, Space};
 
@@ -14,7 +15,8 @@ use crate::geometry::{Area, Point, Slot, Space};
 const BUCKET: usize = 2048;
 const MAX_BUCKETS: usize = 2048;
 const SAMPLES_PER_BUCKET: usize = 8;
-const CHUNK: usize = 1 << 18;
+/// With many more ranges than buckets, few points need to be compared with a splitter.
+const RANGES_PER_BUCKET: usize = 32;
 /// A key and a copy of each point, while its bucket is sorted.
 const SCRATCH_PER_POINT: usize = size_of::<u64>() + size_of::<Point>();
 
@@ -122,60 +124,22 @@ fn tidy(point: &Point) -> Point {
     }
 }
 
-/// The memory that [`sorted`] needs for each point, its result included.
-pub(crate) const BYTES_PER_POINT: usize = size_of::<Point>() + size_of::<u16>();
-
-/// A sorted copy of `points`, which must lie within `extent`.
-pub(crate) fn sorted(
-    points: &[Point],
+/// Sorts `points`, which must lie within `extent`.
+pub(crate) fn sort(
+    points: &mut [Point],
     space: &Space,
     extent: Rect,
     control: &Control,
-) -> Result<Vec<Point>, Error> {
+) -> Result<(), Error> {
     let order = Order::new(space, extent);
     if points.len() <= 4 * BUCKET {
-        let mut points: Vec<Point> = points.iter().map(tidy).collect();
+        points.iter_mut().for_each(|point| *point = tidy(point));
         let _memory = control.reserve(points.len() * SCRATCH_PER_POINT)?;
-        order.sort_bucket(&mut points);
-        return Ok(points);
+        order.sort_bucket(points);
+        return Ok(());
     }
-    let splitters = Splitters::new(points, &order);
-    let chunks: Vec<&[Point]> = points.chunks(CHUNK).collect();
-    let routes: Result<Vec<_>, Error> = parallel::map(&chunks, |chunk| {
-        control.check()?;
-        Ok(splitters.route(chunk, &order))
-    });
-    let routes = routes?;
-
-    // Zeroed arrays come untouched from the allocator, and the workers then share the page faults.
-    let mut result: Vec<Point> = vec![[0.0; 3]; points.len()]
-        .into_iter()
-        .map(|[x, y, weight]| Point { x, y, weight })
-        .collect();
-    let mut outlets: Vec<Vec<_>> = routes.iter().map(|_| Vec::new()).collect();
-    let mut rest = &mut result[..];
-    let mut sizes = vec![0; splitters.points.len()];
-    for (bucket, size) in sizes.iter_mut().enumerate() {
-        for (outlets, route) in outlets.iter_mut().zip(&routes) {
-            let part = rest
-                .split_off_mut(..route.sizes[bucket])
-                .expect("the sizes add up");
-            *size += part.len();
-            outlets.push(part.iter_mut());
-        }
-    }
-    let jobs: Vec<_> = chunks.into_iter().zip(routes).zip(outlets).collect();
-    parallel::map::<_, _, Result<(), Error>>(jobs, |((chunk, route), mut outlets)| {
-        control.check()?;
-        for (point, bucket) in chunk.iter().zip(route.buckets) {
-            *outlets[usize::from(bucket)]
-                .next()
-                .expect("each point has a place") = tidy(point);
-        }
-        Ok(())
-    })?;
-
-    let mut rest = &mut result[..];
+    let sizes = distribute(points, &Splitters::new(points, &order), &order, control)?;
+    let mut rest = points;
     let buckets: Vec<_> = sizes
         .iter()
         .filter_map(|&size| rest.split_off_mut(..size))
@@ -192,20 +156,62 @@ pub(crate) fn sorted(
             order.sort_bucket(bucket);
         }
         Ok(())
-    })?;
-    Ok(result)
+    })
+}
+
+/// Brings each point to its bucket, and returns the buckets' sizes.
+fn distribute(
+    points: &mut [Point],
+    splitters: &Splitters,
+    order: &Order,
+    control: &Control,
+) -> Result<Vec<usize>, Error> {
+    let _memory = control.reserve(points.len() * size_of::<u16>())?;
+    let mut buckets = vec![0_u16; points.len()];
+    let chunks = Vec::from_iter(points.chunks_mut(CHUNK).zip(buckets.chunks_mut(CHUNK)));
+    let counts: Result<Vec<_>, Error> = parallel::map(chunks, |(points, buckets)| {
+        control.check()?;
+        let mut counts = vec![0_u32; splitters.points.len()];
+        for (point, bucket) in points.iter_mut().zip(buckets) {
+            *point = tidy(point);
+            *bucket = splitters.bucket_of(point, order);
+            counts[usize::from(*bucket)] += 1;
+        }
+        Ok(counts)
+    });
+    let counts = counts?;
+    let size = |bucket: usize| counts.iter().map(|counts| counts[bucket] as usize).sum();
+    let sizes: Vec<usize> = (0..splitters.points.len()).map(size).collect();
+
+    // The part of each bucket that is still to be filled. Every swap puts one point in its place.
+    // It does not follow the displaced point, so swaps need not wait for each other's memory.
+    let mut end = 0;
+    let mut open = Vec::from_iter(sizes.iter().map(|size| {
+        end += size;
+        end - size..end
+    }));
+    while open.iter().any(|part| !part.is_empty()) {
+        for bucket in 0..open.len() {
+            control.check()?;
+            for from in open[bucket].clone().take(CHUNK) {
+                let to = &mut open[usize::from(buckets[from])].start;
+                points.swap(from, *to);
+                buckets[from] = buckets[*to];
+                *to += 1;
+            }
+        }
+    }
+    Ok(sizes)
 }
 
 /// The least point of each bucket but the first.
 struct Splitters {
     prefixes: Vec<u64>,
     points: Vec<Point>,
-}
-
-/// The bucket of each point in a chunk, and how many each bucket gets.
-struct Route {
-    buckets: Vec<u16>,
-    sizes: Vec<usize>,
+    /// Prefixes from that of the second bucket on fall into ranges of two to this power.
+    range_bits: u32,
+    /// How many splitters come before each range.
+    ranks: Vec<u16>,
 }
 
 impl Splitters {
@@ -227,42 +233,88 @@ impl Splitters {
                 points[index].weight = points[index].weight.next_up();
             }
         }
-        Self {
-            prefixes: points.iter().map(|point| order.prefix(point)).collect(),
+        let prefixes: Vec<u64> = points.iter().map(|point| order.prefix(point)).collect();
+        let ranges = RANGES_PER_BUCKET * buckets;
+        let range_bits = bits(prefixes[buckets - 1] - prefixes[1]).saturating_sub(ranges.ilog2());
+        let mut splitters = Self {
+            prefixes,
             points,
+            range_bits,
+            ranks: Vec::with_capacity(ranges + 1),
+        };
+        for rank in 1..buckets {
+            let range = splitters.range_of(splitters.prefixes[rank]);
+            splitters.ranks.resize(range + 1, rank as u16 - 1);
         }
+        splitters.ranks.resize(ranges + 1, buckets as u16 - 1);
+        splitters
     }
 
-    fn route(&self, chunk: &[Point], order: &Order) -> Route {
-        /// Searches that run side by side, to hide the wait for each comparison.
-        const LANES: usize = 8;
-        let mut route = Route {
-            buckets: Vec::with_capacity(chunk.len()),
-            sizes: vec![0; self.points.len()],
-        };
-        for points in chunk.chunks(LANES) {
-            let (mut prefixes, mut buckets) = ([0; LANES], [0; LANES]);
-            for (prefix, point) in prefixes.iter_mut().zip(points) {
-                *prefix = order.prefix(point);
-            }
-            for level in (0..self.prefixes.len().ilog2()).rev() {
-                for (bucket, prefix) in buckets.iter_mut().zip(prefixes) {
-                    *bucket +=
-                        usize::from(self.prefixes[*bucket + (1 << level)] <= prefix) << level;
-                }
-            }
-            for ((point, prefix), mut bucket) in points.iter().zip(prefixes).zip(buckets) {
-                if self.prefixes[bucket] == prefix {
-                    let point = tidy(point);
-                    let first = self.prefixes.partition_point(|&other| other < prefix);
-                    let below = self.points[first..=bucket]
-                        .partition_point(|other| order.compare(other, &point).is_le());
-                    bucket = (first + below).saturating_sub(1);
-                }
-                route.buckets.push(bucket as u16);
-                route.sizes[bucket] += 1;
+    #[inline(always)]
+    fn range_of(&self, prefix: u64) -> usize {
+        let range = prefix.saturating_sub(self.prefixes[1]) >> self.range_bits;
+        range.min((RANGES_PER_BUCKET * self.points.len() - 1) as u64) as usize
+    }
+
+    #[inline(always)]
+    fn bucket_of(&self, point: &Point, order: &Order) -> u16 {
+        let prefix = order.prefix(point);
+        let range = self.range_of(prefix);
+        let (mut low, mut high) = (self.ranks[range], self.ranks[range + 1]);
+        while low < high {
+            let middle = usize::from(low.midpoint(high) + 1);
+            let by_value = || order.compare(&self.points[middle], point);
+            match self.prefixes[middle].cmp(&prefix).then_with(by_value) {
+                Ordering::Greater => high = middle as u16 - 1,
+                _ => low = middle as u16,
             }
         }
-        route
+        low
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{Shape, Surface};
+    use crate::spatial::index::extent;
+
+    #[test]
+    fn agrees_with_a_plain_sort() {
+        let (control, shape) = (Control::unlimited(), Shape::disk(1.0).unwrap());
+        for seed in 0..12 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            // Spread out, in one cell, with far outliers, and mostly copies.
+            let (size, strays, copies) =
+                [(50.0, 0, 0), (1e-3, 0, 0), (9.0, 1, 0), (9.0, 0, 90)][seed as usize % 4];
+            let point = |_| {
+                let size = if random.u8(..100) < strays {
+                    1e11
+                } else {
+                    size
+                };
+                let is_copy = random.u8(..100) < copies;
+                let mut ordinate = || {
+                    if is_copy {
+                        0.0
+                    } else {
+                        (random.f64() - 0.5) * size
+                    }
+                };
+                let (x, y) = (ordinate(), ordinate());
+                Point {
+                    x,
+                    y,
+                    weight: random.u8(..3).into(),
+                }
+            };
+            let mut points: Vec<Point> = (0..9000 + 3000 * seed).map(point).collect();
+            let extent = extent(&points, &control).unwrap();
+            let space = Space::new(&shape, Surface::Plane, extent, &control).unwrap();
+            let (order, mut expected) = (Order::new(&space, extent), points.clone());
+            expected.sort_by(|a, b| order.compare(a, b));
+            sort(&mut points, &space, extent, &control).unwrap();
+            assert!(points == expected, "seed {seed}");
+        }
     }
 }

@@ -20,9 +20,9 @@ pub(crate) struct Tile {
 
 /// The sum of `values` over each cell's points.
 pub(crate) fn cell_sums(demand: &DemandIndex, values: &[i64]) -> Vec<i64> {
-    (0..demand.cell_count())
-        .map(|cell| values[demand.points_of(cell..cell + 1)].iter().sum())
-        .collect()
+    parallel::map(0..demand.cell_count(), |cell| {
+        values[demand.points_of(cell..cell + 1)].iter().sum()
+    })
 }
 
 /// Every tile near a cell that has weight, in order, without its ceiling.

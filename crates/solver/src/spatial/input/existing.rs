@@ -65,7 +65,7 @@ pub(crate) fn served(
             .collect();
         parallel::map::<_, _, Result<(), Error>>(chunks, |(served, points)| {
             for (served, point) in served.iter_mut().zip(points) {
-                *served = *served || areas.covers(point.position());
+                *served = *served || areas.covers(*point);
             }
             control.check()
         })?;

@@ -2,27 +2,26 @@
 
 use crate::base::{Control, Error, parallel};
 use crate::cover::fixed_point::{powers, to_fixed};
-use crate::spatial::index::DemandIndex;
+use crate::spatial::index::CHUNK;
 
 /// Each point's fixed-point weight, or 0 where `counts` is false.
 pub(super) fn fixed_weights(
-    demand: &DemandIndex,
+    reals: &[f64],
     exponent: i32,
     counts: impl Fn(usize) -> bool + Sync,
     control: &Control,
 ) -> Result<Vec<i64>, Error> {
-    const CHUNK: usize = 1 << 17;
-    let _memory = control.reserve(demand.len() * size_of::<i64>())?;
-    let (mut weights, scale) = (vec![0; demand.len()], powers(exponent));
+    let _memory = control.reserve(reals.len() * size_of::<i64>())?;
+    let (mut weights, scale) = (vec![0; reals.len()], powers(exponent));
     let chunks: Vec<_> = weights
         .chunks_mut(CHUNK)
-        .zip(demand.points.chunks(CHUNK))
+        .zip(reals.chunks(CHUNK))
         .enumerate()
         .collect();
-    parallel::map::<_, _, Result<(), Error>>(chunks, |(chunk, (weights, points))| {
-        for (index, (weight, point)) in weights.iter_mut().zip(points).enumerate() {
+    parallel::map::<_, _, Result<(), Error>>(chunks, |(chunk, (weights, reals))| {
+        for (index, (weight, &real)) in weights.iter_mut().zip(reals).enumerate() {
             *weight = if counts(chunk * CHUNK + index) {
-                to_fixed(point.weight, scale)
+                to_fixed(real, scale)
             } else {
                 0
             };

@@ -11,10 +11,10 @@ use std::borrow::Cow;
 
 use geo_types::Rect;
 
-use crate::base::{Control, Error, Reservation};
+use crate::base::{Control, Error, Reservation, parallel};
 use crate::cover::fixed_point::{TOTAL_BITS, exponent_for, powers, to_fixed};
 use crate::geometry::Point;
-use crate::spatial::index::{DemandIndex, sort};
+use crate::spatial::index::{CHUNK, DemandIndex, sort, unzip};
 use crate::spatial::instance::{Instance, Scene};
 use crate::spatial::single::Query;
 pub(crate) use existing::{check_on_map, check_positions, served};
@@ -24,6 +24,8 @@ pub(crate) use multipoints::MultiPoints;
 /// The whole input, with what is needed to report on it in the caller's terms.
 pub(crate) struct Input<'a> {
     pub instance: Instance<'a>,
+    /// Each point's weight as the caller gave it. Empty if the fixed-point weights are exact.
+    reals: Vec<f64>,
     /// How many input points each point stands for. Empty if none repeats.
     rows: Vec<u32>,
     /// Those input points that share a row.
@@ -34,7 +36,9 @@ pub(crate) struct Input<'a> {
     pub existing_weight: f64,
     /// A fixed-point weight is the real one times two to this power, rounded up.
     exponent: i32,
-    _memory: Reservation<'a>,
+    /// The factors that undo it.
+    unit: [f64; 2],
+    memory: Reservation<'a>,
 }
 
 impl<'a> Input<'a> {
@@ -46,12 +50,7 @@ impl<'a> Input<'a> {
         served: impl FnOnce(&DemandIndex) -> Result<Vec<bool>, Error>,
     ) -> Result<Self, Error> {
         let control = scene.control;
-        let owned = if matches!(points, Cow::Owned(_)) {
-            size_of::<Point>()
-        } else {
-            0
-        };
-        let needed = points.len() * (owned + sort::BYTES_PER_POINT);
+        let needed = size_of_val(&*points);
         if u32::try_from(points.len()).is_err() {
             return Err(Error::OutOfMemory {
                 needed,
@@ -59,29 +58,23 @@ impl<'a> Input<'a> {
             });
         }
         let mut memory = control.reserve(needed)?;
-        let mut sorted = sort::sorted(&points, scene.space, extent, control)?;
-        drop(points);
-        memory.resize(sorted.len() * (size_of::<Point>() + size_of::<u32>()))?;
+        let mut sorted = owned(points, control)?;
+        sort::sort(&mut sorted, scene.space, extent, control)?;
         let rows = merge_repeats(&mut sorted, control)?;
-        memory.resize(size_of_val(&rows[..]) + sorted.len())?;
-        let demand = DemandIndex::new(sorted, scene.space, control)?;
+        memory.resize(size_of_val(&rows[..]) + size_of_val(&sorted[..]))?;
+        let (positions, reals) = unzip(sorted, control)?;
+        memory.resize(size_of_val(&rows[..]) + size_of_val(&reals[..]) + reals.len())?;
+        let demand = DemandIndex::new(positions, scene.space, control)?;
         let served = served(&demand)?;
 
-        let (mut existing_weight, mut uncovered_weight) = (0.0, 0.0);
-        for (index, point) in demand.points.iter().enumerate() {
-            *if served.get(index) == Some(&true) {
-                &mut existing_weight
-            } else {
-                &mut uncovered_weight
-            } += point.weight;
-        }
+        let [uncovered_weight, existing_weight] = totals(&reals, &served, control)?;
         let total_weight = existing_weight + uncovered_weight;
         if !(total_weight * (1.0 + 1e-9_f64)).is_finite() {
             return Err(Error::WeightOverflow);
         }
         let exponent = exponent_for(uncovered_weight);
         let weights = fixed_weights(
-            &demand,
+            &reals,
             exponent,
             |index| served.get(index) != Some(&true),
             control,
@@ -89,15 +82,41 @@ impl<'a> Input<'a> {
         let instance = Instance::new(scene, demand, weights, None)?;
         let input = Self {
             instance,
+            reals,
             rows,
             multipoints: None,
             served,
             total_weight,
             existing_weight,
             exponent,
-            _memory: memory,
+            unit: powers(-exponent),
+            memory,
         };
-        input.without_unreachable_weight()
+        input.without_unreachable_weight()?.without_exact_reals()
+    }
+
+    /// Frees the real weights if the fixed-point ones tell the same, as they do for whole numbers.
+    fn without_exact_reals(mut self) -> Result<Self, Error> {
+        let weights = &self.instance.weights;
+        let chunks = Vec::from_iter(self.reals.chunks(CHUNK).zip(weights.chunks(CHUNK)));
+        let are_exact: Result<Vec<bool>, Error> = parallel::map(chunks, |(reals, weights)| {
+            let mut pairs = reals.iter().zip(weights);
+            let is_exact = pairs.all(|(&real, &fixed)| self.real(fixed) == real);
+            self.instance.scene.control.check().map(|()| is_exact)
+        });
+        if !are_exact?.contains(&false) {
+            self.reals = Vec::new();
+            self.memory
+                .resize(size_of_val(&self.rows[..]) + self.served.len())?;
+        }
+        Ok(self)
+    }
+
+    /// A point's weight in the caller's units, even if it is served.
+    #[inline]
+    pub fn weight(&self, index: usize) -> f64 {
+        let exact = || self.real(self.instance.weights[index]);
+        self.reals.get(index).copied().unwrap_or_else(exact)
     }
 
     /// Where centres are restricted and some weights are left with few digits, rescales to the
@@ -130,13 +149,19 @@ impl<'a> Input<'a> {
                 demand.covered(hit.center, |index| reached[index] = weights[index] > 0);
             }
         }
-        let reached_weights = demand
-            .points
+        let reached_weights = self
+            .reals
             .iter()
             .zip(&reached)
             .filter(|(_, reached)| **reached);
-        self.exponent = exponent_for(reached_weights.map(|(point, _)| point.weight).sum());
-        let weights = fixed_weights(demand, self.exponent, |index| reached[index], scene.control)?;
+        self.exponent = exponent_for(reached_weights.map(|(weight, _)| weight).sum());
+        self.unit = powers(-self.exponent);
+        let weights = fixed_weights(
+            &self.reals,
+            self.exponent,
+            |index| reached[index],
+            scene.control,
+        )?;
         self.instance = Instance::new(*scene, self.instance.demand, weights, None)?;
         Ok(self)
     }
@@ -150,7 +175,7 @@ impl<'a> Input<'a> {
     pub fn new_rows(&self, index: usize, is_counted: &mut [bool]) -> u64 {
         let mut rows = self.rows.get(index).map_or(1, |&rows| rows.into());
         if let Some(multipoints) = &self.multipoints {
-            for row in multipoints.rows_at(self.instance.demand.points[index].position()) {
+            for row in multipoints.rows_at(self.instance.demand.points[index]) {
                 rows -= u64::from(std::mem::replace(&mut is_counted[row], true));
             }
         }
@@ -163,16 +188,13 @@ impl<'a> Input<'a> {
 
     /// A fixed-point weight in the caller's units.
     pub fn real(&self, fixed: i64) -> f64 {
-        let [first, second] = powers(-self.exponent);
-        fixed as f64 * first * second
+        fixed as f64 * self.unit[0] * self.unit[1]
     }
 
     /// The fixed-point weight that new shapes must cover for `share` of the total to be covered.
     pub fn needed_for(&self, share: f64) -> i64 {
         let is_lost = |index: usize| {
-            self.instance.weights[index] == 0
-                && !self.is_served(index)
-                && self.instance.demand.points[index].weight > 0.0
+            self.instance.weights[index] == 0 && !self.is_served(index) && self.weight(index) > 0.0
         };
         if share >= 1.0 {
             return self.instance.total + i64::from((0..self.instance.demand.len()).any(is_lost));
@@ -188,11 +210,51 @@ impl<'a> Input<'a> {
     }
 }
 
+/// Copies borrowed points, with an eye on a cancel.
+fn owned(points: Cow<[Point]>, control: &Control) -> Result<Vec<Point>, Error> {
+    let Cow::Borrowed(points) = points else {
+        return Ok(points.into_owned());
+    };
+    let mut copy = Vec::with_capacity(points.len());
+    for chunk in points.chunks(CHUNK) {
+        control.check()?;
+        copy.extend_from_slice(chunk);
+    }
+    Ok(copy)
+}
+
+/// The weight that is not `served`, and the weight that is.
+fn totals(weights: &[f64], served: &[bool], control: &Control) -> Result<[f64; 2], Error> {
+    let chunks = Vec::from_iter(weights.chunks(CHUNK).enumerate());
+    let sums: Result<Vec<_>, Error> = parallel::map(chunks, |(chunk, weights)| {
+        let (mut open, mut covered) = (0.0, 0.0);
+        for (index, weight) in (chunk * CHUNK..).zip(weights) {
+            match served.get(index) {
+                Some(true) => covered += weight,
+                _ => open += weight,
+            }
+        }
+        control.check().map(|()| [open, covered])
+    });
+    let add = |a: [f64; 2], b: [f64; 2]| [a[0] + b[0], a[1] + b[1]];
+    Ok(sums?.into_iter().fold([0.0; 2], add))
+}
+
 /// Adds up neighbours at one position, and returns how many went into each, if any repeat.
 fn merge_repeats(points: &mut Vec<Point>, control: &Control) -> Result<Vec<u32>, Error> {
+    let repeats: Result<Vec<bool>, Error> =
+        parallel::map(0..points.len().div_ceil(CHUNK), |chunk| {
+            let mut pairs = points[chunk * CHUNK..].windows(2).take(CHUNK);
+            let repeats = pairs.any(|pair| pair[0].position() == pair[1].position());
+            control.check().map(|()| repeats)
+        });
+    if !repeats?.contains(&true) {
+        return Ok(Vec::new());
+    }
+    let _memory = control.reserve(points.len() * size_of::<u32>())?;
     let mut rows = Vec::with_capacity(points.len());
     for index in 0..points.len() {
-        if index % (1 << 18) == 0 {
+        if index % CHUNK == 0 {
             control.check()?;
         }
         let (point, kept) = (points[index], rows.len());
@@ -203,9 +265,6 @@ fn merge_repeats(points: &mut Vec<Point>, control: &Control) -> Result<Vec<u32>,
             points[kept] = point;
             rows.push(1);
         }
-    }
-    if rows.len() == points.len() {
-        return Ok(Vec::new());
     }
     points.truncate(rows.len());
     points.shrink_to_fit();

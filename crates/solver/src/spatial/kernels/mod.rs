@@ -4,7 +4,9 @@
 //! All widths do the same arithmetic and sum whole numbers, so they agree to the last bit.
 
 mod boxes;
+mod held;
 mod membership;
+mod pixels;
 mod polygon;
 mod steps;
 #[cfg(test)]
@@ -14,6 +16,7 @@ use geo_types::Coord;
 use pulp::Simd;
 
 pub(crate) use boxes::{Lists, PADDING};
+pub(crate) use pixels::STRIP;
 pub(crate) use steps::{BLOCK, CoarsePoints};
 
 use crate::base::Vectors;
@@ -106,7 +109,27 @@ trait Lanes: Simd {
 impl Lanes for pulp::Scalar {}
 
 #[cfg(target_arch = "x86_64")]
-impl Lanes for pulp::x86::V3 {}
+impl Lanes for pulp::x86::V3 {
+    #[inline(always)]
+    fn keep(self, chosen: Self::m64s, values: Self::u64s, out: &mut [u64]) -> usize {
+        /// For each choice of lanes, the halves that bring them to the front.
+        static ORDERS: [[u32; 8]; 16] = {
+            let (mut orders, mut at) = ([[0; 8]; 16], 0_usize);
+            while at < 16 * 8 {
+                let (choice, half) = (at / 8, at % 8);
+                let rank = (choice & ((1 << (half / 2)) - 1)).count_ones() as usize;
+                orders[choice][2 * rank + half % 2] = half as u32;
+                at += 1;
+            }
+            orders
+        };
+        let choice = self.avx._mm256_movemask_pd(pulp::cast(chosen)) as usize % 16;
+        let packed =
+            (self.avx2)._mm256_permutevar8x32_epi32(pulp::cast(values), pulp::cast(ORDERS[choice]));
+        out[..4].copy_from_slice(&pulp::cast::<_, [u64; 4]>(packed));
+        choice.count_ones() as usize
+    }
+}
 
 #[cfg(target_arch = "x86_64")]
 impl Lanes for pulp::x86::V4 {

@@ -5,12 +5,12 @@ use bytemuck::cast_slice_mut;
 use pulp::Simd;
 
 use super::membership::{Membership, relative};
+use super::pixels::WHOLE_F64;
 use super::{Test, lanes, lanes_mut};
 use crate::geometry::Outline;
 use crate::geometry::raster::{Raster, UNIT, ZERO};
 
-/// Adding this to a small number rounds it, and leaves it in the low bits.
-const WHOLE_F64: f64 = (1_u64 << 52) as f64;
+/// As [`WHOLE_F64`], in single precision.
 const WHOLE_F32: f32 = (1_u32 << 23) as f32;
 
 impl<const SIDE: usize> Raster<SIDE> {

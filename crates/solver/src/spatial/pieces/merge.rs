@@ -37,7 +37,7 @@ impl<'a> Pieces<'a> {
             for (group, extent) in (chunk * CHUNK..).zip(extents) {
                 control.check()?;
                 let members = starts[group] as usize..starts[group + 1] as usize;
-                *extent = self.enclosing(copy.demand.points[group].position(), members);
+                *extent = self.enclosing(copy.demand.points[group], members);
             }
             Ok(())
         })?;

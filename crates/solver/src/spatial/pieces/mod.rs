@@ -26,7 +26,7 @@ use crate::base::{Error, Reservation};
 use crate::cover::fixed_point::{exponent_for, powers, to_fixed};
 use crate::geometry::Frame;
 use crate::geometry::vector::length;
-use crate::spatial::instance::{Instance, Scene, from_points};
+use crate::spatial::instance::{Instance, Scene, with_origins};
 use crate::spatial::tuning::pieces::COARSE;
 use list::{LANES, List, One, Reading};
 
@@ -96,17 +96,17 @@ impl<'a> Pieces<'a> {
             .min(3.0 * COARSE),
         };
         drop(cut);
-        let mut instance = from_points(scene, &points)?;
+        let (mut instance, origins) = with_origins(scene, &points)?;
         // A shape can cover any fraction of a piece.
         instance.granule = 1;
         drop(points);
-        memory.resize(2 * count * size_of::<Extent>())?;
+        memory.resize(count * (2 * size_of::<Extent>() + size_of::<usize>()))?;
         let mut extents = Vec::with_capacity(count);
-        for chunk in instance.demand.points.chunks(1 << 16) {
+        for chunk in origins.chunks(1 << 16) {
             control.check()?;
-            extents.extend(chunk.iter().map(|point| unsorted[point.weight as usize]));
+            extents.extend(chunk.iter().map(|&origin| unsorted[origin]));
         }
-        drop(unsorted);
+        drop((unsorted, origins));
         memory.resize(count * size_of::<Extent>())?;
         Ok(Some(Self {
             instance,

@@ -105,7 +105,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
         let spots = left
             .iter()
             .take(MENDED)
-            .map(|&index| separation.spot(poses.instance.demand.points[index].position()));
+            .map(|&index| separation.spot(poses.instance.demand.points[index]));
         let spots = Vec::from_iter(spots);
         for index in 0..self.layout.chosen().len() {
             let own = separation.spot(self.layout.chosen()[index].center);

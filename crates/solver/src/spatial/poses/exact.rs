@@ -188,10 +188,9 @@ impl<'a, 'b> Exact<'a, 'b> {
         for (rank, &(pose, one)) in placed.iter().enumerate() {
             let space = poses.space_of(pose);
             let excess = |index: u32| {
-                space.body.excess(space.unit(
-                    pose.center,
-                    poses.instance.demand.points[index as usize].position(),
-                ))
+                space
+                    .body
+                    .excess(space.unit(pose.center, poses.instance.demand.points[index as usize]))
             };
             claims.extend(
                 one.members

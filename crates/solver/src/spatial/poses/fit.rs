@@ -69,10 +69,7 @@ impl Poses<'_, '_> {
         let (size, mut is_done) = (self.kinds[pose.kind].size(), true);
         residuals.clear();
         for &index in wanted.points {
-            let unit = space.unit(
-                pose.center,
-                self.instance.demand.points[index as usize].position(),
-            );
+            let unit = space.unit(pose.center, self.instance.demand.points[index as usize]);
             // It aims within what an answer counts, so that it arrives.
             let excess = space.body.excess(unit) + wanted.depth - space.slack / 4.0;
             is_done &= excess <= space.slack / 2.0 + wanted.depth / 64.0;

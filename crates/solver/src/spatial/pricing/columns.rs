@@ -153,14 +153,11 @@ impl Prices<'_, '_> {
         }
         let mut is_full_price = true;
         instance.demand.points_near(query.area, |points| {
-            if let (Some(&first), Some(&last)) = (
-                self.group_of[points.clone()].first(),
-                self.group_of[points].last(),
-            ) {
-                is_full_price = is_full_price
-                    && self.master.factors[first as usize..=last as usize]
-                        .iter()
-                        .all(|&factor| factor == 1.0);
+            if is_full_price && !points.is_empty() {
+                let groups = self.groups.of(points.start)..=self.groups.of(points.end - 1);
+                is_full_price = self.master.factors[groups]
+                    .iter()
+                    .all(|&factor| factor == 1.0);
             }
         });
         // One column for each part of the tile fills the program faster than one for the tile.

@@ -5,6 +5,7 @@
 
 pub(super) mod certificate;
 mod columns;
+mod groups;
 
 use fastrand::Rng;
 use geo_types::Coord;
@@ -12,12 +13,14 @@ use geo_types::Coord;
 use crate::base::{Error, Reservation, parallel};
 use crate::cover::bounds::Line;
 use crate::cover::relaxation::{self, Budget, Column, Covering, Master};
-use crate::spatial::coarsen;
 use crate::spatial::instance::Instance;
 use crate::spatial::pieces::Pieces;
 use crate::spatial::pieces::kernel::ROUNDING;
-
-use crate::spatial::tuning::pricing::{IDLE_ROUNDS, PARTS_ON_PIECES, SOFTNESS, UPDATES_PER_ROUND};
+use crate::spatial::tuning::pricing::{
+    IDLE_ROUNDS, PARTS_ON_PIECES, SETTLING, SOFTNESS, UPDATES_PER_ROUND,
+};
+pub(crate) use groups::Grouping;
+use groups::Groups;
 
 /// A placement, by the fraction of each group that it covers.
 struct Footprint {
@@ -59,7 +62,7 @@ pub(crate) struct Prices<'a, 'b> {
     /// What the instance's points stand for, if the bound is to hold for lines and areas.
     pieces: Option<&'b Pieces<'a>>,
     /// Neighbouring points share one factor.
-    group_of: Vec<u32>,
+    groups: Groups<'a>,
     /// Its rows are the groups.
     master: Master<Footprint>,
     /// For each tile, a bound on one shape's weight.
@@ -93,9 +96,9 @@ impl<'a, 'b> Prices<'a, 'b> {
         demand: impl Into<Priced<'a, 'b>>,
         centers: &[Coord],
         price: i64,
-        epsilon: f64,
+        grouping: Grouping,
     ) -> Result<Self, Error> {
-        let mut prices = Self::at_full(demand.into(), price, epsilon)?;
+        let mut prices = Self::at_full(demand.into(), price, grouping)?;
         prices.add_columns(&Vec::from_iter(centers.iter().map(|&center| (center, 1.0))))?;
         for column in &prices.master.columns {
             let weight: f64 = column
@@ -117,54 +120,33 @@ impl<'a, 'b> Prices<'a, 'b> {
         demand: impl Into<Priced<'a, 'b>>,
         rough: &Prices,
         starts: &[u32],
-        epsilon: f64,
+        grouping: Grouping,
     ) -> Result<Self, Error> {
-        let mut prices = Self::at_full(demand.into(), rough.of_shape(), epsilon)?;
-        for (ends, &group) in starts.windows(2).zip(&rough.group_of) {
+        let mut prices = Self::at_full(demand.into(), rough.of_shape(), grouping)?;
+        for (index, ends) in starts.windows(2).enumerate() {
             let [first, last] =
-                [ends[0], ends[1] - 1].map(|point| prices.group_of[point as usize] as usize);
-            prices.master.factors[first..=last].fill(rough.master.factors[group as usize]);
+                [ends[0], ends[1] - 1].map(|point| prices.groups.of(point as usize));
+            prices.master.factors[first..=last].fill(rough.master.factors[rough.groups.of(index)]);
         }
         Ok(prices)
     }
 
-    /// Every point at its weight, in groups fine enough to prove `epsilon`.
+    /// Every point at its weight.
     fn at_full(
         Priced(instance, pieces): Priced<'a, 'b>,
         price: i64,
-        epsilon: f64,
+        grouping: Grouping,
     ) -> Result<Self, Error> {
         let control = instance.scene.control;
         // Each count includes the tables that a round makes for itself.
-        let bytes = 4 * instance.demand.len()
-            + 16 * instance.demand.cell_count()
-            + 40 * instance.tiles.len();
+        let bytes = 16 * instance.demand.cell_count() + 40 * instance.tiles.len();
         let mut memory = control.reserve(bytes)?;
-        let depth = match epsilon {
-            0.03.. => 3,
-            0.015.. => 4,
-            0.002.. => 5,
-            _ => 9,
-        };
-        let (starts, _starts_memory) =
-            coarsen::by_weight(instance, (price as f64 * epsilon / 4.0) as i64, depth)?;
-        memory.resize(bytes + 36 * starts.len())?;
-        let (mut group_of, mut group_weights) = (
-            Vec::with_capacity(instance.demand.len()),
-            Vec::with_capacity(starts.len()),
-        );
-        for (group, ends) in starts.windows(2).enumerate() {
-            group_of.resize(ends[1] as usize, group as u32);
-            group_weights.push(
-                instance.weights[ends[0] as usize..ends[1] as usize]
-                    .iter()
-                    .sum::<i64>() as f64,
-            );
-        }
+        let (groups, group_weights) = Groups::new(instance, price, grouping)?;
+        memory.resize(bytes + 32 * group_weights.len())?;
         Ok(Self {
             instance,
             pieces,
-            group_of,
+            groups,
             master: Master {
                 factors: vec![1.0; group_weights.len()],
                 caps: group_weights,
@@ -192,11 +174,17 @@ impl<'a, 'b> Prices<'a, 'b> {
         }
     }
 
+    /// Changes to smaller steps and more columns, which suit prices that are slow to settle.
+    pub fn settle(&mut self) {
+        self.softness = self.softness.min(SETTLING.0);
+        self.parts = self.parts.max(SETTLING.1);
+    }
+
     /// Goes on from these prices, as fractions of the weights, with steps of this `softness` and
     /// columns from this many `parts`.
     pub fn resumed(mut self, factor: impl Fn(usize) -> f64, softness: f64, parts: usize) -> Self {
-        for (index, &group) in self.group_of.iter().enumerate() {
-            self.master.factors[group as usize] = factor(index);
+        for index in 0..self.instance.demand.len() {
+            self.master.factors[self.groups.of(index)] = factor(index);
         }
         Self {
             softness,
@@ -214,7 +202,7 @@ impl<'a, 'b> Prices<'a, 'b> {
     pub fn of(&self, index: usize) -> i64 {
         relaxation::price(
             self.instance.weights[index],
-            self.master.factors[self.group_of[index] as usize],
+            self.master.factors[self.groups.of(index)],
         )
     }
 
@@ -267,10 +255,11 @@ impl<'a, 'b> Prices<'a, 'b> {
 
     fn footprint(&self, center: Coord) -> Result<Footprint, Error> {
         let (mut covered, weights) = (Vec::<(u32, i64)>::with_capacity(64), &self.instance.weights);
-        let mut add = |index: usize, weight: i64| match (covered.last_mut(), self.group_of[index]) {
-            (Some(last), group) if last.0 == group => last.1 += weight,
-            (_, group) => covered.push((group, weight)),
-        };
+        let mut add =
+            |index: usize, weight: i64| match (covered.last_mut(), self.groups.of(index) as u32) {
+                (Some(last), group) if last.0 == group => last.1 += weight,
+                (_, group) => covered.push((group, weight)),
+            };
         match self.pieces {
             None => (self.instance.demand).covered(center, |index| add(index, weights[index])),
             Some(pieces) => {

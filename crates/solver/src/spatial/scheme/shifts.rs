@@ -42,9 +42,7 @@ pub(crate) fn run(solver: &mut Solver, epsilon: f64) -> Result<(), Error> {
     let mut occupied = FxHashSet::default();
     for point in &whole.demand.points {
         control.check()?;
-        let band = space
-            .solid(point.position())
-            .map(|at| (at / width).floor() as i64);
+        let band = space.solid(*point).map(|at| (at / width).floor() as i64);
         occupied.extend(band.into_iter().enumerate());
         bands.push(band);
     }

@@ -7,7 +7,7 @@ use super::{Cut, attempt};
 use crate::cover::bounds::Bounds;
 use crate::spatial::brute_force::{Points, critical_sets, scatter, with_instance};
 use crate::spatial::instance::Instance;
-use crate::spatial::pricing::Prices;
+use crate::spatial::pricing::{Grouping, Prices};
 use crate::spatial::solver::{Solver, UNWATCHED};
 
 /// Several cells long, and crowded enough for every cut to pass through points.
@@ -39,7 +39,13 @@ fn for_each_case(mut check: impl FnMut(&Instance, usize, i64, &mut Rng)) {
 
 fn first_prices<'a, 'b>(instance: &'b Instance<'a>, solver: &Solver) -> Prices<'a, 'b> {
     let incumbent = &solver.incumbent;
-    Prices::new(instance, &incumbent.answer.chosen, incumbent.price, 0.0).unwrap()
+    Prices::new(
+        instance,
+        &incumbent.answer.chosen,
+        incumbent.price,
+        Grouping::fine(0.0),
+    )
+    .unwrap()
 }
 
 #[test]

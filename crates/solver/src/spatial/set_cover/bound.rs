@@ -9,7 +9,7 @@ use geo_types::Coord;
 use crate::base::{Error, Reservation};
 use crate::cover::knapsack::{Item, price_within};
 use crate::spatial::instance::Instance;
-use crate::spatial::pricing::Prices;
+use crate::spatial::pricing::{Grouping, Prices};
 use crate::spatial::tuning::fewest as tuning;
 
 /// The price of a shape, and so the highest of a point. Any number of points can hold it.
@@ -42,7 +42,7 @@ impl<'a, 'b> CoverBound<'a, 'b> {
         let bytes = 2 * size_of_val(&weights[..]) + 2 * optional * size_of::<Item>();
         Ok(Self {
             _memory: instance.scene.control.reserve(bytes)?,
-            prices: Prices::new(instance, centers, SHAPE, 0.0)?.softened(),
+            prices: Prices::new(instance, centers, SHAPE, Grouping::fine(0.0))?.softened(),
             weights,
             spare,
             rounds: 0,

@@ -31,7 +31,7 @@ impl<'a> Neighbourhood<Instance<'a>> for Moves {
     ) -> Result<Option<Swap<Coord>>, Error> {
         let instance = state.coverage;
         let (space, demand) = (instance.scene.space, &instance.demand);
-        let over_point = space.center(space.chart(demand.points[point].position()));
+        let over_point = space.center(space.chart(demand.points[point]));
         let area = vicinity(space, over_point, 1.0);
         let mut near = 0;
         demand.points_near(area, |points| near += points.len() as u64);

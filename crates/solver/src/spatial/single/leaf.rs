@@ -201,7 +201,7 @@ impl<'a, G: Goal> Search<'a, '_, G> {
                     .body
                     .holds(lists.point(at).0 - shift, tolerance + error)
             };
-            let position = || self.instance.demand.points[lists.indices[at] as usize].position();
+            let position = || self.instance.demand.points[lists.indices[at] as usize];
             holds(-error)
                 || (error > 0.0
                     && holds(error)

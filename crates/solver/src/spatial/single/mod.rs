@@ -7,9 +7,11 @@
 //! - [`Instance::enumerate`] runs the same search to list all candidates above a weight.
 //! - [`Instance::best_square`] is the paper's algorithm for one rectangle (Section 3).
 
+pub(super) mod convolution;
 mod leaf;
 pub(crate) mod partition;
 pub(crate) mod rectangle;
+mod root;
 mod search;
 pub(crate) mod sweep;
 mod view;
@@ -239,9 +241,7 @@ impl Instance<'_> {
             let origin = origin(tile);
             self.demand.points_near(self.area(tile), |near| {
                 points.extend(near.filter(|&index| self.weights[index] > 0).map(|index| {
-                    let Coord { x, y } = space
-                        .map
-                        .unit_of(self.demand.points[index].position() - origin);
+                    let Coord { x, y } = space.map.unit_of(self.demand.points[index] - origin);
                     Weighted {
                         x,
                         y,

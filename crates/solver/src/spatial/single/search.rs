@@ -8,7 +8,6 @@
 //! The bound returned holds for every placement that the goal was not offered, even if a limit cuts
 //! the search short. The paper has no such search.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::{Goal, Hit};
@@ -35,7 +34,7 @@ pub(super) struct Node<'a> {
     /// The weight that all of its centres cover.
     pub certain: i64,
     /// No centre in it covers more.
-    bound: i64,
+    pub bound: i64,
     pub depth: u32,
     /// Whether all its centres are allowed.
     pub free: bool,
@@ -50,9 +49,11 @@ pub(super) struct Search<'a, 'b, G> {
     pub goal: &'b mut G,
     /// The most that any closed box could hold.
     bound: i64,
+    /// The frame of the stack's convolution and its finest level, if it is this search's.
+    pub convolved: Option<(Frame<'a>, u32)>,
     points_seen: usize,
     deep_boxes: usize,
-    stopped: bool,
+    pub stopped: bool,
 }
 
 /// Offers `goal` the placements in `area`, and returns a bound on all that it did not want.
@@ -71,6 +72,7 @@ pub(super) fn run<G: Goal>(
             stack,
             goal,
             bound: 0,
+            convolved: None,
             points_seen: 0,
             deep_boxes: 0,
             stopped: scene.control.limit().is_some(),
@@ -98,6 +100,10 @@ pub(super) fn run<G: Goal>(
         if root.bound <= search.goal.cutoff() {
             return Ok(root.bound);
         }
+        root.bound = search.convolve(&root)?;
+        if root.bound <= search.goal.cutoff() {
+            return Ok(root.bound);
+        }
         let margin = search.margin(&frame, area, area, frame.error(area));
         let test = Test {
             shift: frame.shift_to(area),
@@ -106,6 +112,19 @@ pub(super) fn run<G: Goal>(
         search.enter(root, test)?;
         Ok(search.bound)
     })
+}
+
+/// The indices by falling score. Counting them takes no branches, which a sort would mispredict.
+#[inline(always)]
+fn best_first(scores: [i64; 4]) -> [usize; 4] {
+    let mut order = [0; 4];
+    for part in 0..4 {
+        let is_ahead = |other: usize| scores[other] > scores[part] - i64::from(other < part);
+        order[(0..4)
+            .map(|other| usize::from(is_ahead(other)))
+            .sum::<usize>()] = part;
+    }
+    order
 }
 
 impl<'a, G: Goal> Search<'a, '_, G> {
@@ -225,17 +244,21 @@ impl<'a, G: Goal> Search<'a, '_, G> {
         for (test, area) in tests.iter_mut().zip(areas) {
             test.shift = node.frame.shift_to(area);
         }
-        let sums = kernels.weigh(
+        let mut sums = kernels.weigh(
             space.body,
             &self.stack.lists,
             node.undecided.clone(),
             &tests,
             space.slack / 2.0 - error,
         );
-        let mut order = [0, 1, 2, 3];
-        order.sort_unstable_by_key(|&part| {
-            (Reverse(sums[part].possible + sums[part].from_middle), part)
-        });
+        if let Some((frame, _)) = self.convolved.as_ref().filter(|it| node.depth < it.1) {
+            for (sums, area) in sums.iter_mut().zip(areas) {
+                let bound =
+                    (self.stack.convolution).bound(frame.shift_to(area), frame.half_of(area));
+                sums.possible = sums.possible.min(bound - node.certain);
+            }
+        }
+        let order = best_first(sums.map(|sums| sums.possible + sums.from_middle));
         let mut finished = [false; 4];
         for part in order {
             let weight = node.certain + sums[part].from_middle;

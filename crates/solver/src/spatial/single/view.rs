@@ -53,7 +53,7 @@ impl<'a, 'b> View<'a, 'b> {
         let (space, area) = (self.demand.space, self.node.area);
         let half = self.node.frame.radius(area);
         let linearise = |at: usize| {
-            let position = self.demand.points[self.lists.indices[at] as usize].position();
+            let position = self.demand.points[self.lists.indices[at] as usize];
             let unit = |step: Coord| space.unit(space.center(area.middle + step), position);
             let slope = |step: Coord| (unit(-step) - unit(step)) / (2.0 * half);
             (

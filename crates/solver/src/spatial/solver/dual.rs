@@ -5,7 +5,7 @@ use geo_types::Coord;
 use super::incumbent::Incumbent;
 use crate::base::Error;
 use crate::cover::bounds::Bounds;
-use crate::spatial::pricing::Prices;
+use crate::spatial::pricing::{Grouping, Prices};
 use crate::spatial::tuning::schedule as tuning;
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ impl<'a, 'b> Dual<'a, 'b> {
                 answer.coverage,
                 &answer.chosen,
                 price,
-                epsilon,
+                Grouping::coarse(epsilon),
             )?);
         }
         Ok(())
@@ -44,9 +44,12 @@ impl<'a, 'b> Dual<'a, 'b> {
         let Some(mut prices) = self.prices.take().or(self.pending.take()) else {
             return Ok(i64::MAX);
         };
-        let mut tolerance = tuning::pricing_tolerance(self.rounds, epsilon);
+        let mut tolerance = tuning::points_tolerance(self.rounds, epsilon);
         if prices.instance().demand.len() <= tuning::FEW_POINTS {
             tolerance = tolerance.min(epsilon / 4.0);
+        }
+        if self.rounds >= tuning::SETTLING_FROM {
+            prices.settle();
         }
         self.rounds += 1;
         let round = prices.round(count, target, tolerance)?;

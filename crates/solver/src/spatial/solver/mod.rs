@@ -10,7 +10,7 @@ use crate::base::{Error, parallel};
 use crate::cover::bounds::{Line, target};
 use crate::spatial::greedy::Greedy;
 use crate::spatial::instance::Instance;
-use crate::spatial::pricing::Prices;
+use crate::spatial::pricing::{Grouping, Prices};
 use crate::spatial::tuning::GREEDY_TOLERANCE;
 use crate::spatial::tuning::schedule::{
     self as tuning, FEW_POINTS, GOOD_ENOUGH, ROUGH, STALL_ROUNDS, TINY,
@@ -57,7 +57,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         let mut greedy = Greedy::new(instance, GREEDY_TOLERANCE)?;
         let first_bound = greedy.bounds.at(instance.scale(), count);
         // One shape is left to the closer search in `run`.
-        while count > 1 && greedy.answer.chosen.len() < count && greedy.step()? {
+        while count > 1 && greedy.advance_to(count)? {
             watcher(greedy.answer.weight, first_bound);
         }
         Ok(Self::new(greedy, count, watcher))
@@ -78,7 +78,8 @@ impl<'a, 'b> Solver<'a, 'b> {
         ) = (price, spares, passes);
         self.dual.rounds = rough.dual.rounds.min(5);
         if let Some(rough) = rough.dual.prices.filter(|_| !self.is_done(epsilon)) {
-            let mut prices = Prices::refine(self.instance(), &rough, starts, epsilon)?;
+            let mut prices =
+                Prices::refine(self.instance(), &rough, starts, Grouping::coarse(epsilon))?;
             prices.add_columns(&rough.columns())?;
             self.dual.pending = Some(prices);
         }
@@ -245,7 +246,12 @@ impl<'a, 'b> Solver<'a, 'b> {
         );
         let first_rounds = || {
             let mut dual = Dual {
-                pending: Some(Prices::new(instance, &centers, price, epsilon)?),
+                pending: Some(Prices::new(
+                    instance,
+                    &centers,
+                    price,
+                    Grouping::coarse(epsilon),
+                )?),
                 ..Dual::default()
             };
             (0..tuning::EARLY_ROUNDS)

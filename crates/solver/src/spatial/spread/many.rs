@@ -11,7 +11,7 @@ use crate::base::{Error, parallel};
 use crate::spatial::pieces::Merged;
 use crate::spatial::pieces::kernel::ROUNDING;
 use crate::spatial::pieces::list::Reading;
-use crate::spatial::pricing::Prices;
+use crate::spatial::pricing::{Grouping, Prices};
 use crate::spatial::single::scale_up;
 use crate::spatial::solver::Incumbent;
 use crate::spatial::tuning::schedule::pricing_tolerance;
@@ -32,7 +32,7 @@ impl<'a, 'b> Search<'a, 'b, '_> {
             None => {
                 let pieces = merged.map_or(self.pieces, |merged| &merged.pieces);
                 let (centers, price) = (&incumbent.answer.chosen, incumbent.price.max(1));
-                let prices = Prices::new(pieces, centers, price, epsilon)?;
+                let prices = Prices::new(pieces, centers, price, Grouping::fine(epsilon))?;
                 Run {
                     prices,
                     rounds: 0,
@@ -69,7 +69,12 @@ impl<'a, 'b> Search<'a, 'b, '_> {
         aim: Aim,
         tolerance: f64,
     ) -> Result<Prices<'a, 'b>, Error> {
-        let mut prices = Prices::refine(self.pieces, rough, &merged.starts, aim.epsilon())?;
+        let mut prices = Prices::refine(
+            self.pieces,
+            rough,
+            &merged.starts,
+            Grouping::fine(aim.epsilon()),
+        )?;
         let target = self.pieces.fixed(aim.target(self.record.covered(count)));
         self.add_line(prices.certify(count, target, tolerance)?.line);
         Ok(prices)
