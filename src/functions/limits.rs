@@ -1,6 +1,6 @@
 //! Runs the solver within the limits on time, memory and threads, and says how far it came.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use maxcover_formats::shape_text::Number;
 use maxcover_solver::{Control, Error as Refusal, Limit, Progress};
@@ -10,6 +10,9 @@ use pgrx::PgSqlErrorCode::ERRCODE_WARNING;
 use crate::server::memory::Budget;
 use crate::server::worker::{self, Describe};
 use crate::server::{Report, Result, settings};
+
+/// Beyond this, starting a thread is a small part of a solve.
+const BRIEF: Duration = Duration::from_millis(4);
 
 /// The settings, as one call has them.
 #[derive(Clone, Copy)]
@@ -44,6 +47,22 @@ impl Limits {
             Err(Refusal::OutOfMemory { needed, .. }) => Err(budget.exceeded(needed)),
             other => Ok(other),
         }
+    }
+
+    /// Tries a solve on the backend's own thread, which spares starting another. `None` if it is not
+    /// over within [`BRIEF`], so that no limit or interrupt can have mattered. The input must be so
+    /// small that the solver ends within milliseconds of its time limit.
+    pub fn run_briefly<T>(
+        &self,
+        solve: impl FnOnce(&Control) -> std::result::Result<T, Refusal>,
+    ) -> Option<T> {
+        let time_limit = self.time_limit();
+        if !(time_limit.is_zero() || time_limit >= BRIEF) || !worker::backend_has_stack() {
+            return None;
+        }
+        let start = Instant::now();
+        let control = Control::new(1, Budget::now(0).available(), Some(BRIEF));
+        solve(&control).ok().filter(|_| start.elapsed() < BRIEF)
     }
 
     pub fn warn_unproven(&self, limit: Option<Limit>, detail: String) -> Result<()> {

@@ -60,6 +60,14 @@ pub fn run<T: Send>(
     })
 }
 
+/// Whether the backend's stack has as much room as a thread of the solver's pool, however deep the
+/// server has let it grow.
+pub fn backend_has_stack() -> bool {
+    // SAFETY: the first only reads the process's limit, once. The second is a setting.
+    let (limit, depth_kb) = unsafe { (pg_sys::get_stack_depth_rlimit(), pg_sys::max_stack_depth) };
+    usize::try_from(limit).is_ok_and(|limit| limit >= depth_kb as usize * 1024 + STACK_SIZE / 2)
+}
+
 /// The server's signal handlers must run on its own thread. A new thread inherits the mask.
 fn without_signals<T>(spawn: impl FnOnce() -> T) -> T {
     let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());

@@ -1,12 +1,27 @@
 //! Puts each question to the solver, and says what is amiss with its answer.
 
-use maxcover_solver::{Curve, Fewest, Problem, Smallest, Solution};
+use maxcover_solver::{Control, Curve, Fewest, Form, Problem, Smallest, Solution, Surface};
 
 use super::{Input, Summary, Task};
 use crate::functions::limits::{self, least_standing, standing};
 use crate::input::advice::Emptiness;
 use crate::input::kinds::Kinds;
 use crate::server::Result;
+
+/// Up to this many points, starting a thread can take as long as placing a few shapes.
+const FEW_POINTS: usize = 400;
+
+/// Whether all that the solver must finish, whatever the time, takes a few milliseconds.
+fn is_small(problem: &Problem) -> bool {
+    problem.points.len() <= FEW_POINTS
+        && problem.spread.rows.is_empty()
+        && problem.existing.or(problem.allowed).is_none()
+        && problem.shape.wrappers().is_empty()
+        && match problem.shape.form() {
+            Form::Polygon { .. } => false,
+            _ => problem.surface == Surface::Plane,
+        }
+}
 
 impl Task<'_> {
     /// `None` if no shape can be placed.
@@ -15,9 +30,14 @@ impl Task<'_> {
         if self.nowhere_allowed()? || count == 0 {
             return Ok(None);
         }
-        let solution = self.run(problem, limits::coverage, |problem, control| {
+        let solve = |problem: Problem, control: &Control| {
             maxcover_solver::place(problem, count as usize, epsilon, control)
-        })?;
+        };
+        let briefly = || (self.limits).run_briefly(|control| solve(problem.clone(), control));
+        let solution = match is_small(&problem).then(briefly).flatten() {
+            Some(solution) => solution,
+            None => self.run(problem, limits::coverage, solve)?,
+        };
         self.explain_most(&summary, &solution)?;
         Ok(Some(solution))
     }
