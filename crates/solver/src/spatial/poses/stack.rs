@@ -9,7 +9,7 @@ use crate::base::{Control, Error, Reservation};
 use crate::spatial::tuning::poses::CLUSTER_SIZE;
 
 pub(super) struct Stack<'a> {
-    /// Beyond `length`, it has room that a pass writes to before it knows what to keep.
+    /// Beyond `length`, it has room for what a pass keeps.
     items: Vec<Item>,
     length: usize,
     /// The parts of clusters that are yet to be sifted, and those that are being.
@@ -124,41 +124,45 @@ fn pass(
     kept: &mut [Item],
     mut open: impl FnMut(&Item),
 ) -> (Sums, usize) {
+    const BLOCKS: usize = u64::BITS as usize / LANES;
     let (tolerance, mut sums, mut count) = (sweep.tolerance, [[0_i64; LANES]; 3], 0);
-    for chunk in source.chunks(LANES) {
-        let (mut lanes, mut weights) = ([[0.0; LANES]; 3], [0_i64; LANES]);
-        for lane in 0..LANES {
-            let item = &chunk[lane.min(chunk.len() - 1)];
-            (lanes[0][lane], lanes[1][lane], lanes[2][lane]) =
-                (item.at.x, item.at.y, item.radius as f64);
-            weights[lane] = item.weight & -((lane < chunk.len()) as i64);
+    let (mut blocks, mut weights) = ([[[0.0; LANES]; 3]; BLOCKS], [[0_i64; LANES]; BLOCKS]);
+    for batch in source.chunks(BLOCKS * LANES) {
+        // A whole batch is laid out first, since a vector read just after its parts would stall.
+        weights[(batch.len() - 1) / LANES] = [0; LANES];
+        for (rank, item) in batch.iter().enumerate() {
+            let (block, lane) = (rank / LANES % BLOCKS, rank % LANES);
+            let [x, y, radii] = &mut blocks[block];
+            (x[lane], y[lane], radii[lane]) = (item.at.x, item.at.y, item.radius as f64);
+            weights[block][lane] = item.weight;
         }
-        let [least, middle, greatest] = sweep.excesses(&lanes);
-        let mut bits = [0_i64; LANES];
-        for lane in 0..LANES {
-            let mask = |is_set: bool| -(is_set as i64);
-            let (possible, inside) = (
-                mask(least[lane] <= tolerance),
-                mask(greatest[lane] <= tolerance),
-            );
-            let (undecided, large) = (possible & !inside, mask(lanes[2][lane] > largest));
-            let weight = weights[lane] & undecided & !large;
-            sums[0][lane] += weights[lane] & possible & inside;
-            sums[1][lane] += weight & mask(middle[lane] <= 2.0 * tolerance);
-            sums[2][lane] += weight;
-            bits[lane] = undecided & ((!large & (1 << lane)) | (large & (1 << (LANES + lane))));
+        let (mut undecided_bits, mut large_bits) = ([0_i64; LANES], [0_i64; LANES]);
+        for block in 0..batch.len().div_ceil(LANES).min(BLOCKS) {
+            let [least, middle, greatest] = sweep.excesses(&blocks[block]);
+            for lane in 0..LANES {
+                let mask = |is_set: bool| -(is_set as i64);
+                let possible = mask(least[lane] <= tolerance);
+                let inside = mask(greatest[lane] <= tolerance);
+                let (undecided, large) =
+                    (possible & !inside, mask(blocks[block][2][lane] > largest));
+                let weight = weights[block][lane] & undecided & !large;
+                sums[0][lane] += weights[block][lane] & possible & inside;
+                sums[1][lane] += weight & mask(middle[lane] <= 2.0 * tolerance);
+                sums[2][lane] += weight;
+                let bit = 1 << lane << (block * LANES);
+                undecided_bits[lane] |= undecided & bit;
+                large_bits[lane] |= large & bit;
+            }
         }
-        let (mut all, used) = (0, (1 << chunk.len()) - 1);
-        for bit in bits {
-            all |= bit;
-        }
-        let (small, mut large) = (all & used, (all >> LANES) & used);
-        for (lane, item) in chunk.iter().enumerate() {
-            kept[count] = *item;
-            count += (small >> lane) as usize & 1;
+        let all = |bits: [i64; LANES]| bits.iter().fold(0, |all, &bits| all | bits as u64);
+        let undecided = all(undecided_bits) & u64::MAX >> (BLOCKS * LANES - batch.len());
+        let (mut small, mut large) = (undecided & !all(large_bits), undecided & all(large_bits));
+        while small != 0 {
+            kept[count] = batch[small.trailing_zeros() as usize];
+            (count, small) = (count + 1, small & (small - 1));
         }
         while large != 0 {
-            open(&chunk[large.trailing_zeros() as usize]);
+            open(&batch[large.trailing_zeros() as usize]);
             large &= large - 1;
         }
     }
