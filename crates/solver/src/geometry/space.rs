@@ -226,37 +226,30 @@ impl<'a> Space<'a> {
     /// Four equal parts, each as near to square in unit space as may be.
     #[inline]
     pub fn split(&self, area: Area) -> [Area; 4] {
-        let (mut columns, mut rows) = (2, 2);
+        let part = |(x, y): (f64, f64), half: Coord| Area {
+            middle: area.middle + (x * half.x, y * half.y).into(),
+            half,
+        };
         if self.grid.wraps {
             let extent = self.extent(area);
             let (wide, high) = (
                 length(self.map.shrink.x) * extent.x,
                 length(self.map.shrink.y) * extent.y,
             );
+            let (steps, Coord { x, y }) = ([-3.0, -1.0, 1.0, 3.0], area.half);
             if wide > 2.5 * high {
-                (columns, rows) = (4, 1);
+                return steps.map(|step| part((step, 0.0), (x / 4.0, y).into()));
             } else if high > 2.5 * wide {
-                (columns, rows) = (1, 4);
+                return steps.map(|step| part((0.0, step), (x, y / 4.0).into()));
             }
         }
-        let half = Coord {
-            x: area.half.x / f64::from(columns),
-            y: area.half.y / f64::from(rows),
-        };
-        [0, 1, 2, 3].map(|part: i32| {
-            let steps = (
-                2 * (part % columns) + 1 - columns,
-                2 * (part / columns) + 1 - rows,
-            );
-            let offset = Coord {
-                x: f64::from(steps.0) * half.x,
-                y: f64::from(steps.1) * half.y,
-            };
-            Area {
-                middle: area.middle + offset,
-                half,
-            }
-        })
+        let quarter = |x, y| part((x, y), area.half / 2.0);
+        [
+            quarter(-1.0, -1.0),
+            quarter(1.0, -1.0),
+            quarter(-1.0, 1.0),
+            quarter(1.0, 1.0),
+        ]
     }
 
     /// Where `point` lies in the unit space of the shape at `center`, without approximation.

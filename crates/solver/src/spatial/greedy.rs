@@ -12,6 +12,7 @@ use crate::cover::bounds::{Bounds, Line};
 use crate::spatial::instance::Instance;
 use crate::spatial::local_search::Answer;
 use crate::spatial::single::{Hit, Query, scale_up};
+use crate::spatial::tuning::schedule::TINY;
 
 /// How many tiles are searched side by side, whatever the number of threads.
 const BATCH: usize = 12;
@@ -187,7 +188,9 @@ impl<'a, 'b> Greedy<'a, 'b> {
                 }
             }
             self.queue.extend(ready.drain(..));
-            self.search(&batch, contending, self.tolerance)?;
+            // Among few points, a close search costs less than a loose one and a second.
+            let is_tiny = instance.demand.len() <= TINY;
+            self.search(&batch, if is_tiny { 1 } else { contending }, self.tolerance)?;
             batch.clear();
         }
         Ok(None)

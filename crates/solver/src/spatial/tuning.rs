@@ -28,6 +28,10 @@ pub(crate) mod schedule {
     pub const PATCHES: [(usize, f32); 4] = [(96, 0.06), (24, 0.04), (160, 0.06), (12, 0.08)];
     /// Rounds of column generation that run beside the first annealing. More would outlast it.
     pub const EARLY_ROUNDS: u32 = 3;
+    /// From this round on, shapes are taken to crowd. Their few large patches leave threads idle,
+    /// so this many rounds run beside each pass of annealing.
+    pub const LATE_FROM: u32 = 9;
+    pub const LATE_ROUNDS: u32 = 2;
     /// Rounds over which the gap must shrink by an eighth, or the shifting scheme takes over.
     pub const STALL_ROUNDS: usize = 12;
 

@@ -44,10 +44,12 @@ impl<'a, 'b> Dual<'a, 'b> {
         let Some(mut prices) = self.prices.take().or(self.pending.take()) else {
             return Ok(i64::MAX);
         };
-        let mut tolerance = tuning::points_tolerance(self.rounds, epsilon);
-        if prices.instance().demand.len() <= tuning::FEW_POINTS {
-            tolerance = tolerance.min(epsilon / 4.0);
-        }
+        let loosest = match prices.instance().demand.len() {
+            points if points <= tuning::TINY => epsilon / 2.0,
+            points if points <= tuning::FEW_POINTS => epsilon / 4.0,
+            _ => 1.0,
+        };
+        let tolerance = tuning::points_tolerance(self.rounds, epsilon).min(loosest);
         if self.rounds >= tuning::SETTLING_FROM {
             prices.settle();
         }
@@ -56,6 +58,17 @@ impl<'a, 'b> Dual<'a, 'b> {
         self.bounds.add(round.line);
         self.prices = Some(prices);
         Ok(round.estimate)
+    }
+
+    /// So many of those rounds.
+    pub(super) fn rounds(
+        &mut self,
+        rounds: u32,
+        count: usize,
+        target: i64,
+        epsilon: f64,
+    ) -> Result<(), Error> {
+        (0..rounds).try_for_each(|_| self.round(count, target, epsilon).map(drop))
     }
 
     /// Offers the linear program the placements of a better answer.

@@ -204,14 +204,15 @@ impl<'a, 'b> Solver<'a, 'b> {
             // A pass of annealing costs about two rounds, and takes its turn when it promises more.
             let is_promising = pass_gain > 2 * (before - self.bound())
                 || estimate.min(self.bound()) > self.target(epsilon);
-            if round >= last_pass + if is_promising { 2 } else { 8 }
-                && !self.is_done(epsilon)
-                && let Some(prices) = &self.dual.prices
-            {
+            let is_late = self.dual.rounds >= tuning::LATE_FROM;
+            let interval = match (is_promising, is_late) {
+                (true, true) => 1,
+                (true, false) => 2,
+                (false, _) => 8,
+            };
+            if round >= last_pass + interval && !self.is_done(epsilon) {
                 let before = self.covered();
-                self.incumbent
-                    .follow(prices.support(), prices.of_shape(), self.count, epsilon)?;
-                self.dual.add_columns(&self.incumbent.answer.chosen)?;
+                self.follow_prices(epsilon, if is_late { tuning::LATE_ROUNDS } else { 0 })?;
                 (pass_gain, last_pass) = ((pass_gain + 2 * (self.covered() - before)) / 3, round);
             }
             excesses.push(self.bound() - self.target(epsilon));
@@ -220,6 +221,21 @@ impl<'a, 'b> Solver<'a, 'b> {
             }
         }
         Ok(())
+    }
+
+    /// Anneals from the linear program's answer, beside some further `rounds` of column generation.
+    fn follow_prices(&mut self, epsilon: f64, rounds: u32) -> Result<(), Error> {
+        let Some(prices) = &self.dual.prices else {
+            return Ok(());
+        };
+        let (support, price) = (prices.support(), prices.of_shape());
+        let (count, target) = (self.count, self.target(epsilon));
+        let (annealed, priced) = parallel::join(
+            || self.incumbent.follow(support, price, count, epsilon),
+            || self.dual.rounds(rounds, count, target, epsilon),
+        );
+        annealed.and(priced)?;
+        self.dual.add_columns(&self.incumbent.answer.chosen)
     }
 
     /// The first passes of annealing, which an answer gets even if `epsilon` is proven without.
@@ -254,8 +270,7 @@ impl<'a, 'b> Solver<'a, 'b> {
                 )?),
                 ..Dual::default()
             };
-            (0..tuning::EARLY_ROUNDS)
-                .try_for_each(|_| dual.round(count, target, epsilon).map(drop))?;
+            dual.rounds(tuning::EARLY_ROUNDS, count, target, epsilon)?;
             Ok(dual)
         };
         let (annealed, dual) = parallel::join(|| self.anneal(epsilon), first_rounds);
