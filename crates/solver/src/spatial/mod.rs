@@ -6,6 +6,7 @@ pub(crate) mod candidates;
 pub(crate) mod catalogue;
 pub(crate) mod coarse_start;
 mod coarsen;
+mod convolution;
 pub(crate) mod feasibility;
 pub(crate) mod full_cover;
 pub(crate) mod greedy;

@@ -7,9 +7,9 @@ use crate::base::{Control, Error, Reservation, parallel};
 use crate::geometry::critical::Arrangement;
 use crate::geometry::region::Piece;
 use crate::geometry::{Area, Frame};
+use crate::spatial::convolution::Convolution;
 use crate::spatial::index::DemandIndex;
 use crate::spatial::kernels::{Lists, PADDING};
-use crate::spatial::single::convolution::Convolution;
 
 pub(super) struct Stack<'a> {
     /// The undecided points of each box from the root down.

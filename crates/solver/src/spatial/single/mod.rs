@@ -7,7 +7,6 @@
 //! - [`Instance::enumerate`] runs the same search to list all candidates above a weight.
 //! - [`Instance::best_square`] is the paper's algorithm for one rectangle (Section 3).
 
-pub(super) mod convolution;
 mod leaf;
 pub(crate) mod partition;
 pub(crate) mod rectangle;

@@ -1,12 +1,12 @@
-//! Starts the search of a tile that has many points with a [`Convolution`](super::convolution).
+//! Starts the search of a tile that has many points with a [convolution](crate::spatial::convolution).
 
 use geo_types::Coord;
 
-use super::convolution::Square;
 use super::search::{Node, Search};
 use super::{Goal, Hit};
 use crate::base::Error;
 use crate::geometry::{Area, Body};
+use crate::spatial::convolution::Square;
 use crate::spatial::instance::Scene;
 use crate::spatial::kernels::Test;
 use crate::spatial::tuning::convolution as tuning;
