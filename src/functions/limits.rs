@@ -12,7 +12,7 @@ use crate::server::worker::{self, Describe};
 use crate::server::{Report, Result, settings};
 
 /// Beyond this, starting a thread is a small part of a solve.
-const BRIEF: Duration = Duration::from_millis(4);
+const BRIEF: Duration = Duration::from_millis(10);
 
 /// The settings, as one call has them.
 #[derive(Clone, Copy)]

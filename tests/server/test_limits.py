@@ -41,6 +41,18 @@ def check_unproven(session, arguments=""):
     assert bound >= value(session, other)
 
 
+@pytest.mark.parametrize("arguments", ["'disk(10)', 3", "'disk(11)', 14, epsilon => 0"])
+def test_a_small_input_gets_the_answer_that_a_thread_would_give(session, arguments):
+    """The first is over at once, and the second outlasts its try in the backend."""
+    session.execute("SET maxcover.time_limit = 0")
+    query = f"SELECT * FROM maxcover.place('TABLE sparse LIMIT 200', {arguments}, existing => %s)"
+    # With `existing`, a call always goes to a thread. This one covers nothing.
+    tried, threaded = (session.execute(query, [at]).fetchall() for at in [None, "POINT(999 999)"])
+    assert tried == threaded
+    assert tried[0][-1], "proven"
+    assert session.messages == []
+
+
 @pytest.mark.parametrize("function", ["place", "place_agg", "curve"])
 def test_the_time_limit_gives_rows_and_one_warning(session, function):
     session.execute("SET maxcover.time_limit = '200ms'")

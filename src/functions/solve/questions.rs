@@ -9,7 +9,7 @@ use crate::input::kinds::Kinds;
 use crate::server::Result;
 
 /// Up to this many points, starting a thread can take as long as placing a few shapes.
-const FEW_POINTS: usize = 400;
+const FEW_POINTS: usize = 200;
 
 /// Whether all that the solver must finish, whatever the time, takes a few milliseconds.
 fn is_small(problem: &Problem) -> bool {
