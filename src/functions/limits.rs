@@ -41,6 +41,10 @@ impl Limits {
         solve: impl FnOnce(&Control) -> std::result::Result<T, Refusal> + Send,
     ) -> Result<std::result::Result<T, Refusal>> {
         let budget = Budget::now(handed_over);
+        // Under a ulimit, the threads' stacks might otherwise leave no room even to fail.
+        if budget.available() <= handed_over {
+            return Err(budget.exceeded(handed_over + 1));
+        }
         let time_limit = Some(self.time_limit()).filter(|limit| !limit.is_zero());
         let control = Control::new(settings::max_threads(), budget.available(), time_limit);
         match worker::run(&control, describe, || solve(&control))? {

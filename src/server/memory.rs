@@ -13,6 +13,11 @@ use super::settings;
 const MB: usize = 1024 * 1024;
 /// The address space that a thread can take for its stack and its malloc arena.
 const THREAD_ADDRESS_SPACE: usize = 72 * MB;
+/// The stack of the thread that runs a solve, and of each thread in its pool.
+pub(super) const STACK_SIZE: usize = 8 * MB;
+pub(super) const POOL_STACK: usize = 2 * MB;
+/// Room for the small allocations that nothing counts. Without an arena, each takes a page.
+const UNCOUNTED: usize = 8 * MB;
 
 /// The bytes in all reservations.
 static HELD: AtomicUsize = AtomicUsize::new(0);
@@ -143,8 +148,10 @@ fn system_allowance() -> Option<usize> {
     let room = room.min()?;
     // A quarter is kept for the allocator's waste. Where threads have no room for arenas, malloc
     // does without them, so small solves can still run.
-    let beside_threads = room.saturating_sub(settings::max_threads() * THREAD_ADDRESS_SPACE);
-    Some((beside_threads / 4 * 3).max(room / 32))
+    let threads = settings::max_threads();
+    let beside_threads = room.saturating_sub(threads * THREAD_ADDRESS_SPACE);
+    let beside_stacks = room.saturating_sub(STACK_SIZE + threads * POOL_STACK + UNCOUNTED);
+    Some((beside_threads / 4 * 3).max(beside_stacks / 32))
 }
 
 fn bytes_in_use(field: usize) -> Option<usize> {

@@ -14,12 +14,12 @@ use pgrx::PgLogLevel;
 use pgrx::PgSqlErrorCode::{ERRCODE_INSUFFICIENT_RESOURCES, ERRCODE_SUCCESSFUL_COMPLETION};
 use pgrx::pg_sys::{self, Datum};
 
+use super::memory::{POOL_STACK, STACK_SIZE};
 use super::report::{Report, Result, check_for_interrupts};
 use super::settings;
 
 /// The longest that an interrupt goes unnoticed.
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
-const STACK_SIZE: usize = 8 * 1024 * 1024;
 
 /// Words a notice of progress, of which there is none at first.
 pub type Describe = fn(Option<Progress>) -> String;
@@ -65,7 +65,7 @@ pub fn run<T: Send>(
 pub fn backend_has_stack() -> bool {
     // SAFETY: the first only reads the process's limit, once. The second is a setting.
     let (limit, depth_kb) = unsafe { (pg_sys::get_stack_depth_rlimit(), pg_sys::max_stack_depth) };
-    usize::try_from(limit).is_ok_and(|limit| limit >= depth_kb as usize * 1024 + STACK_SIZE / 2)
+    usize::try_from(limit).is_ok_and(|limit| limit >= depth_kb as usize * 1024 + POOL_STACK)
 }
 
 /// The server's signal handlers must run on its own thread. A new thread inherits the mask.

@@ -122,8 +122,8 @@ def test_endless_input_is_refused_while_it_is_read(session):
 
 def test_the_tables_of_the_solver_count(session):
     session.execute("SET maxcover.max_memory = '36MB'")
-    session.execute("SELECT maxcover.place('TABLE million', 'disk(50)', 0)")
-    assert_refused(session, "SELECT maxcover.place('TABLE million', 'disk(50)', 10)", 36)
+    session.execute("SELECT maxcover.place('TABLE million', 'disk(5)', 0)")
+    assert_refused(session, "SELECT maxcover.place('TABLE million', 'disk(5)', 10)", 36)
 
 
 def test_all_groups_count_together(session):
@@ -178,7 +178,7 @@ def cap_address_space(session, room):
     session.execute(f"COPY (SELECT WHERE false) TO PROGRAM '{command}'")
 
 
-@pytest.mark.parametrize("megabytes", [4, 16, 60, 150, 250, 400])
+@pytest.mark.parametrize("megabytes", [4, 10, 12, 15, 16, 24, 60, 150, 250, 400])
 def test_a_capped_address_space_gives_answers_or_errors(session, megabytes):
     assert_works(session)
     session.execute("SET max_parallel_workers_per_gather = 0; SET maxcover.time_limit = '2s'")
