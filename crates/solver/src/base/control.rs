@@ -127,6 +127,19 @@ impl Control {
         }
     }
 
+    /// Collects many items, and notices a cancel meanwhile. Fresh memory can be slow to fill.
+    pub(crate) fn collect<T>(
+        &self,
+        mut items: impl ExactSizeIterator<Item = T>,
+    ) -> Result<Vec<T>, Error> {
+        let mut all = Vec::with_capacity(items.len());
+        while items.len() > 0 {
+            self.check()?;
+            all.extend(items.by_ref().take(1 << 15));
+        }
+        Ok(all)
+    }
+
     /// Whether a cancel or a limit should end the search. This reads the clock.
     pub(crate) fn stopped(&self) -> bool {
         if self

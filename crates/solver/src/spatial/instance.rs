@@ -163,12 +163,12 @@ pub(crate) fn with_origins<'a>(
         weight: index as f64,
     });
     let _memory = control.reserve(points.len() * size_of::<Point>())?;
-    let mut sorted: Vec<Point> = tagged.collect();
+    let mut sorted = control.collect(tagged)?;
     let extent = extent(&sorted, control)?;
     sort::sort(&mut sorted, scene.space, extent, control)?;
     let (positions, tags) = unzip(sorted, control)?;
     let origins = Vec::from_iter(tags.into_iter().map(|tag| tag as usize));
-    let weights = origins.iter().map(|&origin| points[origin].1).collect();
+    let weights = control.collect(origins.iter().map(|&origin| points[origin].1))?;
     let demand = DemandIndex::new(positions, scene.space, control)?;
     Ok((Instance::new(scene, demand, weights, None)?, origins))
 }

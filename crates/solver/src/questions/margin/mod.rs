@@ -119,7 +119,7 @@ fn with_instances<T: Send>(
                 space,
                 ..input.instance.scene
             };
-            from_points(scene, &Vec::from_iter((0..demand.len()).map(point)))?
+            from_points(scene, &control.collect((0..demand.len()).map(point))?)?
         };
         let instances = Instances {
             margin,

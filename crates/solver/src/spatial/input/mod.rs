@@ -58,7 +58,10 @@ impl<'a> Input<'a> {
             });
         }
         let mut memory = control.reserve(needed)?;
-        let mut sorted = owned(points, control)?;
+        let mut sorted = match points {
+            Cow::Owned(points) => points,
+            Cow::Borrowed(points) => control.collect(points.iter().copied())?,
+        };
         sort::sort(&mut sorted, scene.space, extent, control)?;
         let rows = merge_repeats(&mut sorted, control)?;
         memory.resize(size_of_val(&rows[..]) + size_of_val(&sorted[..]))?;
@@ -208,19 +211,6 @@ impl<'a> Input<'a> {
             needed.min(self.instance.total)
         }
     }
-}
-
-/// Copies borrowed points, with an eye on a cancel.
-fn owned(points: Cow<[Point]>, control: &Control) -> Result<Vec<Point>, Error> {
-    let Cow::Borrowed(points) = points else {
-        return Ok(points.into_owned());
-    };
-    let mut copy = Vec::with_capacity(points.len());
-    for chunk in points.chunks(CHUNK) {
-        control.check()?;
-        copy.extend_from_slice(chunk);
-    }
-    Ok(copy)
 }
 
 /// The weight that is not `served`, and the weight that is.
