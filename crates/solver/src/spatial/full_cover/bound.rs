@@ -111,14 +111,8 @@ pub(super) fn by_prices(
             ..
         } = *question;
         let positions = &points.demand.points;
-        let least = poses::least_to_cover(
-            scene,
-            shape,
-            task.atlas.surface,
-            &positions,
-            existing,
-            cover,
-        )?;
+        let least =
+            poses::least_to_cover(scene, shape, task.atlas.surface, positions, existing, cover)?;
         return Ok(known.max(least));
     }
     let members = Vec::from_iter(0..points.demand.len());
